@@ -1,0 +1,60 @@
+#include "adjust/adjust.h"
+
+#include <fmt/format.h>
+
+#include "adjust/quality/rounds.h"
+#include "adjust/quality/snooping.h"
+#include "adjust/quality/variance_components.h"
+#include "adjust/results.h"
+#include "adjust/solve/search.h"
+#include "core/text.h"
+
+namespace sightline {
+namespace {
+
+/// Snooping and re-weighting, which each depend on the other's result.
+void refine_model(const Survey& survey, Found& found, Solution& solution) {
+  const AdjustOptions& options = survey.options;
+  Fit& fit = found.fit;
+  Snooping snooping{kMissing};
+  if (options.snoop) {
+    reject_gross_blunders(survey, fit, found.consensus_scale);
+    snooping = snoop(survey, fit);
+  }
+  for (int round = 0; options.reweight && round < 3; ++round) {
+    if (!reweight(survey, fit)) solution.warnings.emplace_back("the variance components did not settle; take their factors as rough");
+    const std::vector<bool> rejected = fit.selection.rejected;
+    if (options.snoop) snooping = snoop(survey, fit);
+    if (rejected == fit.selection.rejected) break;
+  }
+  if (options.loss != Loss::squared && (options.snoop || options.reweight)) converge_or_fail(survey, fit, options.loss);
+  solution.summary.snoop_limit = snooping.limit;
+  if (snooping.widened > 1) {
+    solution.warnings.push_back(fmt::format("most residuals are {:.2g} times as large as their sigmas allow, so snooping widened its limit to {:.1f}; "
+                                            "correct the sigmas, or use --reweight", snooping.widened, snooping.limit));
+  }
+}
+
+}  // namespace
+
+Solution adjust(Network network, const AdjustOptions& options) {
+  Solution solution;
+  solution.rounds = round_statistics(network);
+  solution.network = options.reduce_rounds ? reduce_rounds(std::move(network)) : std::move(network);
+  const Survey survey{solution.network, options, Earth(solution.network, options.earth)};
+  solution.options = options;
+  solution.options.earth = survey.earth.options();
+  solution.options.progress = nullptr;
+
+  Found found = find_minimum(survey);
+  if (!found.ambiguous.empty()) {
+    solution.warnings.push_back("AMBIGUOUS: another solution fits the observations as well, with other places for " +
+                                list_names(solution.network.ids(found.ambiguous)) + "; give approximate coordinates, or add an observation that decides");
+  }
+  refine_model(survey, found, solution);
+  options.report("computing statistics");
+  collect_results(survey, std::move(found.fit), solution);
+  return solution;
+}
+
+}  // namespace sightline

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "adjust/linear/design.h"
+#include "adjust/linear/elimination.h"
+#include "adjust/linear/sparse_ldl.h"
+
+namespace sightline {
+
+/// The part of N⁻¹ among the columns that some rows touch.
+class LocalInverse {
+ public:
+  LocalInverse(const Matrix& inverse, const std::vector<int>& place) : inverse_(inverse), place_(place) {}
+
+  double operator()(int i, int j) const { return inverse_(place_[i], place_[j]); }
+
+  /// Element `column` of N⁻¹ · row.
+  double times_row(const Design& design, int row, int column) const {
+    const double* values = inverse_.col(place_[column]).data();
+    double sum = 0;
+    for (int entry = design.row_start[row]; entry < design.row_start[row + 1]; ++entry) {
+      sum += design.value[entry] * values[place_[design.column[entry]]];
+    }
+    return sum;
+  }
+
+ private:
+  const Matrix& inverse_;
+  const std::vector<int>& place_;
+};
+
+/// A change of the unknowns that changes no weighted row, as (column, value) pairs.
+using NullVector = std::vector<std::pair<int, double>>;
+
+/// The normal matrix N = Σ weight · rowᵀ row of a design, factored by eliminating targets and then by a sparse
+/// L D Lᵀ of what is left. Memory and time grow with the network; nothing dense does.
+class NormalEquations {
+ public:
+  /// Analyses the pattern; `factor` then takes any design that has it.
+  explicit NormalEquations(const Design& design) : plan_(design) {}
+
+  void factor(const Design& design);
+
+  /// Some or all of the null space; empty if N is regular. A pivot at rounding level proves nothing in a long,
+  /// flexible network, so a doubtful direction is put to the rows themselves.
+  std::vector<NullVector> null_vectors(const Design& design) const;
+
+  /// N⁻¹ b, for a regular N.
+  Vector solve(Vector b) const;
+
+  /// The diagonal of N.
+  const Vector& diagonal() const { return diagonal_; }
+
+  /// Visits every block once and every row once, with the part of N⁻¹ that they touch. `block` may be `kNone` and
+  /// `rows` may be empty. Neighbouring rows with the same columns come together.
+  using Visitor = std::function<void(int block, std::span<const int> rows, const LocalInverse& inverse)>;
+  void visit_inverse(const Visitor& visit) const;
+
+  const Elimination& elimination() const { return plan_; }
+
+ private:
+  void accumulate(const Design& design, int index, const std::vector<int>& place, Matrix& reduced);
+  Matrix3 invert_cell(const Elimination::Cell& cell, Matrix3 normal);
+  /// Completes x, which holds b in the eliminated columns and the solution in the kept ones.
+  void back_substitute(Vector& x) const;
+  std::span<const Vector3> coupling_of(const Elimination::Cell& cell, const Elimination::Clique& clique) const {
+    return std::span(coupling_).subspan(cell.coupling, clique.unknowns.size());
+  }
+
+  Elimination plan_;
+  /// For each eliminated block, with V its own normal matrix and W its coupling to the clique: V⁻¹, and W V⁻¹.
+  std::vector<Matrix3> cell_inverse_;
+  std::vector<Vector3> coupling_;
+  std::vector<NullVector> cell_null_vectors_;
+  Vector diagonal_;
+  /// The reduced system is factored with its unknowns multiplied by these.
+  Vector scale_;
+  SparseLdl ldl_;
+};
+
+}  // namespace sightline

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "core/algebra.h"
+#include "core/network.h"
+#include "core/settings.h"
+
+namespace sightline {
+
+/// A point of a round Earth.
+struct Place {
+  Vector3 cartesian;
+  /// Of `cartesian` by the coordinates that are adjusted.
+  Matrix3 jacobian;
+  /// Turns a Cartesian vector into the frame of an instrument levelled here.
+  Matrix3 horizon;
+  /// Stereographic east and north, and the height above the sphere.
+  Vector3 map;
+  /// The height that levelling measures: `map.z()` plus the slope of the deflected level surface.
+  double level = 0;
+
+  Vector3 up() const { return horizon.row(2); }
+};
+
+/// The space in which a network is computed. Coordinates are taken from `origin()`, so that large ones lose no digits.
+///
+/// A round Earth is a sphere that touches z = 0 at the origin. Its map is stereographic with scale 1 there:
+/// with u = (E, N) / 2R and q = |u|², (X, Y, Z + R) = (R + h) (2u, 1 - q) / (1 + q).
+class Earth {
+ public:
+  Earth(const Network& network, const EarthOptions& options);
+
+  bool round() const { return options_.round; }
+  const EarthOptions& options() const { return options_; }
+  const Vector3& origin() const { return origin_; }
+
+  /// The same origin on a flat Earth.
+  Earth flattened() const;
+
+  /// A point's given coordinates from the origin.
+  Vector3 given(const Point& point) const { return Vector3(point.given.data()) - origin_; }
+
+  Place place(const Vector3& coordinates) const;
+
+ private:
+  EarthOptions options_;
+  Vector3 origin_;
+  /// How far the plumb line leans, along x and y.
+  Vector3 lean_;
+};
+
+}  // namespace sightline

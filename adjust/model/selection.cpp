@@ -1,0 +1,116 @@
+#include "adjust/model/selection.h"
+
+namespace sightline {
+namespace {
+
+/// No observation but slope distances bears on a height, and the network is plainly meant to be flat.
+bool is_planar(const Network& network) {
+  bool has_directions = false;
+  for (const Observation& observation : network.observations) {
+    const KindTraits& kind = traits(observation.kind);
+    if (!is_distance(observation.kind) && (kind.axes & kHeight) != 0) return false;
+    if (is_circle_reading(observation.kind) && !network.points[observation.from].mounting.levelled) return false;
+    has_directions = has_directions || kind.angular || observation.kind == Kind::horizontal_distance;
+  }
+  Axes given = 0;
+  for (const Point& point : network.points) given |= point.given_axes() & ~point.axes_with(Role::unused);
+  return (given & kHeight) == 0 && (has_directions || given != 0);
+}
+
+bool bears_on(Kind kind, int error) {
+  if (error == slot(InstrumentError::vertical_index) || error == slot(InstrumentError::refraction)) return kind == Kind::zenith;
+  if (error == slot(InstrumentError::distance_offset) || error == slot(InstrumentError::distance_scale)) {
+    return kind == Kind::slope_distance || kind == Kind::horizontal_distance;
+  }
+  return kind == Kind::direction;
+}
+
+}  // namespace
+
+Selection::Selection(const Network& network)
+    : used(network.observations.size(), true), rejected(network.observations.size(), false), planar(is_planar(network)) {
+  for (const Instrument& instrument : network.instruments) errors.push_back(instrument.estimate);
+  refresh(network);
+  std::vector<Loose> unusable;
+  for (int point = 0; point < count(network.points); ++point) {
+    if (const Axes idle = axes[point] & network.points[point].axes_with(Role::unused); idle != 0) {
+      unusable.push_back({point, idle, "it is neither fixed at given values nor marked to be adjusted"});
+    }
+  }
+  leave_out(network, unusable);
+}
+
+void Selection::refresh(const Network& network) {
+  axes.assign(network.points.size(), 0);
+  std::vector<std::array<bool, kKinds>> measured(network.instruments.size());
+  for (int i = 0; i < count(used); ++i) {
+    if (!used[i]) continue;
+    const Observation& observation = network.observations[i];
+    const Axes needed = needs(network, observation);
+    for (const int point : observation.points()) {
+      if (point != kNone) axes[point] |= needed;
+    }
+    if (observation.instrument != kNone) measured[observation.instrument][static_cast<int>(observation.kind)] = true;
+  }
+  for (int instrument = 0; instrument < count(errors); ++instrument) {
+    for (int error = 0; error < kInstrumentErrors; ++error) {
+      bool borne = false;
+      for (int kind = 0; kind < kKinds; ++kind) {
+        borne = borne || (measured[instrument][kind] && bears_on(static_cast<Kind>(kind), error));
+      }
+      errors[instrument][error] = errors[instrument][error] && borne;
+    }
+  }
+}
+
+void Selection::leave_out(const Network& network, const std::vector<Loose>& loose) {
+  if (loose.empty()) return;
+  std::vector<Axes> lost(network.points.size(), 0);
+  for (const Loose& entry : loose) {
+    lost[entry.point] |= entry.axes;
+    reasons.try_emplace(entry.point, entry.reason);
+  }
+  for (int i = 0; i < count(used); ++i) {
+    const Observation& observation = network.observations[i];
+    for (const int point : observation.points()) {
+      if (point != kNone && (lost[point] & needs(network, observation)) != 0) used[i] = rejected[i] = false;
+    }
+  }
+  refresh(network);
+}
+
+std::vector<bool> sighted_points(const Network& network, const Selection& selection) {
+  std::vector<bool> sighted(network.points.size(), false);
+  const std::vector<bool> station = station_points(network, selection);
+  for (int i = 0; i < count(selection.used); ++i) {
+    const Observation& observation = network.observations[i];
+    if (!selection.used[i] || observation.control) continue;
+    // A known distance between two stations makes a target of neither.
+    if (observation.kind != Kind::scale_bar || !station[observation.to]) sighted[observation.to] = true;
+    if (observation.back != kNone) sighted[observation.back] = true;
+    if (observation.from != kNone && !station[observation.from]) sighted[observation.from] = true;
+  }
+  return sighted;
+}
+
+std::vector<bool> station_points(const Network& network, const Selection& selection) {
+  std::vector<bool> station(network.points.size(), false);
+  for (int i = 0; i < count(selection.used); ++i) {
+    const Observation& observation = network.observations[i];
+    if (selection.used[i] && traits(observation.kind).angular) station[observation.from] = true;
+  }
+  return station;
+}
+
+std::vector<double> sighted_heights(const Network& network, const Selection& selection) {
+  std::vector<double> height(network.points.size(), 0.0);
+  for (int i = count(selection.used) - 1; i >= 0; --i) {
+    const Observation& observation = network.observations[i];
+    if (!selection.used[i] || !is_circle_reading(observation.kind) || selection.needs(network, observation) != kSpace) continue;
+    height[observation.from] = observation.instrument_height;
+    height[observation.to] = observation.target_height;
+  }
+  return height;
+}
+
+}  // namespace sightline

@@ -1,0 +1,104 @@
+#include "adjust/quality/snooping.h"
+
+#include <fmt/format.h>
+
+#include "adjust/quality/reliability.h"
+#include "adjust/solve/search.h"
+
+namespace sightline {
+namespace {
+
+/// Takes back rejected observations until nothing is loose: for each open motion, the one that needs the least of it.
+void restore_rank(const Survey& survey, Fit& fit) {
+  while (true) {
+    fit.update(survey);
+    bool restored = false;
+    std::vector<int> rejected_rows = indices(fit.rows());
+    std::erase_if(rejected_rows, [&](int row) { return fit.design.weight[row] > 0; });
+    Vector motion = Vector::Zero(fit.design.columns());
+    for (const NullVector& vector : fit.normal.null_vectors(fit.design)) {
+      for (const auto& [column, value] : vector) motion[column] = value;
+      const auto gain = [&](int row) { return std::abs(fit.design.row_times(row, motion)) / (1 + std::abs(fit.design.residual[row])); };
+      if (const auto best = std::ranges::max_element(rejected_rows, {}, gain); best != rejected_rows.end() && gain(*best) > 0) {
+        fit.selection.rejected[fit.model.observations()[*best]] = false;
+        restored = true;
+      }
+      for (const auto& [column, value] : vector) motion[column] = 0;
+    }
+    if (!restored) return;
+  }
+}
+
+/// The scatter of the w values by their median, if that is beyond doubt above 1. Rejecting against sigmas that are too
+/// small throughout would eat the network.
+double bulk_scatter(const std::vector<ObservationResult>& results, int dof) {
+  if (dof < 20) return 1;
+  std::vector<double> sizes;
+  for (const ObservationResult& result : results) {
+    if (known(result.w)) sizes.push_back(std::abs(result.w));
+  }
+  const double scatter = median(sizes) / 0.6745;
+  return scatter > std::max(1.25, 1 + 4 * 1.17 / std::sqrt(dof)) ? scatter : 1;
+}
+
+/// The first of `order`, and those after it that share no point with an earlier one and pass `eligible`.
+template <typename Predicate>
+std::vector<int> independent_batch(const Network& network, const std::vector<int>& order, const Predicate& eligible) {
+  std::vector<bool> touched(network.points.size(), false);
+  std::vector<int> batch;
+  for (const int index : order) {
+    const std::array<int, 3> points = network.observations[index].points();
+    if (eligible(index) && std::ranges::none_of(points, [&](int point) { return point != kNone && touched[point]; })) {
+      batch.push_back(index);
+      for (const int point : points) {
+        if (point != kNone) touched[point] = true;
+      }
+    }
+  }
+  return batch;
+}
+
+}  // namespace
+
+void reject_gross_blunders(const Survey& survey, Fit& fit, double scale) {
+  fit.update(survey);
+  for (int row = 0; row < fit.model.independent_rows(); ++row) {
+    if (std::abs(fit.design.residual[row]) > 3 * scale) fit.selection.rejected[fit.model.observations()[row]] = true;
+  }
+  restore_rank(survey, fit);
+  converge_or_fail(survey, fit, Loss::squared);
+}
+
+Snooping snoop(const Survey& survey, Fit& fit) {
+  const AdjustOptions& options = survey.options;
+  const double stated = known(options.snoop_limit) ? options.snoop_limit : normal_limit(std::min(options.alpha_w, level_for_each(options.alpha, fit.rows())));
+  // An observation is taken back at most twice, so the loop ends.
+  std::vector<int> returns(survey.network.observations.size(), 0);
+  while (true) {
+    options.report(fmt::format("snooping, {} rejected", fit.rejected()));
+    const std::vector<ObservationResult> results = test_observations(survey, fit);
+    const double widened = known(options.snoop_limit) ? 1 : bulk_scatter(results, fit.dof());
+    const Snooping outcome{stated * widened, widened};
+    const auto size = [&](int index) { return std::abs(results[index].w); };
+    std::vector<int> failing;
+    std::vector<int> fitting;
+    for (int i = 0; i < count(results); ++i) {
+      if (results[i].status == Status::used && size(i) > outcome.limit && returns[i] < 3) failing.push_back(i);
+      if (results[i].status == Status::rejected && size(i) <= outcome.limit && returns[i] < 2) fitting.push_back(i);
+    }
+    if (failing.empty() && fitting.empty()) return outcome;
+
+    // A blunder raises the w of its neighbours too, so only those near the worst go in one round.
+    std::ranges::stable_sort(failing, std::greater(), size);
+    std::ranges::stable_sort(fitting, {}, size);
+    const std::vector<int> batch = fitting.empty()
+        ? independent_batch(survey.network, failing, [&](int index) { return size(index) > 0.7 * size(failing.front()); })
+        : independent_batch(survey.network, fitting, [](int) { return true; });
+    for (const int index : batch) fit.selection.rejected[index] = fitting.empty();
+    restore_rank(survey, fit);
+    for (const int index : batch) returns[index] += fit.selection.rejected[index] ? 0 : 1;
+    converge_or_fail(survey, fit, Loss::squared);
+  }
+}
+
+}  // namespace sightline

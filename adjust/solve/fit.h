@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+
+#include "adjust/datum/inner_constraints.h"
+#include "adjust/linear/normal_equations.h"
+#include "adjust/model/model.h"
+#include "adjust/model/survey.h"
+
+namespace sightline {
+
+/// A selection of a network, linearised and factored at a state under minimal constraints.
+struct Fit {
+  Fit(const Survey& survey, Selection chosen, State start);
+
+  Selection selection;
+  State state;
+  SigmaFactors factors;
+  Defect defect;
+  Model model;
+  Design design;
+  NormalEquations normal;
+  int iterations = 0;
+  /// The last Gauss-Newton step, which shows where a solve that failed was still moving.
+  Vector last_step;
+
+  /// Weighs, linearises and factors at the current state. A robust loss sets the weights from the residuals.
+  void update(const Survey& survey, Loss loss = Loss::squared);
+
+  int rows() const { return count(model.observations()); }
+  int rejected() const { return static_cast<int>(std::ranges::count(selection.rejected, true)); }
+  int dof() const { return rows() - rejected() - design.columns() + defect.size(); }
+  DatumChange datum(const Survey& survey) const {
+    return inner_constraints(survey.network, selection, model.layout(), defect, state);
+  }
+};
+
+enum class Outcome : std::uint8_t { converged, singular, unconverged };
+
+/// Minimises with Ceres from an updated fit, moves to the datum, and verifies the minimum by Gauss-Newton steps on the
+/// factor that the statistics use. The fit is left updated.
+Outcome converge(const Survey& survey, Fit& fit, Loss loss);
+
+/// The Gauss-Newton part alone, which is enough after a small change of weights.
+Outcome polish(const Survey& survey, Fit& fit, Loss loss);
+
+/// Goes to where most observations agree, by a Cauchy loss that narrows step by step, and leaves the fit updated.
+/// Returns the last scale of that loss, in sigmas. Gross blunders are then far beyond it.
+double seek_consensus(const Survey& survey, Fit& fit);
+
+}  // namespace sightline

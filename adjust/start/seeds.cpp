@@ -1,0 +1,194 @@
+#include "adjust/start/seeds.h"
+
+#include <map>
+
+#include "adjust/start/relative_orientation.h"
+#include "adjust/start/three_stations.h"
+
+namespace sightline {
+namespace {
+
+/// Rays that meet at less than this are used only if no pair of stations does better.
+constexpr double kGoodParallax = 0.1;
+constexpr int kMostPartners = 6;
+constexpr int kMostTargets = 200;
+
+using LegsByTarget = std::map<int, const Leg*>;
+
+LegsByTarget legs_by_target(const Graph& graph, int bundle) {
+  LegsByTarget legs;
+  for (const int index : graph.bundles[bundle].legs) {
+    const Leg& leg = graph.legs[index];
+    const Leg*& kept = legs[leg.to];
+    if (kept == nullptr || (leg.is_ray() && !kept->is_ray())) kept = &leg;
+  }
+  return legs;
+}
+
+/// The bundles of other stations that share targets with this one, most first. Seeing its station counts double.
+std::vector<int> partners_of(const Graph& graph, int bundle) {
+  const int station = graph.bundles[bundle].station;
+  std::map<int, int> shared;
+  const auto credit = [&](int target, int amount) {
+    for (const int index : graph.legs_at[target]) {
+      const Leg& leg = graph.legs[index];
+      if (leg.to == target && leg.bundle != kNone && leg.from != station) shared[leg.bundle] += amount;
+    }
+  };
+  for (const auto& [target, leg] : legs_by_target(graph, bundle)) credit(target, 1);
+  credit(station, 2);
+  std::vector<int> partners;
+  partners.reserve(shared.size());
+  for (const auto& [partner, targets] : shared) partners.push_back(partner);
+  std::ranges::stable_sort(partners, std::greater(), [&](int partner) { return shared[partner]; });
+  if (count(partners) > kMostPartners) partners.resize(kMostPartners);
+  return partners;
+}
+
+StationPair pair_of(const Graph& graph, int first, int second) {
+  const LegsByTarget legs = legs_by_target(graph, first);
+  StationPair pair{.levelled = graph.bundles[first].levelled && graph.bundles[second].levelled};
+  for (const auto& [target, leg] : legs_by_target(graph, second)) {
+    if (!leg->is_ray()) continue;
+    if (target == graph.bundles[first].station) pair.backward = leg->direction();
+    const auto found = legs.find(target);
+    if (found != legs.end() && found->second->is_ray()) pair.targets.push_back({found->second->direction(), leg->direction()});
+  }
+  const auto sees = legs.find(graph.bundles[second].station);
+  if (sees != legs.end() && sees->second->is_ray()) pair.forward = sees->second->direction();
+  if (const std::size_t total = pair.targets.size(); total > kMostTargets) {
+    for (std::size_t i = 0; i < kMostTargets; ++i) pair.targets[i] = pair.targets[i * total / kMostTargets];
+    pair.targets.resize(kMostTargets);
+  }
+  return pair;
+}
+
+void put(const Graph& graph, Frame& frame, int point, const Vector3& position) {
+  frame.position[point] = position;
+  if (frame.levelled && (graph.axes[point] & kHeight) == 0) frame.position[point].z() = kMissing;
+}
+
+void put_bundle(const Graph& graph, Frame& frame, int bundle, const Vector3& position, const Matrix3& rotation) {
+  put(graph, frame, graph.bundles[bundle].station, position);
+  frame.rotation[bundle] = rotation;
+}
+
+/// The length of a first baseline. Heights above the marks are metres, and must stay small beside it.
+double first_baseline(const Graph& graph) {
+  double length = 1;
+  for (const Leg& leg : graph.legs) length = std::max(length, 10 * std::abs(leg.lift));
+  return length;
+}
+
+bool add_partner(const Graph& graph, Frame& frame, int bundle, const std::vector<int>& partners, Choices& choices) {
+  int best_partner = kNone;
+  std::vector<RelativePose> best;
+  for (const int partner : partners) {
+    std::vector<RelativePose> poses = relative_poses(pair_of(graph, bundle, partner));
+    if (poses.empty() || (!best.empty() && poses.front().parallax <= best.front().parallax)) continue;
+    best = std::move(poses);
+    best_partner = partner;
+    if (best.front().parallax > kGoodParallax) break;
+  }
+  if (best.empty()) return false;
+  const RelativePose& pose = best[choices.next(count(best))];
+  put_bundle(graph, frame, best_partner, first_baseline(graph) * pose.baseline, pose.rotation);
+  return true;
+}
+
+/// Puts a station that sights this one back at the first baseline's length, in plan.
+bool add_facing_station(const Graph& graph, Frame& frame, int bundle) {
+  const int station = graph.bundles[bundle].station;
+  for (const auto& [target, leg] : legs_by_target(graph, bundle)) {
+    for (const int other : graph.bundles_at[target]) {
+      if (!graph.bundles[other].levelled || !legs_by_target(graph, other).contains(station)) continue;
+      frame.position[target] = first_baseline(graph) * Vector3(std::sin(leg->hz), std::cos(leg->hz), kMissing);
+      return true;
+    }
+  }
+  return false;
+}
+
+bool add_two_partners(const Graph& graph, Frame& frame, int bundle, std::vector<int> partners, Choices& choices) {
+  std::erase_if(partners, [&](int partner) { return !graph.bundles[partner].levelled; });
+  if (count(partners) < 2) return false;
+  const LegsByTarget second = legs_by_target(graph, partners[0]);
+  const LegsByTarget third = legs_by_target(graph, partners[1]);
+  std::vector<std::array<double, 3>> directions;
+  for (const auto& [target, leg] : legs_by_target(graph, bundle)) {
+    if (count(directions) < 40 && second.contains(target) && third.contains(target)) {
+      directions.push_back({leg->hz, second.at(target)->hz, third.at(target)->hz});
+    }
+  }
+  const std::vector<StationTriple> triples = station_triples(directions);
+  if (triples.empty()) return false;
+  const StationTriple& triple = triples[choices.next(std::min(count(triples), 4))];
+  for (int s = 1; s < 3; ++s) {
+    const Vector2 plan = first_baseline(graph) * triple.position[s];
+    put_bundle(graph, frame, partners[s - 1], {plan.x(), plan.y(), kMissing}, bearing_rotation(triple.orientation[s]));
+  }
+  return true;
+}
+
+double length_between(const Graph& graph, int a, int b) {
+  for (const int index : graph.legs_at[a]) {
+    if (graph.legs[index].other(a) == b && known(graph.legs[index].slope)) return graph.legs[index].slope;
+  }
+  return kMissing;
+}
+
+}  // namespace
+
+std::optional<Frame> seed_at_bundle(const Graph& graph, int bundle, int skip, Choices& choices) {
+  const Bundle& seed = graph.bundles[bundle];
+  Frame frame(graph);
+  frame.levelled = seed.levelled;
+  put_bundle(graph, frame, bundle, Vector3::Zero(), Matrix3::Identity());
+  const auto ranged = std::ranges::count_if(seed.legs, [&](int index) {
+    return known(graph.legs[index].slope) || known(graph.legs[index].horizontal);
+  });
+  if (2 * ranged < count(seed.legs)) {
+    std::vector<int> partners = partners_of(graph, bundle);
+    if (!partners.empty()) std::ranges::rotate(partners, partners.begin() + skip % count(partners));
+    if (add_partner(graph, frame, bundle, partners, choices)) return frame;
+    if (ranged == 0 && seed.levelled && (add_facing_station(graph, frame, bundle) || add_two_partners(graph, frame, bundle, partners, choices))) {
+      return frame;
+    }
+  }
+  // Distances may also have been measured towards this station, or without a direction.
+  frame.scaled = std::ranges::any_of(graph.legs_at[seed.station], [&](int index) {
+    return known(graph.legs[index].slope) || known(graph.legs[index].horizontal);
+  });
+  return frame.scaled ? std::optional(std::move(frame)) : std::nullopt;
+}
+
+std::optional<Frame> seed_on_distances(const Graph& graph, int point) {
+  Frame frame(graph);
+  frame.scaled = true;
+  put(graph, frame, point, Vector3::Zero());
+  double widest = 0;
+  std::array<std::pair<int, Vector3>, 2> corners;
+  for (const int index : graph.legs_at[point]) {
+    const Leg& leg = graph.legs[index];
+    const int second = leg.other(point);
+    if (known(leg.horizontal)) {
+      frame.position[second] = Vector3(leg.horizontal, 0, kMissing);
+      return frame;
+    }
+    for (const int next : graph.legs_at[second]) {
+      const int third = graph.legs[next].other(second);
+      const double side = length_between(graph, third, point);
+      const double x = (square(leg.slope) + square(side) - square(graph.legs[next].slope)) / (2 * leg.slope);
+      const double y = std::sqrt(square(side) - square(x));
+      if (!(y * leg.slope > widest)) continue;
+      widest = y * leg.slope;
+      corners = {std::pair(second, Vector3(leg.slope, 0, 0)), std::pair(third, Vector3(x, y, 0))};
+    }
+  }
+  if (widest == 0) return std::nullopt;
+  frame.levelled = false;
+  for (const auto& [corner, position] : corners) frame.position[corner] = position;
+  return frame;
+}
+
+}  // namespace sightline

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <vector>
+
+#include "adjust/model/selection.h"
+#include "adjust/model/state.h"
+#include "adjust/model/survey.h"
+
+namespace sightline {
+
+/// One of the ways to find starting values. They differ only where the observations leave a doubt.
+struct StartPlan {
+  /// Begin from the given coordinates of points that are not fixed.
+  bool use_approximations = true;
+  /// Passes over this many of the best places to begin.
+  int skip = 0;
+  /// See `Choices`.
+  std::vector<int> answers;
+};
+
+struct Start {
+  State state;
+  /// By point: the coordinates for which no value was found.
+  std::vector<Axes> unplaced;
+  /// The number of options of each either-or question that came up.
+  std::vector<int> questions;
+};
+
+/// Starting values with or without known points.
+///
+/// A frame grows from the given coordinates by polar sights, intersection, resection and trilateration, each by
+/// consensus. Where that ends, further frames are seeded, grown and joined to it by a similarity, never a mirror.
+Start starting_values(const Survey& survey, const Selection& selection, const StartPlan& plan = {});
+
+}  // namespace sightline

@@ -1,0 +1,40 @@
+#include <fmt/format.h>
+
+#include <filesystem>
+
+#include "app/adjustment/adjustment_output.h"
+#include "app/commands/commands.h"
+#include "app/comparison/comparison_output.h"
+#include "app/embedded.h"
+
+namespace sightline {
+
+int run_demo(const CommonArguments& common) {
+  namespace fs = std::filesystem;
+  const fs::path folder = common.folder.empty() ? "sightline-demo" : common.folder;
+  const auto say = [&](const std::string& text) { std::fputs(text.c_str(), common.json ? stderr : stdout); };
+  say("A simulated survey: four theodolites and two scale bars measure a fixture twice, with angles only and no known point.\n\n");
+
+  std::array<EpochInput, 2> inputs;
+  for (int index = 0; index < 2; ++index) {
+    const std::string name = fmt::format("epoch-{}", index + 1);
+    fs::create_directories(folder);
+    for (const std::string& file : {name + ".toml", name + ".csv"}) {
+      write_file((folder / file).string(), [&](Output& out) { out << embedded_file("config/example/" + file); });
+    }
+    inputs[index] = {(folder / (name + ".toml")).string(), common.overrides};
+    const Adjustment adjustment = adjust_job(read_job(inputs[index].path, common.overrides));
+    write_folder(present(adjustment), (folder / name).string());
+    say(fmt::format("$ sightline adjust {} -o {}\n{}\n\n", inputs[index].path, (folder / name).string(), brief(adjustment.solution.summary)));
+  }
+
+  say(fmt::format("$ sightline compare {} {} -o {}\n", inputs[0].path, inputs[1].path, folder.string()));
+  const EpochPair pair = compare_files(inputs, {});
+  const Presentation presentation = present(pair);
+  write_folder(presentation, folder.string());
+  print(presentation, common.json);
+  say(fmt::format("\nOpen the report: {}\n", fs::absolute(folder / "report.html").lexically_normal().string()));
+  return common.check && pair.comparison.global_test.significant ? kNegativeVerdict : kDone;
+}
+
+}  // namespace sightline

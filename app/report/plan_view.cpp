@@ -1,0 +1,208 @@
+#include "app/report/plan_view.h"
+
+#include <fmt/format.h>
+
+#include <kainjow/mustache.hpp>
+#include <set>
+
+#include "core/text.h"
+
+namespace sightline {
+namespace {
+
+using Symbol = PlanView::Symbol;
+using Stroke = PlanView::Stroke;
+
+constexpr double kWidth = 960;
+constexpr double kMargin = 70;
+constexpr double kLegendWidth = 250;
+constexpr int kMostLabels = 150;
+constexpr int kMostEllipses = 3000;
+
+struct SymbolStyle {
+  const char* name;
+  const char* meaning;
+  /// Path data from the symbol's centre.
+  const char* shape;
+};
+constexpr auto kSymbols = std::to_array<SymbolStyle>({
+    {"target", "point", "m-2.5,0a2.5,2.5 0 1 0 5,0a2.5,2.5 0 1 0 -5,0z"},
+    {"station", "station", "m0,-7l6.5,11h-13z"},
+    {"fixed", "fixed point", "m-4,-4h8v8h-8z"},
+    {"stable", "stable point", "m-3,-3h6v6h-6z"},
+    {"moved", "moved point", "m0,-6l6,6l-6,6l-6,-6z"},
+});
+constexpr auto kStrokes = std::to_array<std::pair<const char*, const char*>>({
+    {"sight", "observation"}, {"bar", "scale bar or known distance"}, {"suspect", "suspect or rejected"}});
+
+/// The largest of 1, 2, 5 times a power of ten that is at most the value.
+double round_down(double value) {
+  const double power = std::pow(10, std::floor(std::log10(value)));
+  return power * (value >= 5 * power ? 5 : value >= 2 * power ? 2 : 1);
+}
+
+class Drawing {
+ public:
+  Drawing(const PlanView& view, const Style& style) : view_(view), style_(style) {
+    to_screen_ << view.compass.east[0], view.compass.east[1], -view.compass.north[0], -view.compass.north[1];
+    Vector2 low = Vector2::Constant(kInfinity);
+    Vector2 high = -low;
+    std::vector<double> sizes;
+    double longest_arrow = 0;
+    for (const PlanView::Mark& mark : view.marks) {
+      low = low.cwiseMin(to_screen_ * mark.position);
+      high = high.cwiseMax(to_screen_ * mark.position);
+      if (mark.covariance.trace() > 0) sizes.push_back(std::sqrt(mark.covariance.trace()));
+      longest_arrow = std::max(longest_arrow, mark.arrow.norm());
+    }
+    const Vector2 extent = (high - low).cwiseMax(1e-6);
+    const double room = kWidth - kLegendWidth - 2 * kMargin;
+    scale_ = room / extent.maxCoeff();
+    height_ = std::max(300.0, extent.y() * scale_ + 2 * kMargin);
+    shift_ = Vector2(kMargin + room / 2, height_ / 2) - scale_ * (low + high) / 2;
+    if (sizes.empty()) return;
+    const double crowding = std::clamp(100 / std::sqrt(count(view.marks)), 3.0, 20.0);
+    magnification_ = round_down(std::min({1.5 * crowding / median(sizes), 65 / std::ranges::max(sizes), 65 / longest_arrow}) / scale_);
+  }
+
+  std::string draw() {
+    svg_ = fmt::format(R"(<svg viewBox="0 0 {:.0f} {:.0f}" role="img" aria-label="Plan view">)", kWidth, height_);
+    for (int stroke = 0; stroke < count(kStrokes); ++stroke) draw_lines(static_cast<Stroke>(stroke));
+    draw_errors();
+    for (int symbol = 0; symbol < count(kSymbols); ++symbol) draw_symbols(static_cast<Symbol>(symbol));
+    draw_labels();
+    draw_scales();
+    return svg_ + "</svg>";
+  }
+
+ private:
+  Vector2 place(const Vector2& position) const { return scale_ * (to_screen_ * position) + shift_; }
+  static std::string move_to(const Vector2& point) { return fmt::format("M{:.1f},{:.1f}", point.x(), point.y()); }
+  static std::string segment(const Vector2& from, const Vector2& to) { return move_to(from) + fmt::format("L{:.1f},{:.1f}", to.x(), to.y()); }
+
+  static std::string arrow(const Vector2& from, const Vector2& to) {
+    const Vector2 back = (from - to).normalized() * std::min(7.0, (from - to).norm() / 2);
+    const Vector2 side(back.y() / 2.5, -back.x() / 2.5);
+    return segment(from, to) + segment(to + back + side, to) + segment(to + back - side, to);
+  }
+
+  void path(std::string_view css_class, const std::string& data) { svg_ += fmt::format(R"(<path class="{}" d="{}"/>)", css_class, data); }
+
+  void text(const Vector2& at, const std::string& content, std::string_view css_class = "key") {
+    svg_ += fmt::format(R"(<text class="{}" x="{:.1f}" y="{:.1f}">{}</text>)", css_class, at.x(), at.y(), kainjow::mustache::html_escape(printable(content)));
+  }
+
+  /// Writes a line of the legend, and returns where its sample goes.
+  Vector2 legend(const std::string& meaning) {
+    legend_y_ += 24;
+    text({kWidth - kLegendWidth + 46, legend_y_ + 4}, meaning);
+    return {kWidth - kLegendWidth + 24, legend_y_};
+  }
+
+  void draw_lines(Stroke stroke) {
+    // Lines that end on the same pixels are drawn once.
+    std::set<std::string> segments;
+    for (const PlanView::Line& line : view_.lines) {
+      if (line.stroke == stroke) segments.insert(segment(place(line.from).array().round(), place(line.to).array().round()));
+    }
+    if (segments.empty()) return;
+    const auto [name, meaning] = kStrokes[static_cast<int>(stroke)];
+    const Vector2 sample = legend(meaning);
+    std::string data = segment(sample - Vector2(13, 0), sample + Vector2(13, 0));
+    for (const std::string& piece : segments) data += piece;
+    path(name, data);
+  }
+
+  void ellipse(const Vector2& centre, const Eigen::Matrix2d& shape) {
+    const double mean = shape.trace() / 2;
+    const double half = std::hypot((shape(0, 0) - shape(1, 1)) / 2, shape(0, 1));
+    svg_ += fmt::format(R"svg(<ellipse rx="{:.1f}" ry="{:.1f}" transform="translate({:.1f} {:.1f}) rotate({:.0f})"/>)svg", std::sqrt(mean + half),
+        std::max(0.3, std::sqrt(std::max(0.0, mean - half))), centre.x(), centre.y(), std::atan2(2 * shape(0, 1), shape(0, 0) - shape(1, 1)) / 2 / kDegree);
+  }
+
+  void draw_errors() {
+    if (magnification_ == 0) return;
+    const Eigen::Matrix2d enlarge = magnification_ * scale_ * to_screen_;
+    const int every = 1 + count(view_.marks) / kMostEllipses;
+    std::string arrows;
+    for (int i = 0; i < count(view_.marks); ++i) {
+      const PlanView::Mark& mark = view_.marks[i];
+      const Vector2 centre = place(mark.position);
+      if (i % every != 0 && mark.symbol != Symbol::moved) continue;
+      if (mark.covariance.trace() > 0) ellipse(centre, enlarge * mark.covariance * enlarge.transpose());
+      if (mark.arrow.norm() > 0) arrows += arrow(centre, centre + enlarge * mark.arrow);
+    }
+    ellipse(legend(view_.ellipse_meaning), Vector2(144, 36).asDiagonal());
+    if (every > 1) legend(fmt::format("of one point in {}", every));
+    if (arrows.empty()) return;
+    const Vector2 sample = legend("displacement in plan");
+    path("arrow", arrows + arrow(sample - Vector2(13, 0), sample + Vector2(13, 0)));
+  }
+
+  void draw_symbols(Symbol symbol) {
+    const SymbolStyle& look = kSymbols[static_cast<int>(symbol)];
+    std::string data;
+    for (const PlanView::Mark& mark : view_.marks) {
+      if (mark.symbol == symbol) data += move_to(place(mark.position)) + look.shape;
+    }
+    if (!data.empty()) path(look.name, data + move_to(legend(look.meaning)) + look.shape);
+  }
+
+  /// Each label takes the first free corner of its point, the important ones first. In a crowd only those get one.
+  void draw_labels() {
+    std::vector<const PlanView::Mark*> order;
+    order.reserve(view_.marks.size());
+    for (const PlanView::Mark& mark : view_.marks) order.push_back(&mark);
+    const auto importance = [](const PlanView::Mark* mark) { return mark->symbol == Symbol::stable ? Symbol::target : mark->symbol; };
+    std::ranges::stable_sort(order, std::greater(), importance);
+    if (count(order) > kMostLabels) std::erase_if(order, [&](const PlanView::Mark* mark) { return importance(mark) == Symbol::target; });
+    std::vector<std::pair<Vector2, double>> taken;
+    for (const PlanView::Mark* mark : order) {
+      const double width = 6.5 * count(mark->id);
+      for (const Vector2& offset : {Vector2(7, -6), Vector2(7, 14), Vector2(-7 - width, -6), Vector2(-7 - width, 14)}) {
+        const Vector2 at = place(mark->position) + offset;
+        const auto overlaps = [&](const std::pair<Vector2, double>& box) {
+          return std::abs(box.first.y() - at.y()) < 11 && at.x() < box.first.x() + box.second + 2 && box.first.x() < at.x() + width + 2;
+        };
+        if (count(taken) == kMostLabels || std::ranges::any_of(taken, overlaps)) continue;
+        taken.emplace_back(at, width);
+        text(at, mark->id, mark->symbol == Symbol::moved ? "label strong" : "label");
+        break;
+      }
+    }
+  }
+
+  void ruler(double pixels, const std::string& meaning) {
+    const Vector2 start(kWidth - kLegendWidth + 11, legend_y_ += 40);
+    path("ruler", move_to(start) + fmt::format("m0,-4v4h{:.1f}v-4", pixels));
+    text(start + Vector2(0, -9), meaning);
+  }
+
+  void draw_scales() {
+    const bool metres = style_.unit(Format::fine_length) == "mm";
+    const double length = round_down(150 / scale_);
+    ruler(length * scale_, fmt::format("{:g} {}", length, metres ? "m" : "units"));
+    if (magnification_ > 0) {
+      const double fine = round_down(100 / (scale_ * magnification_));
+      ruler(fine * scale_ * magnification_, fmt::format("{:g} {}, magnified {:g} times", 1e3 * fine, style_.unit(Format::fine_length), magnification_));
+    }
+    path("ruler", arrow({24, 56}, {24, 26}));
+    text({14, 18}, view_.compass == Compass() ? "+y" : "north");
+  }
+
+  const PlanView& view_;
+  const Style& style_;
+  Eigen::Matrix2d to_screen_;
+  Vector2 shift_;
+  double scale_ = 1;
+  double height_ = 0;
+  double magnification_ = 0;
+  double legend_y_ = 4;
+  std::string svg_;
+};
+
+}  // namespace
+
+std::string draw_plan(const PlanView& view, const Style& style) { return count(view.marks) < 2 ? "" : Drawing(view, style).draw(); }
+
+}  // namespace sightline

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "app/output/style.h"
+#include "core/algebra.h"
+#include "core/network.h"
+
+namespace sightline {
+
+/// A network or a comparison seen from above. Coordinates are the network's; the drawing puts north up.
+struct PlanView {
+  enum class Symbol : std::uint8_t { target, station, fixed, stable, moved };
+  struct Mark {
+    std::string id;
+    Vector2 position;
+    Symbol symbol = Symbol::target;
+    /// Of the ellipse to draw, which is its standard ellipse.
+    Eigen::Matrix2d covariance = Eigen::Matrix2d::Zero();
+    Vector2 arrow = Vector2::Zero();
+  };
+  enum class Stroke : std::uint8_t { sight, bar, suspect };
+  struct Line {
+    Vector2 from;
+    Vector2 to;
+    Stroke stroke = Stroke::sight;
+  };
+
+  std::vector<Mark> marks;
+  std::vector<Line> lines;
+  Compass compass;
+  /// What the ellipses are, such as "95 % confidence ellipse".
+  std::string ellipse_meaning;
+};
+
+/// An SVG element with its legend; empty if there is nothing to draw. Ellipses and arrows are magnified alike.
+std::string draw_plan(const PlanView& view, const Style& style);
+
+}  // namespace sightline

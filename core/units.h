@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+// Quantities as people write them, converted to SI. Every parser here throws ValueError.
+
+namespace sightline {
+
+enum class Dimension : std::uint8_t { length, angle, ratio, temperature, expansion };
+
+struct Unit {
+  std::string name = "m";
+  Dimension dimension = Dimension::length;
+  /// One of this unit in metres, radians or kelvin.
+  double factor = 1;
+
+  /// Degrees, minutes and seconds, which no factor converts.
+  bool sexagesimal() const { return name == "dms"; }
+};
+
+std::optional<Unit> find_unit(std::string_view name);
+
+/// As `find_unit`, but the unit must exist and have this dimension.
+Unit parse_unit(std::string_view name, Dimension dimension);
+
+/// A finite decimal number that fills the text, or nothing.
+std::optional<double> to_number(std::string_view text);
+
+double parse_number(std::string_view text);
+
+/// `57-32-28.4`, `57 32 28.4`, `57:32:28.4` or `57°32'28.4"` in radians; nothing if the text has another form.
+std::optional<double> to_sexagesimal(std::string_view text);
+
+/// A number with its unit, such as "0.15 mgon". Temperatures come back in degrees Celsius, or in kelvin if so written.
+double parse_quantity(std::string_view text, Dimension dimension);
+
+/// A bare number in `unit`, or a quantity that names its own. In `dms` a bare number is packed: 57.32284.
+double parse_value(std::string_view text, const Unit& unit);
+
+/// The uncertainty of a distance: a plain sum of a constant and a part that grows with it.
+struct DistanceSigma {
+  double constant = 0;
+  double proportional = 0;
+
+  double at(double distance) const { return constant + proportional * distance; }
+};
+
+/// "0.6 mm + 1 ppm", or either term alone.
+DistanceSigma parse_distance_sigma(std::string_view text);
+
+}  // namespace sightline

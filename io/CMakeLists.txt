@@ -1,0 +1,1 @@
+sightline_library(io PUBLIC sightline_core PRIVATE pugixml::pugixml tomlplusplus::tomlplusplus)

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+
+#include "core/settings.h"
+#include "io/job/network_builder.h"
+
+namespace sightline {
+
+/// Reads the input of GNU Gama's `gama-local`, in the file's own axes. Returns whether its angles are sexagesimal.
+/// Throws InputError.
+bool read_gama_file(const std::string& path, const std::string& text, NetworkBuilder& builder, AdjustOptions& options);
+
+}  // namespace sightline

@@ -1,0 +1,220 @@
+#include "io/job/job.h"
+
+#include <filesystem>
+
+#include "core/lists.h"
+#include "core/text.h"
+#include "io/gama/gama_file.h"
+#include "io/job/columns.h"
+#include "io/job/observation_table.h"
+#include "io/job/options.h"
+#include "io/job/point_table.h"
+#include "io/job/scale_bars.h"
+#include "io/text/matrix_file.h"
+
+namespace sightline {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::vector<Setting> items_of(const Setting& table, std::string_view key) {
+  const Setting* member = table.find(key);
+  return member != nullptr ? member->items() : std::vector<Setting>();
+}
+
+/// A file that a setting names: relative to the job file, or on the command line to the current folder.
+std::string named_file(const Setting& setting) {
+  std::string name = setting.text();
+  if (!fs::exists(fs::path(setting.file).parent_path() / name)) std::ranges::replace(name, '\\', '/');
+  const fs::path path = fs::path(setting.file).parent_path() / name;
+  if (!fs::exists(path)) setting.fail("there is no file " + quote(path.string()) + "; names are relative to the job file");
+  return path.string();
+}
+
+template <std::size_t Size>
+std::vector<std::array<int, Size>> point_tuples(const Setting& derived, std::string_view key, const NetworkBuilder& builder) {
+  std::vector<Setting> entries = items_of(derived, key);
+  if (!entries.empty() && entries[0].type != Setting::Type::list) entries = {derived.require(key)};
+  std::vector<std::array<int, Size>> tuples;
+  for (const Setting& entry : entries) {
+    const std::vector<std::string> ids = entry.texts();
+    if (ids.size() != Size) entry.fail(counted(Size, "point") + " are expected, not " + std::to_string(ids.size()));
+    std::ranges::transform(ids, tuples.emplace_back().begin(), [&](const std::string& id) { return named_point(entry, id, builder); });
+  }
+  return tuples;
+}
+
+Requests read_requests(const Setting& derived, const NetworkBuilder& builder) {
+  derived.allow({"between", "angle", "covariance"});
+  Requests requests{point_tuples<2>(derived, "between", builder), point_tuples<3>(derived, "angle", builder), {}};
+  const std::vector<Setting> points = items_of(derived, "covariance");
+  if (count(points) == 1 && points[0].text() == "all" && builder.find_point("all") == kNone) {
+    requests.covariance = indices(count(builder.network.points));
+  } else {
+    for (const Setting& point : points) requests.covariance.push_back(named_point(point, point.text(), builder));
+  }
+  constexpr int kMostPoints = 3000;
+  if (count(requests.covariance) > kMostPoints) derived.require("covariance").fail("a full covariance is dense; ask for 3000 points at most");
+  return requests;
+}
+
+class JobReader {
+ public:
+  JobReader(const Setting& settings, Reading& reading, bool with_sigmas) : settings_(settings), reading_(reading), stations_(settings, with_sigmas) {
+    if (const Setting* units = settings.find("units")) {
+      units->allow({"angle", "length"});
+      units->read("angle", units_.angle, &Setting::unit, Dimension::angle);
+      units->read("length", units_.length, &Setting::unit, Dimension::length);
+      units_.angle_stated = units->find("angle") != nullptr;
+    }
+  }
+
+  void read_gama(const std::string& path, const std::string& text) {
+    for (const char* key : {"points", "observations", "correlated"}) {
+      if (const Setting* idle = settings_.find(key)) idle->fail("a .gkf file holds all of its points and observations itself");
+    }
+    if (read_gama_file(path, text, builder_, job_.options) && !units_.angle_stated) units_.angle = parse_unit("dms", Dimension::angle);
+  }
+
+  /// The tables that the settings name, and the one given on the command line, if any.
+  void read_tables(Table* bare) {
+    const bool bare_points = bare != nullptr && !bare->has(names::kStation) && !bare->has(names::kValue) &&
+                             std::ranges::any_of(names::kCoordinate, [&](ColumnNames axis) { return bare->has(axis); });
+    const bool observed = (bare != nullptr && !bare_points) || settings_.find("observations") != nullptr || settings_.find("correlated") != nullptr;
+    if (bare_points) read_point_table(*bare, units_.length, observed, builder_, reading_);
+    if (const Setting* points = settings_.find("points")) read_point_table(*open(*points), units_.length, observed, builder_, reading_);
+    if (bare != nullptr && !bare_points) read_observation_table(*bare, units_, stations_, false, builder_, reading_, assumed_);
+    for (const Setting& file : items_of(settings_, "observations")) read_observation_table(*open(file), units_, stations_, false, builder_, reading_, assumed_);
+    for (const Setting& group : items_of(settings_, "correlated")) read_correlated(group);
+    if (builder_.network.points.empty()) settings_.fail(R"(there are no points and no observations; a job begins with observations = ["sightings.csv"])");
+    report_assumptions(bare != nullptr);
+  }
+
+  Job finish() {
+    for (const char* key : {"scale_bar", "distance"}) {
+      for (const Setting& bar : items_of(settings_, key)) {
+        try {
+          read_scale_bar(bar, file_index(bar.file), builder_);
+        } catch (const ValueError& error) {
+          bar.fail(error.what());
+        }
+      }
+    }
+    stations_.apply(builder_);
+    read_options(settings_, job_.options);
+    if (const Setting* derived = settings_.find("derived")) job_.requests = read_requests(*derived, builder_);
+    if (const Setting* covariance = settings_.find("covariance")) read_point_covariance(*covariance);
+    job_.network = std::move(builder_.network);
+    job_.angle_unit = units_.angle;
+    job_.length_unit = units_.length;
+    job_.warnings = std::move(reading_.warnings);
+    return std::move(job_);
+  }
+
+  int file_index(const std::string& path) {
+    const std::vector<std::string>& files = builder_.network.files;
+    const auto found = std::ranges::find(files, path);
+    return found != files.end() ? static_cast<int>(found - files.begin()) : builder_.add_file(path);
+  }
+
+ private:
+  std::unique_ptr<Table> open(const Setting& name) {
+    const std::string path = named_file(name);
+    std::error_code ignored;
+    if (std::ranges::any_of(builder_.network.files, [&](const std::string& other) { return fs::equivalent(path, other, ignored); })) {
+      name.fail(quote(name.text()) + " is named twice, and would count twice");
+    }
+    return std::make_unique<Table>(path, read_text(path, reading_), names::vocabulary());
+  }
+
+  void read_correlated(const Setting& group) {
+    group.allow({"observations", "covariance", "length", "angle"});
+    Unit length = units_.length;
+    Unit angle = units_.angle.sexagesimal() ? parse_unit("arcsec", Dimension::angle) : units_.angle;
+    group.read("length", length, &Setting::unit, Dimension::length);
+    group.read("angle", angle, &Setting::unit, Dimension::angle);
+    const std::vector<Observation>& all = builder_.network.observations;
+    const int first = count(all);
+    read_observation_table(*open(group.require("observations")), units_, stations_, true, builder_, reading_, assumed_);
+    std::vector<int> members = indices(count(all) - first);
+    for (int& member : members) member += first;
+    const std::string path = named_file(group.require("covariance"));
+    const std::vector<double> matrix = read_covariance_matrix(path, count(members), "the observations of " + group.require("observations").text(), reading_);
+    builder_.add_file(path);
+    const auto unit_of = [&](int i) { return traits(all[first + i].kind).angular ? angle.factor : length.factor; };
+    try {
+      builder_.correlate(members, count(members), [&](int i, int j) { return matrix[i * members.size() + j] * unit_of(i) * unit_of(j); });
+    } catch (const ValueError& error) {
+      throw InputError(path, 0, error.what());
+    }
+  }
+
+  void read_point_covariance(const Setting& table) {
+    table.allow({"file", "length", "sigma0"});
+    if (!builder_.network.observations.empty()) table.fail("this is the covariance of a table of points; that of observations goes under [[correlated]]");
+    Unit length = units_.length;
+    double sigma0 = 1;
+    table.read("length", length, &Setting::unit, Dimension::length);
+    table.read("sigma0", sigma0, &Setting::number);
+    if (sigma0 <= 0) table.require("sigma0").fail("it must be positive");
+    int size = 0;
+    for (const Point& point : builder_.network.points) size += count(axis_list(point.given_axes()));
+    const std::string path = named_file(table.require("file"));
+    job_.covariance = read_covariance_matrix(path, size, "the coordinates of each point in turn", reading_);
+    builder_.add_file(path);
+    for (double& entry : job_.covariance) entry *= square(sigma0 * length.factor);
+  }
+
+  void report_assumptions(bool bare) {
+    if (const Source& angle = assumed_.unitless_angle; angle.file != kNone && !assumed_.gon_proven) {
+      const std::string& file = builder_.network.files[angle.file];
+      if (bare) throw InputError(file, angle.line, "the angles may be gon or degrees; say which with --angle-unit, or in the header as hz[gon]");
+      reading_.warnings.push_back(file + ": the job names no angle unit, so gon is assumed; set it under [units]");
+    }
+    if (!assumed_.sigmas.empty()) {
+      reading_.warnings.push_back("the input gives no sigmas, so these are assumed: " + list_names({assumed_.sigmas.begin(), assumed_.sigmas.end()}) +
+                                  ". Every uncertainty rests on them; set your instrument's under [instrument] or with --set");
+    }
+  }
+
+  const Setting& settings_;
+  Reading& reading_;
+  Stations stations_;
+  TableUnits units_;
+  NetworkBuilder builder_;
+  Assumptions assumed_;
+  Job job_;
+};
+
+}  // namespace
+
+Job read_job(const std::string& path, const std::vector<std::string>& overrides) {
+  const auto overridden = [&](Setting settings, Reading& reading) {
+    for (const std::string& assignment : overrides) override_setting(settings, assignment);
+    settings.allow({"observations", "points", "encoding", "units", "instrument", "station", "scale_bar", "distance", "correlated", "covariance",
+                    "adjustment", "tests", "earth", "derived"});
+    settings.read("encoding", reading.encoding, &Setting::text);
+    return settings;
+  };
+  Reading reading;
+  Setting settings = overridden({.file = path}, reading);
+  std::string text = read_text(path, reading);
+  const std::string extension = lower(fs::path(path).extension().string());
+  const bool is_job = extension == ".toml";
+  const bool is_gama = !is_job && (extension == ".gkf" || extension == ".xml" || trim(text).starts_with('<'));
+  if (is_job) settings = overridden(parse_settings(path, text), reading);
+
+  JobReader reader(settings, reading, !is_gama);
+  if (is_gama) {
+    reader.read_gama(path, text);
+  } else if (is_job) {
+    reader.file_index(path);
+    reader.read_tables(nullptr);
+  } else {
+    Table table(path, std::move(text), names::vocabulary());
+    reader.read_tables(&table);
+  }
+  return reader.finish();
+}
+
+}  // namespace sightline

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/network.h"
+#include "core/settings.h"
+#include "core/units.h"
+
+namespace sightline {
+
+/// Results that are wanted besides the usual ones, by point index.
+struct Requests {
+  std::vector<std::array<int, 2>> between;
+  /// First point, vertex, second point.
+  std::vector<std::array<int, 3>> angles;
+  std::vector<int> covariance;
+};
+
+struct Job {
+  Network network;
+  AdjustOptions options;
+  Requests requests;
+  /// The units of the input, which readable output follows.
+  Unit angle_unit;
+  Unit length_unit;
+  /// Of a job with points and no observations: the covariance of its coordinates, row by row; or none.
+  std::vector<double> covariance;
+  std::vector<std::string> warnings;
+};
+
+/// Reads a job file, a GNU Gama file or a single table, and applies `table.key=value` overrides.
+/// A table of points gives a job with no observations. Throws InputError.
+Job read_job(const std::string& path, const std::vector<std::string>& overrides = {});
+
+}  // namespace sightline

@@ -1,0 +1,111 @@
+#include "io/job/observation_columns.h"
+
+#include "core/text.h"
+#include "io/job/columns.h"
+
+namespace sightline {
+namespace {
+
+struct KindColumns {
+  Kind kind;
+  ColumnNames value;
+  ColumnNames sigma;
+};
+
+/// A new kind of observation gets its table form here.
+constexpr auto kKindColumns = std::to_array<KindColumns>({
+    {Kind::direction, names::kHz, names::kSigmaHz},
+    {Kind::azimuth, names::kAzimuth, names::kSigmaAzimuth},
+    {Kind::angle, names::kAngle, names::kSigmaAngle},
+    {Kind::zenith, names::kV, names::kSigmaV},
+    {Kind::slope_distance, names::kSd, names::kSigmaSd},
+    {Kind::horizontal_distance, names::kHd, names::kSigmaHd},
+    {Kind::height_difference, names::kDh, names::kSigmaDh},
+    {Kind::vector_x, names::kVector[0], names::kCoordinateSigma[0]},
+    {Kind::vector_y, names::kVector[1], names::kCoordinateSigma[1]},
+    {Kind::vector_z, names::kVector[2], names::kCoordinateSigma[2]},
+    {Kind::coordinate_x, names::kCoordinate[0], names::kCoordinateSigma[0]},
+    {Kind::coordinate_y, names::kCoordinate[1], names::kCoordinateSigma[1]},
+    {Kind::coordinate_z, names::kCoordinate[2], names::kCoordinateSigma[2]},
+});
+
+Kind parse_kind(const Table& table, const Column& column) {
+  const std::string name = lower(table.text(column));
+  if (name == "distance") return Kind::horizontal_distance;
+  std::vector<std::string> usual;
+  for (int kind = 0; kind < kKinds; ++kind) {
+    if (kKindTraits[kind].name == name) return static_cast<Kind>(kind);
+    usual.emplace_back(kKindTraits[kind].name);
+  }
+  for (const KindColumns& entry : kKindColumns) {
+    if (entry.value.substr(0, entry.value.find('|')) == name) return entry.kind;
+  }
+  table.fail(column, "unknown kind " + quote(table.text(column)) + expected_one_of(name, usual));
+}
+
+/// A column that may hold lengths and angles. If its header has a unit of the other dimension, it keeps that, and
+/// `values_in_row` refuses the row.
+Column mixed_column(Table& table, ColumnNames names, const Unit& unit) {
+  const Column column = table.column(names);
+  const std::optional<Unit> stated = column ? find_unit(table.header_unit(column)) : std::nullopt;
+  return table.column(names, stated && stated->dimension <= Dimension::angle ? *stated : unit);
+}
+
+}  // namespace
+
+ObservationColumns::ObservationColumns(Table& table, const TableUnits& units)
+    : station(table.column(names::kStation)), target(table.column(names::kTarget)), backsight(table.column(names::kBacksight)),
+      instrument_height(table.column(names::kInstrumentHeight, units.length)), target_height(table.column(names::kTargetHeight, units.length)),
+      set(table.column(names::kSet)), face(table.column(names::kFace)), instrument(table.column(names::kInstrument)),
+      active(table.column(names::kActive)), length(table.column(names::kLength, units.length)), relative_sigma(table.column(names::kRelativeSigma)) {
+  if (!target) target = table.column(names::kId);
+  if (!target) table.fail("the column 'target' is missing; a table of sightings has station,target,hz,v,sd");
+  for (int pair = 0; pair < 3; ++pair) correlation[pair] = table.column(names::kCorrelation[pair]);
+  for (const ColumnNames remark : names::kRemarks) table.column(remark);
+
+  const Unit angle_sigma = units.angle.sexagesimal() ? parse_unit("arcsec", Dimension::angle) : units.angle;
+  if (!table.has(names::kValue)) {
+    find_kinds(table, angle_sigma, units);
+    return;
+  }
+  kind_ = table.column(names::kKind);
+  if (!kind_) table.fail("the column 'kind' is missing; a table with 'value' has kind,from,to,value,sigma");
+  by_dimension_[0] = {.value = mixed_column(table, names::kValue, units.length), .sigma = mixed_column(table, names::kSigma, units.length)};
+  by_dimension_[1] = {.value = mixed_column(table, names::kValue, units.angle), .sigma = mixed_column(table, names::kSigma, angle_sigma)};
+}
+
+void ObservationColumns::find_kinds(Table& table, const Unit& angle_sigma, const TableUnits& units) {
+  for (const KindColumns& entry : kKindColumns) {
+    if (is_coordinate(entry.kind) == bool(station) || !table.has(entry.value)) continue;
+    const bool angular = traits(entry.kind).angular;
+    const Column value = table.column(entry.value, angular ? units.angle : units.length);
+    // A bare sigma is in the unit of its value.
+    const Unit& sigma_unit = value.unit.sexagesimal() ? parse_unit("arcsec", Dimension::angle) : value.unit_stated || !angular ? value.unit : angle_sigma;
+    values_.push_back({entry.kind, value, table.column(entry.sigma, sigma_unit)});
+    if (!values_.back().sigma && table.has(names::kSigma)) values_.back().sigma = table.column(names::kSigma, sigma_unit);
+  }
+  if (values_.empty()) {
+    table.fail(station ? "no column holds observations; expected some of hz, v, sd, hd, angle, azimuth, dh, dx, dy, dz, or kind and value"
+                       : "the column 'station' is missing; a table of sightings has station,target,hz,v,sd");
+  }
+  for (const ValueColumn& column : values_) {
+    if (column.sigma && column.sigma.index == values_[0].sigma.index && traits(column.kind).angular != traits(values_[0].kind).angular) {
+      table.fail(column.sigma, "one sigma cannot serve angles and lengths; use sigma_hz, sigma_v and sigma_sd");
+    }
+  }
+}
+
+const std::vector<ValueColumn>& ObservationColumns::values_in_row(const Table& table) {
+  if (kind_) {
+    const Kind kind = parse_kind(table, kind_);
+    values_ = {by_dimension_[traits(kind).angular ? 1 : 0]};
+    values_[0].kind = kind;
+    for (const Column& column : {values_[0].value, values_[0].sigma}) {
+      if (table.text(column).empty() || (column.unit.dimension == Dimension::angle) == traits(kind).angular) continue;
+      table.fail(column, "its unit does not suit a " + std::string(traits(kind).name) + "; give angles and lengths a table each, or write the unit in each cell");
+    }
+  }
+  return values_;
+}
+
+}  // namespace sightline

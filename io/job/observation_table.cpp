@@ -1,0 +1,204 @@
+#include "io/job/observation_table.h"
+
+#include <fmt/format.h>
+
+#include <span>
+
+#include "core/text.h"
+#include "io/job/columns.h"
+#include "io/job/observation_columns.h"
+
+namespace sightline {
+namespace {
+
+class RowReader {
+ public:
+  RowReader(Table& table, const TableUnits& units, const Stations& stations, bool correlated, NetworkBuilder& builder, Assumptions& assumed)
+      : table_(table), columns_(table, units), stations_(stations), builder_(builder), network_(builder.network), assumed_(assumed),
+        angle_stated_(units.angle_stated), correlated_(correlated), file_(builder.add_file(table.path())) {}
+
+  void read_row() {
+    if (!is_active()) return;
+    const int first = count(network_.observations);
+    Observation common = read_ends();
+    for (const ValueColumn& column : columns_.values_in_row(table_)) {
+      common.kind = column.kind;
+      common.value = table_.quantity(column.value);
+      if (known(common.value)) add(common, column);
+    }
+    if (count(network_.observations) == first) empty_rows.push_back(std::to_string(table_.line()));
+    set_face(first);
+    correlate_components(first);
+  }
+
+  std::vector<std::string> empty_rows;
+
+ private:
+  bool is_active() const {
+    if (!columns_.active) return true;
+    const std::string text = lower(table_.text(columns_.active));
+    if (text == "0" || text == "no" || text == "false") return false;
+    if (!text.empty() && text != "1" && text != "yes" && text != "true") table_.fail(columns_.active, quote(text) + " is neither 1 nor 0");
+    return true;
+  }
+
+  int point_in(const Column& column) {
+    const std::string_view id = table_.text(column);
+    return id.empty() ? kNone : builder_.point(id, {file_, table_.line()});
+  }
+
+  Observation read_ends() {
+    Observation row{.from = point_in(columns_.station), .to = point_in(columns_.target), .back = point_in(columns_.backsight), .source = {file_, table_.line()}};
+    if (row.to == kNone) table_.fail("the target has no name");
+    if (row.from == row.to || row.back == row.to || (row.back != kNone && row.back == row.from)) {
+      table_.fail(quote(table_.text(row.back == row.to ? columns_.target : columns_.station)) + " stands twice in this row; station, target and backsight are different points");
+    }
+    for (const auto& [column, height] : {std::pair(&columns_.instrument_height, &row.instrument_height), {&columns_.target_height, &row.target_height}}) {
+      if (const double value = table_.quantity(*column); known(value)) *height = value;
+    }
+    if (row.from != station_) {
+      station_ = row.from;
+      settings_ = &stations_[row.from == kNone ? "" : network_.points[row.from].id];
+      instrument_ = set_ = kNone;
+    }
+    return row;
+  }
+
+  void check(const Observation& observation, const ValueColumn& column) {
+    const Kind kind = observation.kind;
+    const auto fail = [&](const std::string& why) { table_.fail(column.value, quote(table_.text(column.value)) + why); };
+    if (observation.from == kNone && !is_coordinate(kind)) table_.fail("the station has no name");
+    if (kind == Kind::angle && observation.back == kNone) table_.fail("an angle needs a backsight; it runs from there to the target");
+    if (is_distance(kind) && observation.value <= 0) fail(" is no distance; leave the cell empty if none was measured");
+    if (!traits(kind).angular) return;
+    if (std::abs(observation.value) > kTurn * (1 + 1e-4)) fail(" is more than a full turn in " + column.value.unit.name + "; check the angle unit");
+    if (kind == Kind::zenith && observation.value < 0) fail(" is negative; v is the zenith angle, which counts from straight up");
+    if (angle_stated_ || column.value.unit_stated || table_.text(column.value).find_first_not_of("+-0123456789.,eE") != std::string_view::npos) return;
+    if (assumed_.unitless_angle.file == kNone) assumed_.unitless_angle = observation.source;
+    assumed_.gon_proven = assumed_.gon_proven || observation.value > 360.1 * kGon;
+  }
+
+  double or_assumed(double stated, const char* setting, double fallback) {
+    if (!known(stated)) assumed_.sigmas.emplace(setting);
+    return known(stated) ? stated : fallback;
+  }
+
+  double default_sigma(const Observation& observation) {
+    const auto sigma_hz = [&] { return or_assumed(settings_->sigma_hz, "sigma_hz = 0.3 mgon", 3e-4 * kGon); };
+    switch (observation.kind) {
+      case Kind::direction:
+        return sigma_hz();
+      case Kind::angle:
+        return std::numbers::sqrt2 * sigma_hz();
+      case Kind::azimuth:
+        return known(settings_->sigma_azimuth) ? settings_->sigma_azimuth : sigma_hz();
+      case Kind::zenith:
+        return or_assumed(settings_->sigma_v, "sigma_v = 0.3 mgon", 3e-4 * kGon);
+      case Kind::slope_distance:
+      case Kind::horizontal_distance:
+        return or_assumed(settings_->sigma_distance ? settings_->sigma_distance->at(observation.value) : kMissing,
+                          "sigma_distance = 1 mm + 1.5 ppm", DistanceSigma{1e-3, 1.5e-6}.at(observation.value));
+      case Kind::height_difference: {
+        const double length = table_.quantity(columns_.length);
+        if (length <= 0) table_.fail(columns_.length, "the length of a levelling section is positive");
+        return or_assumed(settings_->sigma_dh, "sigma_dh = 1 mm", 1e-3) * (known(length) ? std::sqrt(length / 1000) : 1);
+      }
+      default:
+        table_.fail(fmt::format("the {} has no sigma; add sx, sy, sz or sigma, or name a covariance matrix under [[correlated]]", traits(observation.kind).name));
+    }
+  }
+
+  int instrument_of(Kind kind) {
+    if (const std::string_view named = table_.text(columns_.instrument); !named.empty()) return builder_.instrument(named);
+    if (!traits(kind).angular && kind != Kind::slope_distance && kind != Kind::horizontal_distance) return kNone;
+    if (instrument_ == kNone) instrument_ = builder_.instrument(settings_->name.empty() ? network_.points[station_].id : settings_->name);
+    return instrument_;
+  }
+
+  void add(Observation observation, const ValueColumn& column) {
+    check(observation, column);
+    const Kind kind = observation.kind;
+    if (kind != Kind::angle) observation.back = kNone;
+    if (is_coordinate(kind)) observation.from = kNone;
+    observation.sigma = table_.sigma(column.sigma);
+    if (!known(observation.sigma) && !correlated_) observation.sigma = default_sigma(observation);
+    if (const double relative = table_.number(columns_.relative_sigma); known(relative) && relative != 0) {
+      if (relative < 0 || relative > 1 || !is_distance(kind)) table_.fail(columns_.relative_sigma, "a relative sigma is a small positive ratio, such as 2e-6, and for distances only");
+      observation.sigma += relative * observation.value;
+    }
+    observation.instrument = instrument_of(kind);
+    if (kind == Kind::direction) {
+      if (set_ == kNone || network_.sets[set_].name != table_.text(columns_.set)) set_ = builder_.set(station_, table_.text(columns_.set));
+      observation.set = set_;
+    }
+    network_.observations.push_back(observation);
+  }
+
+  /// The face follows from the zenith angle, or else from the `face` column.
+  void set_face(int first) {
+    const std::span<Observation> row = std::span(network_.observations).subspan(first);
+    const auto zenith = std::ranges::find(row, Kind::zenith, &Observation::kind);
+    bool face_two = zenith != row.end() && zenith->value > kPi * (1 + 1e-12);
+    if (const std::string face = lower(table_.text(columns_.face)); !face.empty()) {
+      const bool stated = face == "2" || face == "ii";
+      if (!stated && face != "1" && face != "i") table_.fail(columns_.face, quote(face) + " is no face; expected 1 or 2");
+      if (zenith != row.end() && stated != face_two) table_.fail(columns_.face, "it contradicts v, which is above half a turn in face II; give readings as they were read");
+      face_two = stated;
+    }
+    for (Observation& observation : row) observation.face_two = face_two && (observation.kind == Kind::direction || observation.kind == Kind::zenith);
+  }
+
+  void correlate_components(int first) {
+    std::array<double, 3> correlation{};
+    for (int pair = 0; pair < 3; ++pair) {
+      const double value = table_.number(columns_.correlation[pair]);
+      if (std::abs(value) >= 1) table_.fail(columns_.correlation[pair], "a correlation lies between -1 and 1");
+      if (known(value)) correlation[pair] = value;
+    }
+    if (correlation == std::array<double, 3>{}) return;
+    if (correlated_) table_.fail("this table has a covariance matrix, so it takes no rxy, rxz, ryz");
+    std::vector<int> components;
+    for (int i = first; i < count(network_.observations); ++i) {
+      if (network_.observations[i].kind >= Kind::vector_x) components.push_back(i);
+    }
+    try {
+      builder_.correlate(components, 2, [&](int i, int j) {
+        const Observation& a = network_.observations[components[i]];
+        const Observation& b = network_.observations[components[j]];
+        return a.sigma * b.sigma * (i == j ? 1 : correlation[axis_of(a.kind) + axis_of(b.kind) - 1]);
+      });
+    } catch (const ValueError& error) {
+      table_.fail(error.what());
+    }
+  }
+
+  Table& table_;
+  ObservationColumns columns_;
+  const Stations& stations_;
+  NetworkBuilder& builder_;
+  Network& network_;
+  Assumptions& assumed_;
+  bool angle_stated_;
+  bool correlated_;
+  int file_;
+  /// Of the last row, which the next one usually shares.
+  int station_ = kNone;
+  const StationSettings* settings_ = &stations_[""];
+  int instrument_ = kNone;
+  int set_ = kNone;
+};
+
+}  // namespace
+
+void read_observation_table(Table& table, const TableUnits& units, const Stations& stations, bool correlated,
+                            NetworkBuilder& builder, Reading& reading, Assumptions& assumed) {
+  RowReader reader(table, units, stations, correlated, builder, assumed);
+  table.report_other_columns(names::vocabulary(), reading.warnings);
+  const int before = count(builder.network.observations);
+  const int header_line = table.line();
+  while (table.next()) reader.read_row();
+  if (count(builder.network.observations) == before) throw InputError(table.path(), header_line, "the table has a header but no observations");
+  if (!reader.empty_rows.empty()) reading.warnings.push_back(table.path() + ": nothing was measured on line " + list_names(reader.empty_rows));
+}
+
+}  // namespace sightline

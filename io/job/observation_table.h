@@ -1,0 +1,32 @@
+#pragma once
+
+#include <set>
+
+#include "io/job/station_settings.h"
+#include "io/text/table.h"
+
+namespace sightline {
+
+struct TableUnits {
+  Unit angle{"gon", Dimension::angle, kGon};
+  Unit length;
+  /// A setting or an option named the angle unit.
+  bool angle_stated = false;
+};
+
+/// What had to be assumed while reading.
+struct Assumptions {
+  /// The settings whose default stood in, with that default.
+  std::set<std::string> sigmas;
+  /// The first bare angle that was taken as gon, and whether any of them is too large for degrees.
+  Source unitless_angle;
+  bool gon_proven = false;
+};
+
+/// Reads a table of observations, in either of two forms: a column for each kind (`station,target,hz,v,sd`,
+/// `from,to,dh`, `id,x,y,z`, …), or a row for each observation (`kind,from,to,value`).
+/// With `correlated`, its sigmas are left for a covariance matrix to set.
+void read_observation_table(Table& table, const TableUnits& units, const Stations& stations, bool correlated,
+                            NetworkBuilder& builder, Reading& reading, Assumptions& assumed);
+
+}  // namespace sightline

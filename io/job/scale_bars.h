@@ -1,0 +1,15 @@
+#pragma once
+
+#include "io/job/network_builder.h"
+#include "io/text/setting.h"
+
+namespace sightline {
+
+/// Adds the lengths of one `[[scale_bar]]` or `[[distance]]`, at the temperature of the measurement. Its ends must be
+/// points of the network already. The graduations and positions of one bar share its errors, and are correlated.
+void read_scale_bar(const Setting& bar, int file, NetworkBuilder& builder);
+
+/// The point that a setting names. Throws InputError there if the network has none.
+int named_point(const Setting& setting, const std::string& id, const NetworkBuilder& builder);
+
+}  // namespace sightline

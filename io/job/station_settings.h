@@ -1,0 +1,42 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+
+#include "core/network.h"
+#include "io/job/network_builder.h"
+#include "io/text/setting.h"
+
+namespace sightline {
+
+/// What `[instrument]` or a `[[station]]` says. A sigma that it does not give is missing.
+struct StationSettings {
+  /// Of the instrument. Empty: each station has its own.
+  std::string name;
+  Mounting mounting;
+  ErrorFlags estimate{};
+  double sigma_hz = kMissing;
+  double sigma_v = kMissing;
+  double sigma_azimuth = kMissing;
+  std::optional<DistanceSigma> sigma_distance;
+  /// Of a height difference; of one kilometre of levelling, if the table gives lengths.
+  double sigma_dh = kMissing;
+};
+
+class Stations {
+ public:
+  /// A `.gkf` file has its own sigmas, so `with_sigmas` false refuses those keys.
+  Stations(const Setting& job, bool with_sigmas);
+
+  const StationSettings& operator[](const std::string& id) const;
+
+  /// Gives the points their mountings and the instruments their unknowns. Refuses a `[[station]]` that measured nothing.
+  void apply(NetworkBuilder& builder) const;
+
+ private:
+  StationSettings defaults_;
+  std::map<std::string, std::pair<Setting, StationSettings>> own_;
+};
+
+}  // namespace sightline

@@ -1,0 +1,163 @@
+#include "io/text/setting.h"
+
+#include <fmt/format.h>
+#include <toml++/toml.h>
+
+#include "core/numbers.h"
+#include "core/text.h"
+
+namespace sightline {
+namespace {
+
+constexpr std::string_view kCommandLine = "--set";
+
+std::string joined(const std::string& path, std::string_view key) { return (path.empty() ? "" : path + ".") + std::string(key); }
+
+Setting convert(const toml::node& node, std::string_view key, const std::string& path, const std::string& file) {
+  using enum Setting::Type;
+  Setting setting{table, std::string(key), path, file, file == kCommandLine ? 0 : static_cast<int>(node.source().begin.line), "", {}};
+  if (const toml::table* entries = node.as_table()) {
+    for (const auto& [name, member] : *entries) setting.members.push_back(convert(member, name.str(), joined(path, name.str()), file));
+  } else if (const toml::array* elements = node.as_array()) {
+    setting.type = list;
+    for (const toml::node& element : *elements) setting.members.push_back(convert(element, key, path, file));
+  } else if (node.is_number()) {
+    setting.type = number;
+    setting.written = node.is_integer() ? std::to_string(node.as_integer()->get()) : fmt::format("{}", node.as_floating_point()->get());
+  } else if (node.is_boolean()) {
+    setting.type = flag;
+    setting.written = node.as_boolean()->get() ? "true" : "false";
+  } else if (node.is_string()) {
+    setting.type = text;
+    setting.written = node.as_string()->get();
+  } else {
+    setting.fail("a date or a time is not expected here; put text in quotes");
+  }
+  return setting;
+}
+
+Setting& member_for(Setting& parent, const std::string& key) {
+  const std::string file(kCommandLine);
+  if (parent.type == Setting::Type::table && parent.path == "station" && parent.members.empty()) parent.type = Setting::Type::list;
+  if (parent.type == Setting::Type::list) {
+    for (int i = 0; i < count(parent.members); ++i) {
+      const Setting* id = parent.members[i].type == Setting::Type::table ? parent.members[i].find("id") : nullptr;
+      if (id != nullptr ? id->written == key : std::to_string(i + 1) == key) return parent.members[i];
+    }
+    const Setting id{Setting::Type::text, "id", joined(parent.path, "id"), file, 0, key, {}};
+    return parent.members.emplace_back(Setting{Setting::Type::table, parent.key, parent.path, file, 0, "", {id}});
+  }
+  if (parent.type != Setting::Type::table) throw InputError(file, 0, quote(parent.path) + " is a single value, and has no key " + quote(key));
+  const auto found = std::ranges::find(parent.members, key, &Setting::key);
+  return found != parent.members.end() ? *found : parent.members.emplace_back(Setting{Setting::Type::table, key, joined(parent.path, key), file, 0, "", {}});
+}
+
+}  // namespace
+
+void Setting::fail(const std::string& message) const { throw InputError(file, line, (path.empty() ? "" : printable(path) + ": ") + message); }
+
+const Setting* Setting::find(std::string_view name) const {
+  if (type != Type::table) fail("a table of keys is expected here");
+  const auto found = std::ranges::find(members, name, &Setting::key);
+  return found == members.end() ? nullptr : &*found;
+}
+
+const Setting& Setting::require(std::string_view name) const {
+  const Setting* member = find(name);
+  if (member == nullptr) fail("the key " + quote(name) + " is missing");
+  return *member;
+}
+
+void Setting::allow(const std::vector<std::string>& names) const {
+  if (type != Type::table) fail("a table of keys is expected here");
+  for (const Setting& member : members) {
+    if (std::ranges::find(names, member.key) == names.end()) {
+      throw InputError(member.file, member.line, "unknown key " + quote(member.path) + expected_one_of(member.key, names));
+    }
+  }
+}
+
+std::vector<Setting> Setting::items() const {
+  if (type == Type::list) return members;
+  if (type != Type::text || file != kCommandLine) return {*this};
+  std::vector<Setting> parts;
+  for (const std::string& part : split(written, ',')) parts.push_back({type, key, path, file, line, part, {}});
+  return parts;
+}
+
+std::string Setting::text() const {
+  if (type == Type::list || type == Type::table) fail("a single value is expected here");
+  return written;
+}
+
+std::vector<std::string> Setting::texts() const {
+  std::vector<std::string> result;
+  for (const Setting& item : items()) result.push_back(item.text());
+  return result;
+}
+
+int Setting::choice(const std::vector<std::string>& options) const {
+  const auto found = std::ranges::find(options, lower(text()));
+  if (found == options.end()) fail("unknown value " + quote(written) + expected_one_of(written, options));
+  return static_cast<int>(found - options.begin());
+}
+
+bool Setting::flag() const { return choice({"false", "true"}) == 1; }
+
+double Setting::number() const { return parse(parse_number); }
+
+double Setting::probability() const {
+  const double value = number();
+  if (value < 1e-12 || value > 1 - 1e-12) fail(quote(written) + " is no probability; it lies between 0 and 1, such as 0.05");
+  return value;
+}
+
+int Setting::integer(int least, int most) const {
+  const double value = number();
+  if (value < least || value > most || value != std::floor(value)) fail(fmt::format("{} is not a whole number from {} to {}", quote(written), least, most));
+  return static_cast<int>(value);
+}
+
+double Setting::quantity(Dimension dimension) const {
+  const double value = parse([&](const std::string& quantity) { return parse_quantity(quantity, dimension); });
+  if (std::abs(value) > 1e9) fail(quote(written) + " is too large");
+  return value;
+}
+
+double Setting::positive(Dimension dimension) const {
+  const double value = quantity(dimension);
+  if (value < 1e-12) fail(quote(written) + " must be positive");
+  return value;
+}
+
+Unit Setting::unit(Dimension dimension) const {
+  return parse([&](const std::string& name) { return parse_unit(name, dimension); });
+}
+
+Setting parse_settings(const std::string& path, const std::string& text) {
+  try {
+    return convert(toml::parse(text), "", "", path);
+  } catch (const toml::parse_error& error) {
+    throw InputError(path, static_cast<int>(error.source().begin.line), "not valid TOML: " + printable(error.description()));
+  }
+}
+
+void override_setting(Setting& root, const std::string& assignment) {
+  const std::string file(kCommandLine);
+  const std::size_t equals = assignment.find('=');
+  if (equals == std::string::npos) throw InputError(file, 0, quote(assignment) + " has no value; write table.key=value");
+  Setting* target = &root;
+  for (const std::string& key : split(assignment.substr(0, equals), '.')) target = &member_for(*target, key);
+  const std::string value(trim(assignment.substr(equals + 1)));
+  Setting parsed{Setting::Type::text, target->key, target->path, file, 0, value, {}};
+  if (value.starts_with('[') || value.starts_with('{') || value.starts_with('"') || value.starts_with('\'')) {
+    try {
+      parsed = convert(*toml::parse("value = " + value).get("value"), target->key, target->path, file);
+    } catch (const toml::parse_error& error) {
+      parsed.fail("not valid TOML: " + printable(error.description()));
+    }
+  }
+  *target = std::move(parsed);
+}
+
+}  // namespace sightline

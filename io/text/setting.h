@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "core/errors.h"
+#include "core/units.h"
+
+namespace sightline {
+
+/// A value of a settings file, with the place where it was written. Every accessor throws an InputError there.
+struct Setting {
+  enum class Type : std::uint8_t { text, number, flag, list, table };
+
+  Type type = Type::table;
+  /// Its own key, and the whole path of keys for messages.
+  std::string key;
+  std::string path;
+  std::string file;
+  int line = 0;
+  /// A single value, as written.
+  std::string written;
+  std::vector<Setting> members;
+
+  [[noreturn]] void fail(const std::string& message) const;
+
+  /// The member of a table; null if it has none of this key.
+  const Setting* find(std::string_view name) const;
+  const Setting& require(std::string_view name) const;
+  /// Refuses a table with any other key.
+  void allow(const std::vector<std::string>& names) const;
+  /// The members of a list; a single value or table counts as a list of one. On the command line, commas make a list.
+  std::vector<Setting> items() const;
+
+  std::string text() const;
+  std::vector<std::string> texts() const;
+  /// The index of the text among the options.
+  int choice(const std::vector<std::string>& options) const;
+  bool flag() const;
+  double number() const;
+  /// Strictly between 0 and 1.
+  double probability() const;
+  int integer(int least, int most) const;
+  double quantity(Dimension dimension) const;
+  double positive(Dimension dimension) const;
+  Unit unit(Dimension dimension) const;
+
+  /// Runs a parser of core/units.h on the text.
+  template <typename Parser>
+  auto parse(const Parser& parser) const {
+    try {
+      return parser(text());
+    } catch (const ValueError& error) {
+      fail(error.what());
+    }
+  }
+
+  /// Sets a variable from a member, if there is one: `table.read("levelled", levelled, &Setting::flag)`.
+  template <typename Value, typename Accessor, typename... Arguments>
+  void read(std::string_view name, Value& value, Accessor accessor, const Arguments&... arguments) const {
+    if (const Setting* member = find(name)) value = (member->*accessor)(arguments...);
+  }
+};
+
+/// Parses TOML.
+Setting parse_settings(const std::string& path, const std::string& text);
+
+/// Applies `table.key=value`. The value is TOML, or else plain text. In a list of tables, the next part of the key is
+/// an `id` or a number from 1: `station.S2.levelled=false`.
+void override_setting(Setting& root, const std::string& assignment);
+
+}  // namespace sightline

@@ -1,0 +1,1 @@
+sightline_library(monitor PUBLIC sightline_core sightline_adjust)

@@ -1,0 +1,171 @@
+#include "monitor/difference.h"
+
+#include <unordered_map>
+
+#include "core/ellipsoid.h"
+#include "core/errors.h"
+#include "core/text.h"
+
+namespace sightline {
+namespace {
+
+using MarkOf = const Epoch::Mark* CommonPoint::*;
+
+/// `turn` · Q · `turn`ᵀ · field, for the covariance Q of one epoch.
+Vector epoch_covariance_times(const LinearSystem& system, const std::vector<CommonPoint>& points, MarkOf mark, const Matrix3& turn, const Vector& field) {
+  Vector x = Vector::Zero(system.design.columns());
+  for (int p = 0; p < count(points); ++p) {
+    const Vector3 turned = turn.transpose() * field.segment<3>(field_row(p));
+    for (int axis = 0; axis < 3; ++axis) {
+      if (has_axis(points[p].axes, axis)) x[(points[p].*mark)->columns[axis]] = turned[axis];
+    }
+  }
+  x = system.covariance_times(x);
+  Vector result(field.size());
+  for (int p = 0; p < count(points); ++p) {
+    Vector3 own = Vector3::Zero();
+    for (int axis = 0; axis < 3; ++axis) {
+      if (has_axis(points[p].axes, axis)) own[axis] = x[(points[p].*mark)->columns[axis]];
+    }
+    result.segment<3>(field_row(p)) = restricted(turn * own, points[p].axes);
+  }
+  return result;
+}
+
+std::string some_ids(const Epoch& epoch) {
+  std::vector<std::string> ids;
+  ids.reserve(epoch.marks.size());
+  for (const Epoch::Mark& mark : epoch.marks) ids.push_back(mark.id);
+  return ids.empty() ? "none" : list_names(ids, 5);
+}
+
+}  // namespace
+
+Difference::Difference(const Epoch& earlier, const Epoch& later, const Freedoms& freedoms, bool transform)
+    : earlier_(earlier), later_(later), freedoms_(freedoms), transform_(transform), spatial_(earlier.spatial && later.spatial) {
+  std::unordered_map<std::string_view, const Epoch::Mark*> by_id;
+  for (const Epoch::Mark& mark : later.marks) by_id.emplace(mark.id, &mark);
+  Vector3 members = Vector3::Zero();
+  for (const Epoch::Mark& mark : earlier.marks) {
+    const auto found = by_id.find(mark.id);
+    const Axes axes = found == by_id.end() ? 0 : mark.axes & found->second->axes;
+    if (axes == 0) continue;
+    points_.push_back({&mark, found->second, axes});
+    centre_ += restricted(mark.position, axes);
+    members += restricted(Vector3::Ones(), axes);
+  }
+  if (points_.empty()) {
+    throw GeometryError("the epochs have no measured target in common: the first has " + some_ids(earlier) + "; the second has " + some_ids(later));
+  }
+  centre_.array() /= members.array().max(1);
+  double spread = 0;
+  for (const CommonPoint& point : points_) {
+    offsets_.push_back(restricted(point.earlier->position - centre_, point.axes));
+    spread += offsets_.back().squaredNorm() / count(points_);
+  }
+  if (spread > 0) radius_ = std::sqrt(spread);
+  if (std::ranges::none_of(points_, [](const CommonPoint& point) { return point.axes == kSpace; })) {
+    spatial_ = freedoms_[kFirstRotation] = freedoms_[kFirstRotation + 1] = false;
+  }
+}
+
+MotionMatrix Difference::motions_of(int point, const Freedoms& motions, Axes axes) const {
+  MotionMatrix result = restricted(Vector3::Ones(), axes & points_[point].axes).asDiagonal() * motions_at(restricted(offsets_[point], axes));
+  if (!spatial_) result(2, kScale) = 0;
+  for (int k = 0; k < kMotions; ++k) result.col(k) *= motions[k] ? (k < kFirstRotation ? 1 : 1 / radius_) : 0;
+  return result;
+}
+
+Matrix Difference::motion_basis(const Group& group, const Freedoms& motions, Axes axes) const {
+  Eigen::Matrix<double, kMotions, kMotions> gram = Eigen::Matrix<double, kMotions, kMotions>::Zero();
+  for (const int point : group) gram += motions_of(point, motions, axes).transpose().lazyProduct(motions_of(point, motions, axes));
+  const auto [values, vectors] = spectrum(gram);
+  const auto rank = (values.array() > 1e-11 * count(group)).count();
+  return vectors.rightCols(rank) * values.tail(rank).cwiseSqrt().cwiseInverse().asDiagonal();
+}
+
+Matrix Difference::motion_fields(const Group& group, const Freedoms& motions, Axes axes) const {
+  Matrix fields(field_row(count(points_)), kMotions);
+  for (int point = 0; point < count(points_); ++point) fields.middleRows<3>(field_row(point)) = motions_of(point, motions, axes);
+  return product(fields, motion_basis(group, motions, axes));
+}
+
+Vector3 Difference::displacement(int point, const Similarity& motion) const {
+  const CommonPoint& common = points_[point];
+  const Vector3 fill = restricted(motion.inverse()(centre_), ~common.axes);
+  Vector3 moved = motion(restricted(common.later->position, common.axes) + fill);
+  if (!spatial_ && freedoms_[kScale]) moved.z() = common.later->position.z() + motion.shift.z();
+  return restricted(moved - common.earlier->position, common.axes);
+}
+
+Similarity Difference::align(const Group& group) const {
+  Similarity motion;
+  if (!transform_) return motion;
+  // A closed form gets near, whatever the rotation; Newton's method then takes every coordinate into account.
+  const bool tilt = freedoms_[kFirstRotation] && freedoms_[kFirstRotation + 1];
+  const Axes needed = tilt ? kSpace : kPlan;
+  std::vector<Vector3> from;
+  std::vector<Vector3> to;
+  for (const int point : group) {
+    if ((points_[point].axes & needed) != needed) continue;
+    from.push_back(restricted(points_[point].later->position, needed));
+    to.push_back(restricted(points_[point].earlier->position, needed));
+  }
+  if (freedoms_[0] && freedoms_[1] && freedoms_[kYaw] && count(from) >= (tilt ? 3 : 2)) motion = fit_similarity(from, to, {tilt, freedoms_[kScale]});
+
+  const Matrix basis = motion_basis(group, freedoms_, kSpace);
+  for (int iteration = 0; iteration < 20; ++iteration) {
+    Motion pull = Motion::Zero();
+    for (const int point : group) pull -= motions_of(point, freedoms_, kSpace).transpose() * displacement(point, motion);
+    Motion step = product(basis, inner_product(basis, pull));
+    const double size = step.norm();
+    step.tail<4>() /= radius_;
+    const double height_shift = motion.shift.z() + step[2];
+    motion = integrate(step, centre_).after(motion);
+    if (!spatial_ && freedoms_[kScale]) motion.shift.z() = height_shift;
+    if (size < 1e-9) break;
+  }
+  return motion;
+}
+
+Matrix Difference::covariance_times(const Similarity& motion, const Matrix& fields) const {
+  Matrix result(fields.rows(), fields.cols());
+  for (int k = 0; k < columns(fields); ++k) {
+    result.col(k) = epoch_covariance_times(*earlier_.system, points_, &CommonPoint::earlier, Matrix3::Identity(), fields.col(k)) +
+                    epoch_covariance_times(*later_.system, points_, &CommonPoint::later, linear_part(motion), fields.col(k));
+  }
+  return result;
+}
+
+Matrix3 Difference::linear_part(const Similarity& motion) const {
+  Matrix3 linear = motion.scale * motion.rotation;
+  if (!spatial_) linear(2, 2) = 1;
+  return linear;
+}
+
+Displacements Difference::in_datum_of(const Group& group) const {
+  const Group all = indices(count(points_));
+  Vector chosen = Vector::Zero(field_row(count(all)));
+  for (const int point : group) chosen.segment<3>(field_row(point)).setOnes();
+  Displacements result;
+  result.datum = inner_constraints(motion_fields(all, transform_ ? freedoms_ : Freedoms{}), chosen, Vector::Ones(chosen.size()));
+  result.motion = align(result.datum.widened ? all : group);
+
+  Vector field(chosen.size());
+  for (const int point : all) field.segment<3>(field_row(point)) = displacement(point, result.motion);
+  field = result.datum.apply(field);
+  const Matrix& generators = result.datum.generators;
+  const Matrix pulled = covariance_times(result.motion, result.datum.constraints);
+  const Matrix update = pulled - product(generators, inner_product(result.datum.constraints, pulled)) / 2;
+  const Matrix3 turn = linear_part(result.motion);
+  for (const int point : all) {
+    const Vector3 mask = restricted(Vector3::Ones(), points_[point].axes);
+    const Matrix3 own = points_[point].earlier->covariance + turn * points_[point].later->covariance * turn.transpose();
+    const Matrix3 change = generators.middleRows<3>(field_row(point)).lazyProduct(update.middleRows<3>(field_row(point)).transpose());
+    result.vector.emplace_back(field.segment<3>(field_row(point)));
+    result.covariance.emplace_back(mask.asDiagonal() * (own - change - change.transpose()) * mask.asDiagonal());
+  }
+  return result;
+}
+
+}  // namespace sightline

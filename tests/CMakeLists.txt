@@ -1,0 +1,24 @@
+find_package(GTest REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
+include(GoogleTest)
+
+add_library(sightline_simulation STATIC support/simulation.cpp support/scenes.cpp)
+sightline_settings(sightline_simulation)
+target_link_libraries(sightline_simulation PUBLIC sightline_core)
+
+add_executable(sightline-make-example support/make_example.cpp)
+sightline_settings(sightline-make-example)
+target_link_libraries(sightline-make-example PRIVATE sightline_simulation)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
+add_executable(sightline-tests ${sources} support/files.cpp support/checks.cpp)
+sightline_settings(sightline-tests)
+# The tests spend their time in the libraries, and compile twice as fast this way.
+target_compile_options(sightline-tests PRIVATE -O1)
+target_link_libraries(sightline-tests PRIVATE sightline_app sightline_simulation GTest::gmock GTest::gtest_main
+                                              nlohmann_json::nlohmann_json ${RAPIDCHECK_LIBRARY})
+add_dependencies(sightline-tests sightline)
+# Tests run from the project's root, and find the reference data at ../shared/data.
+gtest_discover_tests(sightline-tests WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
+                     PROPERTIES TIMEOUT 900)

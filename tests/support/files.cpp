@@ -1,0 +1,74 @@
+#include "tests/support/files.h"
+
+#include <fcntl.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <filesystem>
+#include <fstream>
+#include <sstream>
+
+#include "core/text.h"
+
+namespace sightline::testing {
+
+namespace fs = std::filesystem;
+
+Scratch::Scratch() : folder_((fs::temp_directory_path() / "sightline-XXXXXX").string()) {
+  if (mkdtemp(folder_.data()) == nullptr) throw std::runtime_error("cannot make " + folder_);
+}
+
+Scratch::~Scratch() {
+  std::error_code ignored;
+  fs::remove_all(folder_, ignored);
+}
+
+std::string Scratch::write(const std::string& name, const std::string& content) const {
+  std::ofstream(path(name), std::ios::binary) << content;
+  return path(name);
+}
+
+std::string read_file(const std::string& path) {
+  const std::ifstream file(path, std::ios::binary);
+  if (!file) throw std::runtime_error("cannot read " + path);
+  std::ostringstream content;
+  content << file.rdbuf();
+  return content.str();
+}
+
+std::vector<std::map<std::string, std::string>> read_rows(const std::string& path) {
+  const std::vector<std::string> lines = split(trim(read_file(path)), '\n');
+  const std::vector<std::string> header = split(lines[0], ',');
+  std::vector<std::map<std::string, std::string>> rows(lines.size() - 1);
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    const std::vector<std::string> cells = split(lines[row + 1], ',');
+    for (std::size_t column = 0; column < header.size(); ++column) rows[row][header[column]] = cells.at(column);
+  }
+  return rows;
+}
+
+std::string shared_data(const std::string& name) { return fs::absolute("../shared/data/" + name).string(); }
+
+bool has_shared_data() { return fs::exists(shared_data("gama")); }
+
+Exit run_program(const std::vector<std::string>& arguments) {
+  const Scratch scratch;
+  std::vector<std::string> words{(fs::read_symlink("/proc/self/exe").parent_path() / "sightline").string()};
+  words.insert(words.end(), arguments.begin(), arguments.end());
+  std::vector<char*> argv;
+  argv.reserve(words.size() + 1);
+  for (std::string& word : words) argv.push_back(word.data());
+  argv.push_back(nullptr);
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, scratch.write("out", "").c_str(), O_WRONLY, 0);
+  posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, scratch.write("err", "").c_str(), O_WRONLY, 0);
+  pid_t child = 0;
+  int status = 0;
+  const bool ran = posix_spawn(&child, argv[0], &actions, nullptr, argv.data(), environ) == 0 && waitpid(child, &status, 0) == child;
+  posix_spawn_file_actions_destroy(&actions);
+  return {ran && WIFEXITED(status) ? WEXITSTATUS(status) : -1, read_file(scratch.path("out")), read_file(scratch.path("err"))};
+}
+
+}  // namespace sightline::testing
