@@ -34,6 +34,11 @@ class Equations {
 
   Equation operator()(const Observation& observation) const;
 
+  /// To be called when a point of the state has moved.
+  void follow(int point) {
+    if (earth_.round()) places_[point] = earth_.place(state_.position[point]);
+  }
+
   /// The line of sight of an observation to `target`, in the frame in which it was measured.
   Vector3 sight(const Observation& observation, int target) const;
 

@@ -2,39 +2,12 @@
 
 #include <fmt/format.h>
 
-#include "adjust/linear/minimise.h"
 
 namespace sightline {
 namespace {
 
 /// The scales at which each loss is 95 % as efficient as least squares on normal errors.
 double scale_of(Loss loss) { return loss == Loss::huber ? 1.345 : 2.385; }
-
-void descend(const Survey& survey, Fit& fit, MinimiseOptions options) {
-  options.max_iterations = std::min(options.max_iterations, survey.options.max_iterations);
-  options.threads = survey.options.threads;
-  options.on_iteration = [&](int iteration) { survey.options.report(fmt::format("solving, iteration {}", fit.iterations + iteration)); };
-  const Layout& layout = fit.model.layout();
-  const auto evaluate = [&](const Vector& step) {
-    const State trial = layout.displaced(fit.state, step);
-    fit.model.linearise(Equations(survey.network, fit.selection, survey.earth, trial), fit.design, &step);
-  };
-  const Minimum minimum = minimise(fit.design, fit.normal.elimination(), evaluate, options);
-  fit.state = layout.displaced(std::move(fit.state), minimum.step);
-  Layout::settle(fit.state);
-  fit.iterations += minimum.iterations;
-}
-
-/// The upper quartile of |residual| / sigma.
-double typical_residual(const Fit& fit) {
-  std::vector<double> sizes;
-  for (int row = 0; row < fit.rows(); ++row) {
-    if (fit.design.weight[row] > 0) sizes.push_back(std::abs(fit.design.residual[row]));
-  }
-  const auto quartile = sizes.begin() + 3 * (count(sizes) - 1) / 4;
-  std::ranges::nth_element(sizes, quartile);
-  return *quartile;
-}
 
 }  // namespace
 
@@ -52,6 +25,21 @@ void Fit::update(const Survey& survey, Loss loss) {
     design.weight[row] *= robust_weight(loss, scale_of(loss), design.residual[row]);
   }
   normal.factor(design);
+}
+
+void descend(const Survey& survey, Fit& fit, MinimiseOptions options) {
+  options.max_iterations = std::min(options.max_iterations, survey.options.max_iterations);
+  options.threads = survey.options.threads;
+  options.on_iteration = [&](int iteration) { survey.options.report(fmt::format("solving, iteration {}", fit.iterations + iteration)); };
+  const Layout& layout = fit.model.layout();
+  const auto evaluate = [&](const Vector& step) {
+    const State trial = layout.displaced(fit.state, step);
+    fit.model.linearise(Equations(survey.network, fit.selection, survey.earth, trial), fit.design, &step);
+  };
+  const Minimum minimum = minimise(fit.design, fit.normal.elimination(), evaluate, options);
+  fit.state = layout.displaced(std::move(fit.state), minimum.step);
+  Layout::settle(fit.state);
+  fit.iterations += minimum.iterations;
 }
 
 Outcome polish(const Survey& survey, Fit& fit, Loss loss) {
@@ -89,18 +77,6 @@ Outcome converge(const Survey& survey, Fit& fit, Loss loss) {
     fit.defect = std::move(defect);
   }
   return polish(survey, fit, loss);
-}
-
-double seek_consensus(const Survey& survey, Fit& fit) {
-  constexpr double kNarrowest = 8;
-  double scale = std::max(kNarrowest, 3 * typical_residual(fit));
-  while (true) {
-    descend(survey, fit, {.loss = Loss::cauchy, .loss_scale = scale, .tolerance = 0.01 * square(scale), .max_iterations = 30});
-    fit.update(survey);
-    const double narrower = std::max({kNarrowest, scale / 10, 3 * typical_residual(fit)});
-    if (!(narrower < 0.7 * scale)) return scale;
-    scale = narrower;
-  }
 }
 
 }  // namespace sightline

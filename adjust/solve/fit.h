@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "adjust/datum/inner_constraints.h"
+#include "adjust/linear/minimise.h"
 #include "adjust/linear/normal_equations.h"
 #include "adjust/model/model.h"
 #include "adjust/model/survey.h"
@@ -41,11 +42,10 @@ enum class Outcome : std::uint8_t { converged, singular, unconverged };
 /// factor that the statistics use. The fit is left updated.
 Outcome converge(const Survey& survey, Fit& fit, Loss loss);
 
+/// The Ceres part alone. It leaves the design at a trial step.
+void descend(const Survey& survey, Fit& fit, MinimiseOptions options);
+
 /// The Gauss-Newton part alone, which is enough after a small change of weights.
 Outcome polish(const Survey& survey, Fit& fit, Loss loss);
-
-/// Goes to where most observations agree, by a Cauchy loss that narrows step by step, and leaves the fit updated.
-/// Returns the last scale of that loss, in sigmas. Gross blunders are then far beyond it.
-double seek_consensus(const Survey& survey, Fit& fit);
 
 }  // namespace sightline

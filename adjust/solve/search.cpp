@@ -3,6 +3,7 @@
 #include <map>
 #include <optional>
 
+#include "adjust/solve/consensus.h"
 #include "adjust/solve/diagnosis.h"
 #include "adjust/solve/loose_points.h"
 #include "adjust/start/starting_values.h"
@@ -17,15 +18,19 @@ constexpr double kPlausible = 9;
 /// Bounds the attempts: their observations add up to about this many.
 constexpr int kBudget = 400000;
 constexpr int kMostAttempts = 80;
+constexpr double kOutlierCost = 200;
 
 struct Attempt {
   Found found;
+  /// vtpv; where blunders are expected, with a cap on each term.
   double cost = 0;
+  /// The part of it from capped terms.
+  double capped = 0;
 
   double variance_factor() const { return cost / std::max(1, found.fit.dof()); }
   bool plausible() const { return variance_factor() < kPlausible; }
   /// Two minima that both fit differ by chance, as two χ² values do.
-  double margin() const { return (9 + 6 * std::sqrt(std::max(0, found.fit.dof()))) * std::max(1.0, variance_factor()); }
+  double margin() const { return (9 + 6 * std::sqrt(std::max(0, found.fit.dof()))) * std::max(1.0, (cost - capped) / std::max(1, found.fit.dof())); }
 };
 
 Attempt attempt(const Survey& survey, const Selection& everything, const Start& start) {
@@ -42,7 +47,9 @@ Attempt attempt(const Survey& survey, const Selection& everything, const Start& 
   }
   for (int row = 0; row < fit.rows(); ++row) {
     const double squared = square(fit.design.residual[row]);
-    result.cost += robust ? 25 * std::log1p(squared / 25) : squared;
+    const bool outlier = robust && squared > kOutlierCost;
+    result.cost += outlier ? kOutlierCost : squared;
+    result.capped += outlier ? kOutlierCost : 0;
   }
   return result;
 }

@@ -58,10 +58,6 @@ struct Tally {
     EXPECT_EQ(solution.summary.left_out, 0) << joined(solution.warnings);
     EXPECT_LT(solution.summary.sigma0, 1.35);
     EXPECT_LT(largest_error(scene, solution), tolerance) << joined(solution.warnings);
-    if (largest_error(scene, solution) > tolerance) { //DBG
-      for (int i : wrong) printf("wrong %s w %g st %d\n", scene.network.describe(scene.network.observations[i]).c_str(), solution.observations[i].w, (int)solution.observations[i].status); //DBG
-      for (int i : rejected) if (!wrong.contains(i)) printf("innocent %s w %g\n", scene.network.describe(scene.network.observations[i]).c_str(), solution.observations[i].w); //DBG
-    } //DBG
   }
 };
 

@@ -83,7 +83,7 @@ TEST(StartingValues, LevelledAndTiltedStationsTogether) {
   for_seeds(40, [](unsigned s) {
     Simulation scene = workshop(s, {.stations = 2, .targets = 14, .tilt = 30 * kDegree});
     const int levelled = scene.station("L", {0.5, 6, 1});
-    for (int target = 0; target < 3 + static_cast<int>(s % 8); ++target) scene.sight(levelled, target, {.face_two = target % 2 == 0});
+    for (int target = 0; target < 4 + static_cast<int>(s % 8); ++target) scene.sight(levelled, target, {.face_two = target % 2 == 0});
     return scene;
   });
 }

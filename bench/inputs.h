@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+namespace sightline::bench {
+
+/// Writes a generated hall or ring into `folder`/`shape`-`targets`, and returns that folder. It holds four jobs:
+/// `fixed.toml` and `free.toml` with starting values that are off by 1 cm, and `fixed-cold.toml` and `free-cold.toml`
+/// with none. With `peers`, the fixed network is there for GNU Gama (`fixed.gkf`) and Comp3D (`fixed.comp`) too.
+std::string write_network(const std::string& folder, const std::string& shape, int targets, bool peers = false);
+
+}  // namespace sightline::bench
