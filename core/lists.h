@@ -27,6 +27,8 @@ class IndexLists {
   std::span<const int> operator[](int key) const {
     return {items_.begin() + start_[key], items_.begin() + start_[key + 1]};
   }
+  /// The lists of all keys in turn.
+  const std::vector<int>& all() const { return items_; }
 
  private:
   std::vector<int> start_;

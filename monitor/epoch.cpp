@@ -88,9 +88,7 @@ Epoch epoch_of(const Solution& solution) {
   const Precision& precision = *solution.precision;
   Epoch epoch{.system = {solution.precision, &precision.system}, .free = precision.defect.size() > 0,
               .spatial = precision.defect.spatial, .compass = solution.network.compass};
-  for (int k = 0; k < kMotions; ++k) {
-    epoch.freedoms[k] = precision.defect.motions.row(k).norm() * (k < kFirstRotation ? 1 : precision.defect.radius) > 1e-4;
-  }
+  for (int k = 0; k < kMotions; ++k) epoch.freedoms[k] = precision.defect.involves(k);
   for (int point = 0; point < count(solution.points); ++point) {
     const PointResult& result = solution.points[point];
     if (!result.sighted || result.adjusted == 0) continue;

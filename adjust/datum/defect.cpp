@@ -130,7 +130,11 @@ int Defect::rotations() const {
   return pseudo_inverse(product(turns, turns.transpose()), 0, 1e-8).rank;
 }
 
-bool Defect::scale() const { return motions.row(kScale).norm() * radius > 1e-4; }
+bool Defect::plain() const {
+  int involved = 0;
+  for (int motion = 0; motion < kMotions; ++motion) involved += involves(motion) ? 1 : 0;
+  return involved == size();
+}
 
 MotionMatrix Defect::motions_of(const State& state, int point, Axes axes) const {
   const Vector3 offset = state.position[point] + Vector3(0, 0, lift[point]) - centre;

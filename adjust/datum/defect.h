@@ -28,7 +28,11 @@ struct Defect {
   int size() const { return columns(motions); }
   /// How many independent rotations it holds.
   int rotations() const;
-  bool scale() const;
+  bool scale() const { return involves(kScale); }
+  /// Whether it holds some of one of the seven motions.
+  bool involves(int motion) const { return motions.row(motion).norm() * (motion < kFirstRotation ? 1 : radius) > 1e-4; }
+  /// It is just some of the seven, whatever the geometry; unlike the turn about a fixed point or a height difference.
+  bool plain() const;
 
   /// How the seven move a point that has these axes.
   MotionMatrix motions_of(const State& state, int point, Axes axes) const;

@@ -51,7 +51,7 @@ void move_to_first_station(const Survey& survey, const Selection& selection, con
   if (tilted != state.attitude.end()) into_circle *= tilted->second.rotation;
   if (defect.rotations() == 3) {
     motion.rotation = into_circle;
-  } else if (defect.rotations() == 1 && defect.motions.middleRows(kFirstRotation, 2).norm() * defect.radius < 1e-4) {
+  } else if (defect.rotations() == 1 && !defect.involves(kFirstRotation) && !defect.involves(kFirstRotation + 1)) {
     motion.rotation = rotation_from_vector({0, 0, yaw_of(into_circle)});
   }
   if (defect.scale() && count(stations) == 2) {

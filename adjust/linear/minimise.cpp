@@ -13,6 +13,9 @@
 namespace sightline {
 namespace {
 
+/// A trust region larger than this gives Gauss-Newton steps.
+constexpr double kUndamped = 1e12;
+
 /// Hands Ceres some neighbouring rows of a design that is evaluated as a whole.
 class RowSlice final : public ceres::CostFunction {
  public:
@@ -74,7 +77,8 @@ class Progress final : public ceres::IterationCallback {
     if (summary.iteration == 0) return ceres::SOLVER_CONTINUE;
     if (options_.on_iteration) options_.on_iteration(summary.iteration);
     const double variance_factor = options_.loss == Loss::squared ? std::max(1.0, 2 * summary.cost / rows_) : 1.0;
-    const bool settled = summary.step_is_successful && 2 * summary.cost_change < options_.tolerance * variance_factor;
+    const double gain = 2 * summary.cost_change / variance_factor;
+    const bool settled = std::abs(gain) < options_.tolerance && summary.step_is_valid && (summary.step_is_successful || summary.trust_region_radius > kUndamped);
     return settled ? ceres::SOLVER_TERMINATE_SUCCESSFULLY : ceres::SOLVER_CONTINUE;
   }
 

@@ -1,14 +1,15 @@
 #include "adjust/linear/normal_equations.h"
 
-#include <Eigen/LU>
+#include <array>
 
 namespace sightline {
 namespace {
 
 /// Pivots, relative to the diagonal of N, that are looked into.
-constexpr double kDoubtfulPivot = 1e-6;
-/// A Rayleigh quotient above this is no rounding error.
-constexpr double kSoundQuotient = 1e-12;
+constexpr double kDoubtfulPivot = 1e-11;
+/// Rounding in double precision disturbs the stiffness of a mode by about 1e-14.
+constexpr double kSafeInDouble = 3e-12;
+constexpr double kSurelyRegular = 1e-13;
 constexpr int kMostNullVectors = 50;
 
 /// Local places: 0 to 2 for a cell's own columns, then those of its clique.
@@ -24,58 +25,67 @@ void place_cell(const Elimination::Cell& cell, std::vector<int>& place) {
 
 }  // namespace
 
-Matrix3 NormalEquations::invert_cell(const Elimination::Cell& cell, Matrix3 normal) {
-  const double size = normal.trace() > 0 ? normal.trace() / cell.size : 1;
-  for (int i = cell.size; i < 3; ++i) normal(i, i) = size;
-  if (normal.determinant() > 1e-9 * size * size * size) return normal.inverse();
-  const PseudoInverse inverse = pseudo_inverse(normal, 1e-14);
-  for (int k = 0; k < columns(inverse.null_space); ++k) {
-    NullVector& vector = cell_null_vectors_.emplace_back();
-    for (int i = 0; i < cell.size; ++i) vector.emplace_back(cell.first_column + i, inverse.null_space(i, k));
+template <typename Scalar>
+void NormalEquations::eliminate(int index, Dense<Scalar>& local) {
+  // V = L D Lᵀ. Its explicit inverse would lose the digits that a nearly vertical sight leaves to the other rows.
+  const Elimination::Cell& cell = plan_.cells[index];
+  const int size = static_cast<int>(local.rows());
+  std::array<Scalar, kOwn> reciprocal{};
+  Matrix3 back = Matrix3::Identity();  // L⁻ᵀ
+  for (int k = 0; k < cell.size; ++k) {
+    if (!(local(k, k) > 1e-14 * diagonal_[cell.first_column + k])) {
+      NullVector& vector = cell_null_vectors_.emplace_back();
+      for (int i = 0; i <= k; ++i) vector.emplace_back(cell.first_column + i, back(i, k));
+      continue;
+    }
+    reciprocal[k] = 1 / local(k, k);
+    for (int j = k + 1; j < cell.size; ++j) {
+      const Scalar factor = local(j, k) * reciprocal[k];
+      for (int i = j; i < size; ++i) local(i, j) -= local(i, k) * factor;
+      back.col(j) -= static_cast<double>(factor) * back.col(k);
+    }
   }
-  return inverse.inverse;
+  cell_inverse_[index] = back * Vector3(reciprocal[0], reciprocal[1], reciprocal[2]).asDiagonal() * back.transpose();
+  for (int j = kOwn; j < size; ++j) {
+    const Scalar a = local(j, 0) * reciprocal[0];
+    const Scalar b = local(j, 1) * reciprocal[1];
+    const Scalar c = local(j, 2) * reciprocal[2];
+    coupling_[cell.coupling + j - kOwn] = back * Vector3(a, b, c);
+    for (int i = j; i < size; ++i) local(i, j) -= local(i, 0) * a + local(i, 1) * b + local(i, 2) * c;
+  }
 }
 
-void NormalEquations::accumulate(const Design& design, int index, const std::vector<int>& place, Matrix& reduced) {
+template <typename Scalar>
+void NormalEquations::accumulate(const Design& design, int index, const std::vector<int>& place, Dense<Scalar>& reduced) {
   // `reduced` is the lower triangle in local places. Its first three columns are V and W of the current cell.
-  const Elimination::Cell& cell = plan_.cells[index];
-  reduced.leftCols<kOwn>().setZero();
+  reduced.template leftCols<kOwn>().setZero();
   for (const int row : plan_.cell_rows[index]) {
     const std::span<const int> columns = design.columns_of(row);
     const std::span<const double> values = design.values_of(row);
     for (int a = 0; a < count(columns); ++a) {
-      const double weighted = design.weight[row] * values[a];
+      const Scalar weighted = Scalar(design.weight[row]) * values[a];
       if (weighted == 0) continue;
       const int i = place[columns[a]];
-      diagonal_[columns[a]] += weighted * values[a];
+      diagonal_[columns[a]] += design.weight[row] * square(values[a]);
       for (int b = 0; b <= a; ++b) {
         const int j = place[columns[b]];
         reduced(std::max(i, j), std::min(i, j)) += weighted * values[b];
       }
     }
   }
-  if (cell.size == 0) return;
-  const Matrix3 inverse = invert_cell(cell, reduced.topLeftCorner<3, 3>().selfadjointView<Eigen::Lower>());
-  cell_inverse_[index] = inverse;
-  for (int j = kOwn; j < rows(reduced); ++j) {
-    const Vector3 coupling = inverse * reduced.block<1, 3>(j, 0).transpose();
-    coupling_[cell.coupling + j - kOwn] = coupling;
-    for (int i = j; i < rows(reduced); ++i) {
-      reduced(i, j) -= reduced(i, 0) * coupling[0] + reduced(i, 1) * coupling[1] + reduced(i, 2) * coupling[2];
-    }
-  }
 }
 
-void NormalEquations::factor(const Design& design) {
+template <typename Scalar>
+void NormalEquations::factor_in(const Design& design) {
   cell_inverse_.resize(design.blocks());
   coupling_.resize(plan_.coupling_rows);
   cell_null_vectors_.clear();
   diagonal_.setZero(design.columns());
-  SparseLower system = plan_.pattern;
-  system.value.assign(system.row.size(), 0.0);
+  const SparseLower& system = plan_.pattern;
+  std::vector<Scalar> values(system.row.size(), 0);
 
   std::vector<int> place(design.columns());
-  Matrix local;
+  Dense<Scalar> local;
   for (const Elimination::Clique& clique : plan_.cliques) {
     const int size = count(clique.unknowns);
     place_clique(plan_, clique, place);
@@ -83,12 +93,13 @@ void NormalEquations::factor(const Design& design) {
     for (const int cell : clique.cells) {
       place_cell(plan_.cells[cell], place);
       accumulate(design, cell, place, local);
+      if (plan_.cells[cell].size > 0) eliminate(cell, local);
     }
     for (int j = 0; j < size; ++j) {
       int entry = system.start[clique.unknowns[j]];
       for (int i = j; i < size; ++i) {
         while (system.row[entry] != clique.unknowns[i]) ++entry;
-        system.value[entry] += local(kOwn + i, kOwn + j);
+        values[entry] += local(kOwn + i, kOwn + j);
       }
     }
   }
@@ -100,10 +111,18 @@ void NormalEquations::factor(const Design& design) {
   }
   for (int j = 0; j < system.size(); ++j) {
     for (int entry = system.start[j]; entry < system.start[j + 1]; ++entry) {
-      system.value[entry] *= scale_[j] * scale_[system.row[entry]];
+      values[entry] *= Scalar(scale_[j]) * scale_[system.row[entry]];
     }
   }
-  ldl_ = SparseLdl(system);
+  ldl_ = SparseLdl(system, values);
+}
+
+void NormalEquations::factor(const Design& design) {
+  if (!extended_) {
+    factor_in<double>(design);
+    extended_ = !(ldl_.softest_mode().stiffness > kSafeInDouble);
+  }
+  if (extended_) factor_in<long double>(design);
 }
 
 void NormalEquations::back_substitute(Vector& x) const {
@@ -140,25 +159,28 @@ Vector NormalEquations::solve(Vector b) const {
   return b;
 }
 
+void NormalEquations::add_if_null(const Design& design, const SparseLdl::Mode& mode, std::vector<NullVector>& vectors) const {
+  if (!(mode.stiffness < kSurelyRegular)) return;
+  Vector x = Vector::Zero(design.columns());
+  for (int i = 0; i < count(plan_.kept); ++i) x[plan_.kept[i]] = mode.direction[i] * scale_[i];
+  back_substitute(x);
+  double stiffness = 0;
+  for (int row = 0; row < design.rows(); ++row) stiffness += design.weight[row] * square(design.row_times(row, x));
+  if (stiffness > 0.05 * std::abs(mode.stiffness) && stiffness > 1e-20) return;
+  NullVector& vector = vectors.emplace_back();
+  for (int column = 0; column < design.columns(); ++column) {
+    if (x[column] != 0) vector.emplace_back(column, x[column]);
+  }
+}
+
 std::vector<NullVector> NormalEquations::null_vectors(const Design& design) const {
-  if (!cell_null_vectors_.empty()) return cell_null_vectors_;
+  if (!cell_null_vectors_.empty() || !extended_) return cell_null_vectors_;
+  // Pivots show separate defects separately, but can hide one that hardly moves their own unknown.
   std::vector<NullVector> vectors;
   for (int unknown = 0; unknown < count(plan_.kept) && count(vectors) < kMostNullVectors; ++unknown) {
-    const double pivot = ldl_.pivot(unknown);
-    if (pivot > kDoubtfulPivot) continue;
-    const Vector direction = ldl_.pivot_direction(unknown);
-    if (pivot > kSoundQuotient * direction.squaredNorm()) continue;
-    Vector x = Vector::Zero(design.columns());
-    for (int i = 0; i < count(plan_.kept); ++i) x[plan_.kept[i]] = direction[i] * scale_[i];
-    back_substitute(x);
-    double stiffness = 0;
-    for (int row = 0; row < design.rows(); ++row) stiffness += design.weight[row] * square(design.row_times(row, x));
-    if (pivot > 1e-14 && std::abs(stiffness - pivot) < 0.1 * pivot) continue;
-    NullVector& vector = vectors.emplace_back();
-    for (int column = 0; column < design.columns(); ++column) {
-      if (x[column] != 0) vector.emplace_back(column, x[column]);
-    }
+    if (ldl_.pivot(unknown) < kDoubtfulPivot) add_if_null(design, ldl_.pivot_mode(unknown), vectors);
   }
+  if (vectors.empty()) add_if_null(design, ldl_.softest_mode(), vectors);
   return vectors;
 }
 

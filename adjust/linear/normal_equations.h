@@ -42,6 +42,8 @@ class NormalEquations {
   /// Analyses the pattern; `factor` then takes any design that has it.
   explicit NormalEquations(const Design& design) : plan_(design) {}
 
+  /// A long, flexible network bends so easily that double precision loses its softest modes, and with them its sigmas.
+  /// Once that is seen, the reduced system is formed and factored in extended precision.
   void factor(const Design& design);
 
   /// Some or all of the null space; empty if N is regular. A pivot at rounding level proves nothing in a long,
@@ -62,8 +64,15 @@ class NormalEquations {
   const Elimination& elimination() const { return plan_; }
 
  private:
-  void accumulate(const Design& design, int index, const std::vector<int>& place, Matrix& reduced);
-  Matrix3 invert_cell(const Elimination::Cell& cell, Matrix3 normal);
+  template <typename Scalar>
+  using Dense = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
+  template <typename Scalar>
+  void factor_in(const Design& design);
+  template <typename Scalar>
+  void accumulate(const Design& design, int index, const std::vector<int>& place, Dense<Scalar>& reduced);
+  template <typename Scalar>
+  void eliminate(int index, Dense<Scalar>& local);
+  void add_if_null(const Design& design, const SparseLdl::Mode& mode, std::vector<NullVector>& vectors) const;
   /// Completes x, which holds b in the eliminated columns and the solution in the kept ones.
   void back_substitute(Vector& x) const;
   std::span<const Vector3> coupling_of(const Elimination::Cell& cell, const Elimination::Clique& clique) const {
@@ -79,6 +88,7 @@ class NormalEquations {
   /// The reduced system is factored with its unknowns multiplied by these.
   Vector scale_;
   SparseLdl ldl_;
+  bool extended_ = false;
 };
 
 }  // namespace sightline

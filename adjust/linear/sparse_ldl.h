@@ -7,11 +7,11 @@
 
 namespace sightline {
 
-/// The lower triangle of a symmetric matrix, column by column, with ascending rows that begin at the diagonal.
+/// The pattern of the lower triangle of a symmetric matrix, column by column, with ascending rows that begin at the
+/// diagonal. Values are kept apart, one for each entry of `row`.
 struct SparseLower {
   std::vector<int> start{0};
   std::vector<int> row;
-  std::vector<double> value;
 
   int size() const { return count(start) - 1; }
   /// The entry (i, j), i ≥ j, which must be in the pattern.
@@ -25,13 +25,22 @@ struct SparseLower {
 class SparseLdl {
  public:
   SparseLdl() = default;
-  explicit SparseLdl(const SparseLower& matrix);
+  SparseLdl(const SparseLower& pattern, const std::vector<double>& values);
+  /// In extended precision, by Eigen, which CHOLMOD does not offer. Rounding the finished factor does no harm.
+  SparseLdl(const SparseLower& pattern, const std::vector<long double>& values);
 
   void solve_in_place(Vector& x) const;
 
-  /// The pivot of an unknown, and the vector z with z[unknown] = 1 and zᵀ A z = pivot that its elimination found.
-  double pivot(int unknown) const { return factor_.value[factor_.start[place_[unknown]]]; }
-  Vector pivot_direction(int unknown) const;
+  /// A unit vector z and zᵀ A z.
+  struct Mode {
+    Vector direction;
+    double stiffness = kInfinity;
+  };
+  /// Near the eigenvalue of least size, by inverse iteration.
+  Mode softest_mode() const;
+  /// The pivot of an unknown, and the mode whose stiffness that measures.
+  double pivot(int unknown) const { return value_[factor_.start[place_[unknown]]]; }
+  Mode pivot_mode(int unknown) const;
 
   /// A⁻¹ on the pattern of the factor, which holds that of A (Takahashi, Fagan and Chen 1973).
   /// It costs about as much as the factorisation. Read it with `inverse_entry`.
@@ -46,6 +55,7 @@ class SparseLdl {
 
   /// L below the diagonal, D on it.
   SparseLower factor_;
+  std::vector<double> value_;
   /// The place of each unknown in the elimination order.
   std::vector<int> place_;
 };

@@ -1,5 +1,7 @@
 #include "adjust/model/model.h"
 
+#include "core/lists.h"
+
 namespace sightline {
 
 Model::Model(const Network& network, const Selection& selection, std::vector<Anchor> anchors)
@@ -8,9 +10,13 @@ Model::Model(const Network& network, const Selection& selection, std::vector<Anc
   for (const CorrelatedGroup& group : network.groups) {
     for (const int observation : group.observations) independent[observation] = false;
   }
-  for (int i = 0; i < count(independent); ++i) {
-    if (independent[i]) observations_.push_back(i);
-  }
+  // The rows of a target are used together, so they lie together in memory.
+  const IndexLists by_target(count(network.points), [&](const auto& add) {
+    for (int i = 0; i < count(independent); ++i) {
+      if (independent[i]) add(network.observations[i].to, i);
+    }
+  });
+  observations_.assign(by_target.all().begin(), by_target.all().end());
   for (const CorrelatedGroup& group : network.groups) {
     const int size = count(group.observations);
     const int first_row = count(observations_);

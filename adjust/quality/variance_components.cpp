@@ -47,6 +47,7 @@ bool reweight(const Survey& survey, Fit& fit) {
     }
     if (largest_change < 1e-3) return true;
     fit.factors = std::move(factors);
+    fit.update(survey);
     if (polish(survey, fit, Loss::squared) == Outcome::converged) continue;
     fit.update(survey);
     converge_or_fail(survey, fit, Loss::squared);

@@ -57,6 +57,12 @@ void warn_of_fit(const Solution& solution, Warnings& warnings) {
   } else if (1 - summary.global_test.p_value < 1e-3 && summary.sigma_scale == 1) {
     warnings.push_back(fmt::format("the residuals are only {:.3g} times as large as the sigmas allow, so the reported sigmas are probably too large", summary.sigma0));
   }
+  double redundancy = 0;
+  for (const VarianceComponent& component : solution.variance_components) redundancy += component.redundancy;
+  if (solution.options.loss == Loss::squared && !(std::abs(redundancy - summary.dof) < 0.05)) {
+    warnings.push_back(fmt::format("rounding has spoilt the sigmas: the redundancy numbers add up to {:.2f}, not {}. The network is too flexible, "
+        "or its weights too uneven; fix or weight more points", redundancy, summary.dof));
+  }
   if (solution.options.loss != Loss::squared) {
     warnings.emplace_back("a robust loss set the weights from the residuals, so vtpv, sigma0 and the global test are approximate and lean low");
   }

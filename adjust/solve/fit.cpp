@@ -9,10 +9,37 @@ namespace {
 /// The scales at which each loss is 95 % as efficient as least squares on normal errors.
 double scale_of(Loss loss) { return loss == Loss::huber ? 1.345 : 2.385; }
 
+/// From this many observations on, plain Gauss-Newton gets the first try. It takes a third of the time that Ceres
+/// does, and it follows a long network's soft bending, where a step must be allowed to make things worse for a while.
+constexpr int kLargeNetwork = 20000;
+
+/// Moves a state to the datum, and returns its defect there.
+Defect enter_datum(const Survey& survey, const Selection& selection, State& state) {
+  Defect defect = find_defect(survey, selection, state);
+  if (defect.size() == 0) return defect;
+  const std::vector<Vector3> before = state.position;
+  move_to_datum(survey, selection, defect, state);
+  // Anchors suit the attitude in which they were chosen.
+  const bool near = std::ranges::equal(before, state.position, [&](const Vector3& a, const Vector3& b) { return (a - b).norm() < 0.01 * defect.radius; });
+  return near ? defect : find_defect(survey, selection, state);
+}
+
+/// Updates a fit whose state has changed. Returns false if its defect has changed too.
+bool follow_state(const Survey& survey, Fit& fit, Loss loss) {
+  if (!fit.defect.plain()) {
+    Defect defect = find_defect(survey, fit.selection, fit.state);
+    if (defect.size() != fit.defect.size()) return false;
+    fit.defect = std::move(defect);
+  }
+  move_to_datum(survey, fit.selection, fit.defect, fit.state);
+  fit.update(survey, loss);
+  return true;
+}
+
 }  // namespace
 
 Fit::Fit(const Survey& survey, Selection chosen, State start)
-    : selection(std::move(chosen)), state(std::move(start)), defect(find_defect(survey, selection, state)),
+    : selection(std::move(chosen)), state(std::move(start)), defect(enter_datum(survey, selection, state)),
       model(survey.network, selection, defect.anchors), design(model.pattern()), normal(design) {
   update(survey);
 }
@@ -45,23 +72,25 @@ void descend(const Survey& survey, Fit& fit, MinimiseOptions options) {
 Outcome polish(const Survey& survey, Fit& fit, Loss loss) {
   // A step's gain in vtpv is also its squared length in sigmas. Re-weighting converges slowly, least squares at once.
   const double tolerance = std::min(1e-8 * (1 + fit.design.columns()), 1e-3);
-  const int most_steps = std::min(survey.options.max_iterations, loss == Loss::squared ? 25 : 200);
-  double last_gain = kInfinity;
-  for (int step = 0; step < most_steps; ++step) {
-    move_to_datum(survey, fit.selection, fit.defect, fit.state);
-    fit.update(survey, loss);
-    if (!known(fit.design.square_sum())) return Outcome::unconverged;
+  const int most_steps = std::min(survey.options.max_iterations, loss == Loss::squared ? 30 : 200);
+  double least_gain = kInfinity;
+  for (int step = 1, setbacks = 0; true; ++step) {
+    const double vtpv = fit.design.square_sum();
+    if (!known(vtpv)) return Outcome::unconverged;
     if (!fit.normal.null_vectors(fit.design).empty()) return Outcome::singular;
     const Vector gradient = fit.design.gradient();
     fit.last_step = -fit.normal.solve(gradient);
-    const double gain = -gradient.dot(fit.last_step) / std::max(1.0, fit.design.square_sum() / std::max(1, fit.dof()));
-    const bool stalled = step + 1 == most_steps || !(gain < (loss == Loss::squared ? last_gain : 10 * last_gain));
-    if (stalled && !(gain < 1e-2)) return Outcome::unconverged;
+    const double gain = std::abs(gradient.dot(fit.last_step));
+    const double variance_factor = std::max(1.0, vtpv / std::max(1, fit.rows()));
+    setbacks += gain < least_gain ? 0 : 1;
+    least_gain = std::min(least_gain, gain);
+    const bool stalled = step == most_steps || setbacks > (loss == Loss::squared ? 3 : 30);
+    if (stalled && !(gain < 1e-2 * variance_factor)) return Outcome::unconverged;
+    survey.options.report(fmt::format("solving, iteration {}", ++fit.iterations));
     fit.state = fit.model.layout().displaced(std::move(fit.state), fit.last_step);
     Layout::settle(fit.state);
-    ++fit.iterations;
-    if (gain < tolerance || stalled) break;
-    last_gain = gain;
+    if (gain < tolerance * variance_factor || stalled) break;
+    if (!follow_state(survey, fit, loss)) return Outcome::singular;
   }
   for (int row = 0; row < fit.rows(); ++row) fit.design.residual[row] += fit.design.row_times(row, fit.last_step);
   move_to_datum(survey, fit.selection, fit.defect, fit.state);
@@ -69,14 +98,20 @@ Outcome polish(const Survey& survey, Fit& fit, Loss loss) {
 }
 
 Outcome converge(const Survey& survey, Fit& fit, Loss loss) {
-  descend(survey, fit, {.loss = loss, .loss_scale = scale_of(loss)});
-  if (fit.defect.size() > 0) {
-    // A partial defect, such as the turn about one height difference, depends on the geometry.
-    Defect defect = find_defect(survey, fit.selection, fit.state);
-    if (defect.size() != fit.defect.size()) return Outcome::singular;
-    fit.defect = std::move(defect);
+  Outcome outcome = Outcome::unconverged;
+  for (const bool with_ceres : {false, true}) {
+    if (!with_ceres && (fit.rows() < kLargeNetwork || loss != Loss::squared)) continue;
+    if (with_ceres) {
+      descend(survey, fit, {.loss = loss, .loss_scale = scale_of(loss)});
+      if (!follow_state(survey, fit, loss)) return Outcome::singular;
+    }
+    State reached = fit.state;
+    outcome = polish(survey, fit, loss);
+    if (outcome == Outcome::converged) break;
+    fit.state = std::move(reached);
+    fit.update(survey);
   }
-  return polish(survey, fit, loss);
+  return outcome;
 }
 
 }  // namespace sightline

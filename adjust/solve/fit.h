@@ -45,7 +45,7 @@ Outcome converge(const Survey& survey, Fit& fit, Loss loss);
 /// The Ceres part alone. It leaves the design at a trial step.
 void descend(const Survey& survey, Fit& fit, MinimiseOptions options);
 
-/// The Gauss-Newton part alone, which is enough after a small change of weights.
+/// The Gauss-Newton part alone, from an updated fit in its datum, which is enough after a small change of weights.
 Outcome polish(const Survey& survey, Fit& fit, Loss loss);
 
 }  // namespace sightline
