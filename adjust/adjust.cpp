@@ -22,7 +22,8 @@ void refine_model(const Survey& survey, Found& found, Solution& solution) {
     snooping = snoop(survey, fit);
   }
   for (int round = 0; options.reweight && round < 3; ++round) {
-    if (!reweight(survey, fit)) solution.warnings.emplace_back("the variance components did not settle; take their factors as rough");
+    if (!reweight(survey, fit))
+      solution.warnings.emplace_back("the variance components did not settle; take their factors as rough");
     const std::vector<bool> rejected = fit.selection.rejected;
     if (options.snoop) snooping = snoop(survey, fit);
     if (rejected == fit.selection.rejected) break;
@@ -30,8 +31,10 @@ void refine_model(const Survey& survey, Found& found, Solution& solution) {
   if (options.loss != Loss::squared && (options.snoop || options.reweight)) converge_or_fail(survey, fit, options.loss);
   solution.summary.snoop_limit = snooping.limit;
   if (snooping.widened > 1) {
-    solution.warnings.push_back(fmt::format("most residuals are {:.2g} times as large as their sigmas allow, so snooping widened its limit to {:.1f}; "
-                                            "correct the sigmas, or use --reweight", snooping.widened, snooping.limit));
+    solution.warnings.push_back(fmt::format(
+        "most residuals are {:.2g} times as large as their sigmas allow, so snooping widened its limit to {:.1f}; "
+        "correct the sigmas, or use --reweight",
+        snooping.widened, snooping.limit));
   }
 }
 
@@ -49,7 +52,8 @@ Solution adjust(Network network, const AdjustOptions& options) {
   Found found = find_minimum(survey);
   if (!found.ambiguous.empty()) {
     solution.warnings.push_back("AMBIGUOUS: another solution fits the observations as well, with other places for " +
-                                list_names(solution.network.ids(found.ambiguous)) + "; give approximate coordinates, or add an observation that decides");
+                                list_names(solution.network.ids(found.ambiguous)) +
+                                "; give approximate coordinates, or add an observation that decides");
   }
   refine_model(survey, found, solution);
   options.report("computing statistics");

@@ -28,14 +28,16 @@ void summarise(const Survey& survey, const Fit& fit, Summary& summary) {
   summary.global_test = chi_square_test(summary.vtpv, summary.dof, options.alpha);
   summary.critical_w = normal_limit(options.alpha_w);
   for (int dimensions = 1; dimensions <= 3; ++dimensions) {
-    summary.confidence_factor[dimensions] = std::sqrt(quadratic_form_limit(1 - options.confidence, dimensions, estimated ? summary.dof : 0));
+    summary.confidence_factor[dimensions] =
+        std::sqrt(quadratic_form_limit(1 - options.confidence, dimensions, estimated ? summary.dof : 0));
   }
   summary.free_rotations = fit.defect.rotations();
   summary.free_scale = fit.defect.scale();
   summary.free_shifts = summary.defect - summary.free_rotations - (summary.free_scale ? 1 : 0);
 }
 
-std::vector<PointResult> point_results(const Survey& survey, const Fit& fit, const Assessment& assessment, double scale) {
+std::vector<PointResult> point_results(const Survey& survey, const Fit& fit, const Assessment& assessment,
+                                       double scale) {
   const Network& network = survey.network;
   const Earth& earth = survey.earth;
   const std::vector<bool> sighted = sighted_points(network, fit.selection);
@@ -51,10 +53,12 @@ std::vector<PointResult> point_results(const Survey& survey, const Fit& fit, con
     result.sighted = sighted[p];
     result.datum = fit.defect.size() > 0 && datum[p] != 0;
     result.covariance = square(scale) * assessment.covariance[p];
-    Vector3 position = restricted(fit.state.position[p] + earth.origin(), ~fixed) + restricted(Vector3(network.points[p].given.data()), fixed);
+    Vector3 position = restricted(fit.state.position[p] + earth.origin(), ~fixed) +
+                       restricted(Vector3(network.points[p].given.data()), fixed);
     if (earth.round()) {
       const Place place = earth.place(fit.state.position[p]);
-      result.map = restricted(earth.options().map_coordinates ? position : place.map + earth.origin(), result.axes, kMissing);
+      result.map =
+          restricted(earth.options().map_coordinates ? position : place.map + earth.origin(), result.axes, kMissing);
       // A height alone, or a place without one, has no Cartesian form.
       if (earth.options().map_coordinates && result.axes == kSpace) {
         position = place.cartesian + earth.origin();
@@ -66,7 +70,8 @@ std::vector<PointResult> point_results(const Survey& survey, const Fit& fit, con
   return points;
 }
 
-std::vector<StationResult> station_results(const Survey& survey, const Fit& fit, const Vector& sigmas, const std::vector<PointResult>& points) {
+std::vector<StationResult> station_results(const Survey& survey, const Fit& fit, const Vector& sigmas,
+                                           const std::vector<PointResult>& points) {
   const Network& network = survey.network;
   const Layout& layout = fit.model.layout();
   const IndexLists sets_at(count(points), [&](const auto& add) {
@@ -83,19 +88,23 @@ std::vector<StationResult> station_results(const Survey& survey, const Fit& fit,
     if (const int column = layout.tilt[point]; column != kNone) {
       // The attitude is a tilt about a level axis, after a twist that belongs to the orientations.
       station.rotation = fit.state.attitude.at(point).rotation.transpose();
-      station.tilt = {angle_between(station.rotation.col(2), Vector3::UnitZ()), sigmas.segment<2>(column).norm() / std::numbers::sqrt2};
+      station.tilt = {angle_between(station.rotation.col(2), Vector3::UnitZ()),
+                      sigmas.segment<2>(column).norm() / std::numbers::sqrt2};
       twist = -yaw_of(station.rotation);
     }
     for (const int set : sets_at[point]) {
-      const double azimuth = network.compass.sense() * (fit.state.orientation[set] + twist - network.compass.north_bearing());
+      const double azimuth =
+          network.compass.sense() * (fit.state.orientation[set] + twist - network.compass.north_bearing());
       station.orientations.emplace_back(set, Estimate{wrap_positive(azimuth), sigmas[layout.orientation[set]]});
     }
-    if (!sets_at[point].empty()) station.rotation *= rotation_from_vector({0, 0, -fit.state.orientation[sets_at[point][0]]});
+    if (!sets_at[point].empty())
+      station.rotation *= rotation_from_vector({0, 0, -fit.state.orientation[sets_at[point][0]]});
   }
   return stations;
 }
 
-std::vector<InstrumentErrorResult> error_results(const Survey& survey, const Fit& fit, const Vector& sigmas, double scale) {
+std::vector<InstrumentErrorResult> error_results(const Survey& survey, const Fit& fit, const Vector& sigmas,
+                                                 double scale) {
   std::vector<InstrumentErrorResult> results;
   for (int instrument = 0; instrument < count(survey.network.instruments); ++instrument) {
     for (int error = 0; error < kInstrumentErrors; ++error) {
@@ -104,10 +113,12 @@ std::vector<InstrumentErrorResult> error_results(const Survey& survey, const Fit
       const int column = fit.model.layout().error[instrument][error];
       if (column == kNone) continue;
       // On a round Earth the unknown corrects the given coefficient.
-      const double given = error == slot(InstrumentError::refraction) && survey.earth.round() ? survey.earth.options().refraction : 0;
+      const double given =
+          error == slot(InstrumentError::refraction) && survey.earth.round() ? survey.earth.options().refraction : 0;
       const double value = fit.state.errors[instrument][error];
       result.estimate = {given + value, sigmas[column]};
-      result.p_value = scale == 1 ? normal_tail(value / sigmas[column]) : student_tail(value / sigmas[column], fit.dof());
+      result.p_value =
+          scale == 1 ? normal_tail(value / sigmas[column]) : student_tail(value / sigmas[column], fit.dof());
       result.significant = result.p_value < survey.options.alpha;
     }
   }
@@ -123,8 +134,11 @@ std::vector<Undetermined> undetermined_points(const Network& network, const Sele
     const Axes unused = reason != selection.reasons.end() && selection.axes[p] == 0 ? point.axes_with(Role::unused) : 0;
     const Axes lost = (point.wanted | everything.axes[p] | unused) & ~selection.axes[p] & ~point.axes_with(Role::fixed);
     if (lost == 0) continue;
-    const char* otherwise = (lost & everything.axes[p]) != 0 ? "its observations went with other points that were left out" : "nothing observes it";
-    found.push_back({p, lost, (selection.axes[p] | point.axes_with(Role::fixed)) == 0, reason != selection.reasons.end() ? reason->second : otherwise});
+    const char* otherwise = (lost & everything.axes[p]) != 0
+                                ? "its observations went with other points that were left out"
+                                : "nothing observes it";
+    found.push_back({p, lost, (selection.axes[p] | point.axes_with(Role::fixed)) == 0,
+                     reason != selection.reasons.end() ? reason->second : otherwise});
   }
   return found;
 }
@@ -147,9 +161,15 @@ void collect_results(const Survey& survey, Fit fit, Solution& solution) {
   measure_ray_gaps(survey, fit, solution.observations, solution.points);
 
   std::vector<std::string> warnings = warnings_about(survey, fit, solution);
-  if (cofactors.datum().widened) warnings.emplace_back("the datum points are too few to hold the network; all points hold what they leave open");
+  if (cofactors.datum().widened)
+    warnings.emplace_back("the datum points are too few to hold the network; all points hold what they leave open");
   solution.warnings.insert(solution.warnings.begin(), warnings.begin(), warnings.end());
-  solution.precision = std::make_shared<Precision>(Precision{survey.earth, fit.model.layout(), {std::move(fit.design), std::move(fit.normal), cofactors.datum()}, std::move(fit.defect), std::move(fit.state.position)});
+  solution.precision =
+      std::make_shared<Precision>(Precision{survey.earth,
+                                            fit.model.layout(),
+                                            {std::move(fit.design), std::move(fit.normal), cofactors.datum()},
+                                            std::move(fit.defect),
+                                            std::move(fit.state.position)});
 }
 
 }  // namespace sightline

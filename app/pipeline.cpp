@@ -53,7 +53,8 @@ void derive_covariance(const std::vector<int>& points, Adjustment& adjustment) {
   if (!kept.empty()) adjustment.covariance = covariance_of(adjustment.solution, points)(kept, kept);
 }
 
-Epoch load_epoch(Job job, int index, const CompareOptions& options, EpochPair& pair, std::vector<std::string>& warnings) {
+Epoch load_epoch(Job job, int index, const CompareOptions& options, EpochPair& pair,
+                 std::vector<std::string>& warnings) {
   const std::string name = index == 0 ? "earlier epoch: " : "later epoch: ";
   if (job.network.observations.empty()) {
     for (const std::string& warning : job.warnings) warnings.push_back(name + warning);
@@ -65,7 +66,9 @@ Epoch load_epoch(Job job, int index, const CompareOptions& options, EpochPair& p
   try {
     const Solution& solution = pair.solutions[index].emplace(solve(job));
     for (const std::string& warning : solution.warnings) warnings.push_back(name + warning);
-    if (solution.summary.rejected > 0) warnings.push_back(name + fmt::format("snooping rejected {} of its observations; adjust --snoop lists them", solution.summary.rejected));
+    if (solution.summary.rejected > 0)
+      warnings.push_back(name + fmt::format("snooping rejected {} of its observations; adjust --snoop lists them",
+                                            solution.summary.rejected));
     return epoch_of(solution);
   } catch (const GeometryError& error) {
     throw GeometryError(pair.paths[index] + (options.common_datum ? ": " : ", as a free network: ") + error.what());
@@ -76,15 +79,18 @@ Epoch load_epoch(Job job, int index, const CompareOptions& options, EpochPair& p
 
 Adjustment adjust_job(Job job) {
   Adjustment adjustment{.solution = solve(job), .angle_unit = job.angle_unit, .length_unit = job.length_unit};
-  for (const auto& [from, to] : job.requests.between) adjustment.relations.push_back(relate(adjustment.solution, from, to));
-  for (const auto& [first, vertex, second] : job.requests.angles) adjustment.corners.push_back(corner_at(adjustment.solution, first, vertex, second));
+  for (const auto& [from, to] : job.requests.between)
+    adjustment.relations.push_back(relate(adjustment.solution, from, to));
+  for (const auto& [first, vertex, second] : job.requests.angles)
+    adjustment.corners.push_back(corner_at(adjustment.solution, first, vertex, second));
   derive_covariance(job.requests.covariance, adjustment);
   return adjustment;
 }
 
 EpochPair compare_files(const std::array<EpochInput, 2>& inputs, const CompareOptions& options) {
   std::array<Job, 2> jobs{read_job(inputs[0].path, inputs[0].overrides), read_job(inputs[1].path, inputs[1].overrides)};
-  EpochPair pair{.paths = {inputs[0].path, inputs[1].path}, .angle_unit = jobs[0].angle_unit, .length_unit = jobs[0].length_unit};
+  EpochPair pair{
+      .paths = {inputs[0].path, inputs[1].path}, .angle_unit = jobs[0].angle_unit, .length_unit = jobs[0].length_unit};
   for (const Job& job : jobs) pair.files.insert(pair.files.end(), job.network.files.begin(), job.network.files.end());
   const std::array<bool, 2> tables{jobs[0].network.observations.empty(), jobs[1].network.observations.empty()};
   std::vector<std::string> warnings;

@@ -75,9 +75,12 @@ void build(const char* points_path, const char* sightings_path, Points& points, 
     Point& station = points.at(std::string(cells[0]));
     Point& target = points.at(std::string(cells[1]));
     const Sighting sighting{number(cells[2]) * kGon, number(cells[3]) * kGon, number(cells[4])};
-    if (!station.station) station.values[3] = std::atan2(target.values[0] - station.values[0], target.values[1] - station.values[1]) - sighting.hz;
+    if (!station.station)
+      station.values[3] =
+          std::atan2(target.values[0] - station.values[0], target.values[1] - station.values[1]) - sighting.hz;
     station.station = true;
-    problem.AddResidualBlock(new ceres::AutoDiffCostFunction<Sighting, 3, 4, 3>(new Sighting(sighting)), nullptr, station.values.data(), target.values.data());
+    problem.AddResidualBlock(new ceres::AutoDiffCostFunction<Sighting, 3, 4, 3>(new Sighting(sighting)), nullptr,
+                             station.values.data(), target.values.data());
     if (target.fixed) problem.SetParameterBlockConstant(target.values.data());
   });
 }
@@ -103,11 +106,13 @@ int run(const char* points_path, const char* sightings_path, bool with_covarianc
 
   fmt::print(R"({{"vtpv":{},"points":{{)", 2 * summary.final_cost);
   for (const char* separator = ""; const auto& [id, point] : points) {
-    fmt::print("{}\"{}\":[{},{},{}", std::exchange(separator, ",\n"), id, point.values[0], point.values[1], point.values[2]);
+    fmt::print("{}\"{}\":[{},{},{}", std::exchange(separator, ",\n"), id, point.values[0], point.values[1],
+               point.values[2]);
     std::array<double, 16> block{};
     const int stride = point.station ? 5 : 4;
     if (with_covariance) covariance.GetCovarianceBlock(point.values.data(), point.values.data(), block.data());
-    for (int entry = 0; with_covariance && entry < 3 * stride; entry += stride) fmt::print(",{}", std::sqrt(block[entry]));
+    for (int entry = 0; with_covariance && entry < 3 * stride; entry += stride)
+      fmt::print(",{}", std::sqrt(block[entry]));
     fmt::print("]");
   }
   fmt::print("}}}}\n");

@@ -26,10 +26,13 @@ angle = "gon"
 sigma_hz = "0.15 mgon"
 sigma_v = "0.15 mgon"
 sigma_distance = "0.6 mm"
-)", name));
+)",
+                                                   name));
 }
 
-double as_written(const Observation& observation) { return observation.value / (traits(observation.kind).angular ? kGon : 1); }
+double as_written(const Observation& observation) {
+  return observation.value / (traits(observation.kind).angular ? kGon : 1);
+}
 
 void write_gama(const std::string& folder, const Network& network) {
   // Gama takes a misclosure above tol-abs millimetres for a blunder.
@@ -39,12 +42,17 @@ void write_gama(const std::string& folder, const Network& network) {
 <points-observations direction-stdev="1.5" zenith-angle-stdev="1.5" distance-stdev="0.6">
 )";
   for (const Point& point : network.points) {
-    text += fmt::format("<point id='{}' x='{:.6f}' y='{:.6f}' z='{:.6f}' {}='xyz'/>\n", point.id, point.given[0], point.given[1], point.given[2], point.role[0] == Role::fixed ? "fix" : "adj");
+    text += fmt::format("<point id='{}' x='{:.6f}' y='{:.6f}' z='{:.6f}' {}='xyz'/>\n", point.id, point.given[0],
+                        point.given[1], point.given[2], point.role[0] == Role::fixed ? "fix" : "adj");
   }
   for (int station = kNone; const Observation& observation : network.observations) {
-    if (station != observation.from) text += fmt::format("{}<obs from='{}'>\n", station == kNone ? "" : "</obs>\n", network.points[observation.from].id);
+    if (station != observation.from)
+      text +=
+          fmt::format("{}<obs from='{}'>\n", station == kNone ? "" : "</obs>\n", network.points[observation.from].id);
     station = observation.from;
-    text += fmt::format("<{} to='{}' val='{:.6f}'/>\n", std::array{"direction", "z-angle", "s-distance"}[static_cast<int>(observation.kind)], network.points[observation.to].id, as_written(observation));
+    text += fmt::format("<{} to='{}' val='{:.6f}'/>\n",
+                        std::array{"direction", "z-angle", "s-distance"}[static_cast<int>(observation.kind)],
+                        network.points[observation.to].id, as_written(observation));
   }
   write(folder + "/fixed.gkf", text + "</obs>\n</points-observations></network></gama-local>\n");
 }
@@ -52,13 +60,16 @@ void write_gama(const std::string& folder, const Network& network) {
 void write_comp3d(const std::string& folder, const Network& network) {
   std::string points;
   for (const Point& point : network.points) {
-    points += fmt::format("{} {} {:.6f} {:.6f} {:.6f} 0 0 0\n", point.role[0] == Role::fixed ? 1 : 0, point.id, point.given[0], point.given[1], point.given[2]);
+    points += fmt::format("{} {} {:.6f} {:.6f} {:.6f} 0 0 0\n", point.role[0] == Role::fixed ? 1 : 0, point.id,
+                          point.given[0], point.given[1], point.given[2]);
   }
   std::string observations;
   for (int station = kNone; const Observation& observation : network.observations) {
     const int code = station != observation.from ? 7 : std::array{5, 6, 3}[static_cast<int>(observation.kind)];
     station = observation.from;
-    observations += fmt::format("{} {} {} {:.6f} {} 0 0 0\n", code, network.points[station].id, network.points[observation.to].id, as_written(observation), code == 3 ? 0.0006 : 0.00015);
+    observations +=
+        fmt::format("{} {} {} {:.6f} {} 0 0 0\n", code, network.points[station].id, network.points[observation.to].id,
+                    as_written(observation), code == 3 ? 0.0006 : 0.00015);
   }
   write(folder + "/fixed.cor", points);
   write(folder + "/fixed.obs", observations);
@@ -97,7 +108,8 @@ std::string write_network(const std::string& folder, const std::string& shape, i
     _exit(0);
   }
   int status = 0;
-  if (child < 0 || waitpid(child, &status, 0) != child || status != 0) throw std::runtime_error("cannot generate " + own);
+  if (child < 0 || waitpid(child, &status, 0) != child || status != 0)
+    throw std::runtime_error("cannot generate " + own);
   return own;
 }
 

@@ -19,13 +19,16 @@ constexpr int kRuns = 7;
 
 class Benchmark {
  public:
-  explicit Benchmark(std::string folder) : folder_(std::move(folder)), programs_(fs::read_symlink("/proc/self/exe").parent_path()) {
+  explicit Benchmark(std::string folder)
+      : folder_(std::move(folder)), programs_(fs::read_symlink("/proc/self/exe").parent_path()) {
     fmt::print("| Network | Sightline | Compared with | Result | Target | |\n|---|---|---|---|---|---|\n");
   }
 
   void hall() {
     const std::string network = write_network(folder_, "hall", 10000);
-    const std::vector<Timing> timings = with_variants(network, {{(programs_ / "sightline-baseline").string(), network + "/fixed.csv", network + "/sightings.csv", "--covariance"}});
+    const std::vector<Timing> timings =
+        with_variants(network, {{(programs_ / "sightline-baseline").string(), network + "/fixed.csv",
+                                 network + "/sightings.csv", "--covariance"}});
     require_same_minimum(timings[0], timings[4]);
     faster("hall, 10,000 targets", timings[0], "Ceres with `ceres::Covariance`", timings[4], 15);
     variants("hall", timings);
@@ -33,15 +36,19 @@ class Benchmark {
 
   void ring() {
     const std::string network = write_network(folder_, "ring", 20000);
-    const std::vector<Timing> timings = with_variants(network, {{(programs_ / "sightline-baseline").string(), network + "/fixed.csv", network + "/sightings.csv"},
-                                                                adjust(write_network(folder_, "ring", 2000) + "/fixed.toml")});
+    const std::vector<Timing> timings = with_variants(
+        network, {{(programs_ / "sightline-baseline").string(), network + "/fixed.csv", network + "/sightings.csv"},
+                  adjust(write_network(folder_, "ring", 2000) + "/fixed.toml")});
     const Timing& own = timings[0];
     require_same_minimum(own, timings[4]);
     const double time = own.seconds / timings[4].seconds;
-    row("ring, 20,000 targets", own, "Ceres, solve only: " + describe(timings[4]), fmt::format("{:.2f} times the time", time), "2 times, in 400 MB", time <= 2 && own.megabytes <= 400);
+    row("ring, 20,000 targets", own, "Ceres, solve only: " + describe(timings[4]),
+        fmt::format("{:.2f} times the time", time), "2 times, in 400 MB", time <= 2 && own.megabytes <= 400);
     const double growth = own.seconds / timings[5].seconds;
     const double memory = own.megabytes / timings[5].megabytes;
-    row("ring, 20,000 targets", own, "2,000 targets: " + describe(timings[5]), fmt::format("{:.1f} times the time, {:.1f} the memory", growth, memory), "13 times", growth <= 13 && memory <= 13);
+    row("ring, 20,000 targets", own, "2,000 targets: " + describe(timings[5]),
+        fmt::format("{:.1f} times the time, {:.1f} the memory", growth, memory), "13 times",
+        growth <= 13 && memory <= 13);
     variants("ring", timings);
   }
 
@@ -49,7 +56,9 @@ class Benchmark {
     const std::string network = write_network(folder_, "hall", 900, true);
     const std::string railway = "../shared/data/gama/railway-survey.gkf";
     // The envelope algorithm and no covariances between points are the fastest that Gama offers.
-    const auto gama = [&](const std::string& input) { return Command{"gama-local", input, "--algorithm", "envelope", "--cov-band", "2", "--xml", folder_ + "/gama.xml"}; };
+    const auto gama = [&](const std::string& input) {
+      return Command{"gama-local", input, "--algorithm", "envelope", "--cov-band", "2", "--xml", folder_ + "/gama.xml"};
+    };
     against("hall, 900 targets", network + "/fixed.toml", "GNU Gama", gama(network + "/fixed.gkf"), 200);
     against("hall, 900 targets", network + "/fixed.toml", "Comp3D", {"Comp3D", network + "/fixed.comp"}, 200);
     if (fs::exists(railway)) against("`railway-survey.gkf`", railway, "GNU Gama", gama(railway), 100);
@@ -57,7 +66,8 @@ class Benchmark {
 
   void large() {
     const std::string network = write_network(folder_, "ring", 200000);
-    for (const auto& [name, job] : {std::pair("ring, 200,000 targets", "/fixed.toml"), {"the same, free, no starting values", "/free-cold.toml"}}) {
+    for (const auto& [name, job] : {std::pair("ring, 200,000 targets", "/fixed.toml"),
+                                    {"the same, free, no starting values", "/free-cold.toml"}}) {
       const Timing timing = time_commands({adjust(network + job)}, folder_, 1)[0];
       row(name, timing, "", "", "it runs", true);
     }
@@ -66,28 +76,39 @@ class Benchmark {
   bool all_met = true;
 
  private:
-  Command adjust(const std::string& input) const { return {(programs_ / "sightline").string(), "adjust", input, "--json"}; }
-
-  static std::string describe(const Timing& timing) { return fmt::format("{:.3g} s, {:.0f} MB", timing.seconds, timing.megabytes); }
-
-  static void require_same_minimum(const Timing& a, const Timing& b) {
-    if (!(std::abs(a.vtpv / b.vtpv - 1) < 1e-5)) throw std::runtime_error(fmt::format("two runs reached different minima: vtpv {} and {}", a.vtpv, b.vtpv));
+  Command adjust(const std::string& input) const {
+    return {(programs_ / "sightline").string(), "adjust", input, "--json"};
   }
 
-  void row(const std::string& network, const Timing& own, const std::string& other, const std::string& result, const std::string& target, bool met) {
-    fmt::print("| {} | {} | {} | {} | {} | {} |\n", network, describe(own), other, result, target, met ? "met" : "MISSED");
+  static std::string describe(const Timing& timing) {
+    return fmt::format("{:.3g} s, {:.0f} MB", timing.seconds, timing.megabytes);
+  }
+
+  static void require_same_minimum(const Timing& a, const Timing& b) {
+    if (!(std::abs(a.vtpv / b.vtpv - 1) < 1e-5))
+      throw std::runtime_error(fmt::format("two runs reached different minima: vtpv {} and {}", a.vtpv, b.vtpv));
+  }
+
+  void row(const std::string& network, const Timing& own, const std::string& other, const std::string& result,
+           const std::string& target, bool met) {
+    fmt::print("| {} | {} | {} | {} | {} | {} |\n", network, describe(own), other, result, target,
+               met ? "met" : "MISSED");
     std::fflush(stdout);
     all_met = all_met && met;
   }
 
-  void faster(const std::string& network, const Timing& own, const std::string& name, const Timing& other, double target) {
+  void faster(const std::string& network, const Timing& own, const std::string& name, const Timing& other,
+              double target) {
     const double ratio = other.seconds / own.seconds;
-    row(network, own, name + ": " + describe(other), fmt::format("{:.0f} times faster", ratio), fmt::format("{} times", target), ratio >= target);
+    row(network, own, name + ": " + describe(other), fmt::format("{:.0f} times faster", ratio),
+        fmt::format("{} times", target), ratio >= target);
   }
 
-  void against(const std::string& network, const std::string& input, const std::string& name, const Command& peer, double target) {
+  void against(const std::string& network, const std::string& input, const std::string& name, const Command& peer,
+               double target) {
     if (!on_path(peer[0])) {
-      fmt::print("| {} | {} | {} is not on PATH | | {} times | |\n", network, describe(time_commands({adjust(input)}, folder_, kRuns)[0]), peer[0], target);
+      fmt::print("| {} | {} | {} is not on PATH | | {} times | |\n", network,
+                 describe(time_commands({adjust(input)}, folder_, kRuns)[0]), peer[0], target);
       return;
     }
     const std::vector<Timing> timings = time_commands({adjust(input), peer}, folder_, kRuns);
@@ -96,7 +117,8 @@ class Benchmark {
 
   /// Times the four jobs of a network, then the other commands.
   std::vector<Timing> with_variants(const std::string& network, std::vector<Command> others) const {
-    others.insert(others.begin(), {adjust(network + "/fixed.toml"), adjust(network + "/free.toml"), adjust(network + "/fixed-cold.toml"), adjust(network + "/free-cold.toml")});
+    others.insert(others.begin(), {adjust(network + "/fixed.toml"), adjust(network + "/free.toml"),
+                                   adjust(network + "/fixed-cold.toml"), adjust(network + "/free-cold.toml")});
     return time_commands(others, folder_, kRuns);
   }
 
@@ -105,8 +127,10 @@ class Benchmark {
     require_same_minimum(timings[1], timings[3]);
     for (int i = 1; i < 4; ++i) {
       const double ratio = timings[i].seconds / timings[0].seconds;
-      row(fmt::format("that {}, {}", shape, std::array{"", "free", "no starting values", "free, no starting values"}[i]), timings[i], "fixed, with starting values",
-          fmt::format("{:.2f} times the time", ratio), "2 times", ratio <= 2);
+      row(fmt::format("that {}, {}", shape,
+                      std::array{"", "free", "no starting values", "free, no starting values"}[i]),
+          timings[i], "fixed, with starting values", fmt::format("{:.2f} times the time", ratio), "2 times",
+          ratio <= 2);
     }
   }
 

@@ -37,7 +37,8 @@ Timing time_once(Command command, const std::string& output) {
   int status = 0;
   rusage usage{};
   const auto start = std::chrono::steady_clock::now();
-  const bool ran = posix_spawnp(&child, argv[0], &actions, nullptr, argv.data(), environ) == 0 && wait4(child, &status, 0, &usage) == child;
+  const bool ran = posix_spawnp(&child, argv[0], &actions, nullptr, argv.data(), environ) == 0 &&
+                   wait4(child, &status, 0, &usage) == child;
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
   posix_spawn_file_actions_destroy(&actions);
   if (!ran || status != 0) throw std::runtime_error(command[0] + " failed; see " + output);
@@ -63,7 +64,9 @@ std::vector<Timing> time_commands(const std::vector<Command>& commands, const st
 
 bool on_path(const std::string& program) {
   const char* path = std::getenv("PATH");
-  return std::ranges::any_of(split(path != nullptr ? path : "", ':'), [&](const std::string& folder) { return access((folder + "/" + program).c_str(), X_OK) == 0; });
+  return std::ranges::any_of(split(path != nullptr ? path : "", ':'), [&](const std::string& folder) {
+    return access((folder + "/" + program).c_str(), X_OK) == 0;
+  });
 }
 
 }  // namespace sightline::bench

@@ -37,14 +37,16 @@ PseudoInverse pseudo_inverse(const Matrix& symmetric, double tolerance, double f
   result.rank = static_cast<int>((values.array() > least).count());
   result.range = vectors.rightCols(result.rank);
   result.null_space = vectors.leftCols(values.size() - result.rank);
-  result.inverse = product(result.range * values.tail(result.rank).cwiseInverse().asDiagonal(), result.range.transpose());
+  result.inverse =
+      product(result.range * values.tail(result.rank).cwiseInverse().asDiagonal(), result.range.transpose());
   return result;
 }
 
 std::optional<Matrix> whitening(const Matrix& covariance) {
   const Eigen::LLT<Matrix> factor(covariance);
   if (factor.info() != Eigen::Success) return std::nullopt;
-  if ((factor.matrixLLT().diagonal().array().square() < 1e-12 * covariance.diagonal().array()).any()) return std::nullopt;
+  if ((factor.matrixLLT().diagonal().array().square() < 1e-12 * covariance.diagonal().array()).any())
+    return std::nullopt;
   return Matrix(factor.matrixL().solve(Matrix::Identity(covariance.rows(), covariance.cols())));
 }
 

@@ -26,9 +26,7 @@ double student_tail(double value, double dof) { return cdf(complement(Fisher(1, 
 
 double chi_square_limit(double alpha, double dof) { return quantile(complement(ChiSquare(dof), alpha)); }
 
-double chi_square_tail(double value, double dof) {
-  return value > 0 ? cdf(complement(ChiSquare(dof), value)) : 1.0;
-}
+double chi_square_tail(double value, double dof) { return value > 0 ? cdf(complement(ChiSquare(dof), value)) : 1.0; }
 
 double quadratic_form_limit(double alpha, double dof, double variance_dof) {
   return variance_dof > 0 ? dof * quantile(complement(Fisher(dof, variance_dof), alpha)) : chi_square_limit(alpha, dof);

@@ -154,7 +154,8 @@ struct DirectionSet {
   std::string name;
 };
 
-/// The unknowns that can be added to the model of an instrument. Circle harmonics follow as cosine and sine of each order.
+/// The unknowns that can be added to the model of an instrument. Circle harmonics follow as cosine and sine of each
+/// order.
 enum class InstrumentError : std::uint8_t {
   collimation,
   trunnion_tilt,

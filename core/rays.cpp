@@ -16,7 +16,8 @@ RayMeeting meet_rays(const std::vector<Ray>& rays) {
   }
   if (!(normal.determinant() > 1e-10)) return {};
   RayMeeting meeting{base + normal.inverse() * pull, 0};
-  for (const Ray& ray : rays) meeting.gap = std::max(meeting.gap, 2 * cross(meeting.point - ray.origin, ray.direction).norm());
+  for (const Ray& ray : rays)
+    meeting.gap = std::max(meeting.gap, 2 * cross(meeting.point - ray.origin, ray.direction).norm());
   return meeting;
 }
 

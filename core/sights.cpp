@@ -5,7 +5,7 @@
 namespace sightline {
 namespace {
 
-int Sight::*member_for(Kind kind) {
+int Sight::* member_for(Kind kind) {
   if (kind == Kind::direction || kind == Kind::azimuth) return &Sight::hz;
   if (kind == Kind::zenith) return &Sight::zenith;
   return is_distance(kind) ? &Sight::distance : nullptr;

@@ -31,8 +31,7 @@ Similarity fit_similarity(const std::vector<Vector3>& from, const std::vector<Ve
     spread += (from[i] - from_centre).squaredNorm();
   }
   Similarity result;
-  result.rotation = freedom.tilt ? nearest_rotation(moment)
-                                 : rotation_from_vector({0, 0, yaw_of(moment)});
+  result.rotation = freedom.tilt ? nearest_rotation(moment) : rotation_from_vector({0, 0, yaw_of(moment)});
   if (freedom.scale && spread > 0) result.scale = result.rotation.cwiseProduct(moment).sum() / spread;
   result.shift = to_centre - result.scale * (result.rotation * from_centre);
   return result;

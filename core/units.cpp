@@ -174,7 +174,8 @@ DistanceSigma parse_distance_sigma(std::string_view text) {
     const std::optional<double> number = take_number(after_number);
     const std::size_t plus = after_number.find('+');
     const std::optional<Unit> unit = find_unit(after_number.substr(0, plus));
-    const std::string_view term = rest.substr(0, plus == std::string_view::npos ? plus : rest.size() - after_number.size() + plus);
+    const std::string_view term =
+        rest.substr(0, plus == std::string_view::npos ? plus : rest.size() - after_number.size() + plus);
     if (number && *number < 0) throw ValueError(quote(text) + " has a negative term; a sigma is positive");
     if (unit && unit->dimension == Dimension::ratio) {
       sigma.proportional += parse_quantity(term, Dimension::ratio);

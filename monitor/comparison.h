@@ -35,7 +35,8 @@ struct Strain {
   Matrix axes;
   /// The trace. Missing if an epoch has no scale; the tensor is then trace-free.
   Estimate dilatation;
-  /// Anticlockwise, seen from the tip of each axis: about z in plan, about x, y and z in space. It depends on the datum.
+  /// Anticlockwise, seen from the tip of each axis: about z in plan, about x, y and z in space. It depends on the
+  /// datum.
   Vector rotation;
   Vector rotation_sigma;
   /// Of the whole tensor, and of the deviator.

@@ -19,7 +19,9 @@ Design joint_design(const Difference& difference, const Group& group, Axes axes,
     const std::vector<int> shared = axis_list(point.axes & axes);
     for (const int i : shared) {
       // The columns of `linear` are orthogonal, so these are the rows of its inverse.
-      for (const int j : shared) terms[point.later->columns[i]].emplace_back(point.earlier->columns[j], linear(j, i) / linear.col(i).squaredNorm());
+      for (const int j : shared)
+        terms[point.later->columns[i]].emplace_back(point.earlier->columns[j],
+                                                    linear(j, i) / linear.col(i).squaredNorm());
     }
   }
   for (int block = 0; block < later.blocks(); ++block) {
@@ -50,7 +52,8 @@ Design joint_design(const Difference& difference, const Group& group, Axes axes,
 
 }  // namespace
 
-Matrix weighted_products(const Difference& difference, const Group& group, Axes axes, const Similarity& motion, const Matrix& fields) {
+Matrix weighted_products(const Difference& difference, const Group& group, Axes axes, const Similarity& motion,
+                         const Matrix& fields) {
   Design joint = joint_design(difference, group, axes, motion);
   NormalEquations normal(joint);
   normal.factor(joint);
@@ -64,9 +67,11 @@ Matrix weighted_products(const Difference& difference, const Group& group, Axes 
         if (has_axis(point.axes & axes, axis)) apart[point.earlier->columns[axis]] = fields(field_row(index) + axis, k);
       }
     }
-    for (int row = 0; row < joint.rows(); ++row) joint.residual[row] = row < earlier_rows ? joint.row_times(row, apart) : 0;
+    for (int row = 0; row < joint.rows(); ++row)
+      joint.residual[row] = row < earlier_rows ? joint.row_times(row, apart) : 0;
     const Vector step = -normal.solve(joint.gradient());
-    for (int row = 0; row < joint.rows(); ++row) residuals(row, k) = std::sqrt(joint.weight[row]) * (joint.residual[row] + joint.row_times(row, step));
+    for (int row = 0; row < joint.rows(); ++row)
+      residuals(row, k) = std::sqrt(joint.weight[row]) * (joint.residual[row] + joint.row_times(row, step));
   }
   return inner_product(residuals, residuals);
 }
@@ -75,7 +80,8 @@ Matrix reduce_first(const Matrix& products, int size) {
   const int rest = rows(products) - size;
   if (size == 0) return products;
   const Matrix mixed = products.topRightCorner(size, rest);
-  return products.bottomRightCorner(rest, rest) - inner_product(mixed, solve_square(products.topLeftCorner(size, size), mixed));
+  return products.bottomRightCorner(rest, rest) -
+         inner_product(mixed, solve_square(products.topLeftCorner(size, size), mixed));
 }
 
 ChiSquareTest test_congruence(const Difference& difference, const Group& group, double alpha) {
@@ -89,11 +95,14 @@ ChiSquareTest test_congruence(const Difference& difference, const Group& group, 
     dof += std::popcount(difference.points()[point].axes);
   }
   if (dof == 0) return chi_square_test(0, 0, alpha);
-  return chi_square_test(std::max(0.0, reduce_first(weighted_products(difference, group, kSpace, motion, fields), columns(free))(0, 0)), dof, alpha);
+  return chi_square_test(
+      std::max(0.0, reduce_first(weighted_products(difference, group, kSpace, motion, fields), columns(free))(0, 0)),
+      dof, alpha);
 }
 
 std::vector<ChiSquareTest> test_points(const Difference& difference, const Displacements& displacements, double alpha) {
-  const std::array<double, 4> limits{kMissing, chi_square_limit(alpha, 1), chi_square_limit(alpha, 2), chi_square_limit(alpha, 3)};
+  const std::array<double, 4> limits{kMissing, chi_square_limit(alpha, 1), chi_square_limit(alpha, 2),
+                                     chi_square_limit(alpha, 3)};
   std::vector<ChiSquareTest> tests(displacements.vector.size());
   for (int point = 0; point < count(tests); ++point) {
     // A direction in which the datum holds the point is not tested.

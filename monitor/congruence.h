@@ -8,9 +8,11 @@ namespace sightline {
 /// Fᵀ (Q₁ + Q₂)⁻¹ F over a group's coordinates on `axes`, for fields F, with no dense matrix: each entry is a sum of
 /// products of residuals when both epochs are adjusted together with those coordinates shared but set apart by a field.
 /// The parts of it along the epochs' defects depend on their minimal constraints, and must be reduced out.
-Matrix weighted_products(const Difference& difference, const Group& group, Axes axes, const Similarity& motion, const Matrix& fields);
+Matrix weighted_products(const Difference& difference, const Group& group, Axes axes, const Similarity& motion,
+                         const Matrix& fields);
 
-/// What is left of a symmetric matrix's later rows and columns once its first `size` are solved for (the Schur complement).
+/// What is left of a symmetric matrix's later rows and columns once its first `size` are solved for (the Schur
+/// complement).
 Matrix reduce_first(const Matrix& products, int size);
 
 /// Tests whether a group has the same shape in both epochs: T = dᵀ (Q₁ + Q₂)⁺ d is χ² with as many degrees of freedom

@@ -12,7 +12,8 @@ namespace {
 using MarkOf = const Epoch::Mark* CommonPoint::*;
 
 /// `turn` · Q · `turn`ᵀ · field, for the covariance Q of one epoch.
-Vector epoch_covariance_times(const LinearSystem& system, const std::vector<CommonPoint>& points, MarkOf mark, const Matrix3& turn, const Vector& field) {
+Vector epoch_covariance_times(const LinearSystem& system, const std::vector<CommonPoint>& points, MarkOf mark,
+                              const Matrix3& turn, const Vector& field) {
   Vector x = Vector::Zero(system.design.columns());
   for (int p = 0; p < count(points); ++p) {
     const Vector3 turned = turn.transpose() * field.segment<3>(field_row(p));
@@ -42,7 +43,11 @@ std::string some_ids(const Epoch& epoch) {
 }  // namespace
 
 Difference::Difference(const Epoch& earlier, const Epoch& later, const Freedoms& freedoms, bool transform)
-    : earlier_(earlier), later_(later), freedoms_(freedoms), transform_(transform), spatial_(earlier.spatial && later.spatial) {
+    : earlier_(earlier),
+      later_(later),
+      freedoms_(freedoms),
+      transform_(transform),
+      spatial_(earlier.spatial && later.spatial) {
   std::unordered_map<std::string_view, const Epoch::Mark*> by_id;
   for (const Epoch::Mark& mark : later.marks) by_id.emplace(mark.id, &mark);
   Vector3 members = Vector3::Zero();
@@ -55,7 +60,8 @@ Difference::Difference(const Epoch& earlier, const Epoch& later, const Freedoms&
     members += restricted(Vector3::Ones(), axes);
   }
   if (points_.empty()) {
-    throw GeometryError("the epochs have no measured target in common: the first has " + some_ids(earlier) + "; the second has " + some_ids(later));
+    throw GeometryError("the epochs have no measured target in common: the first has " + some_ids(earlier) +
+                        "; the second has " + some_ids(later));
   }
   centre_.array() /= members.array().max(1);
   double spread = 0;
@@ -70,7 +76,8 @@ Difference::Difference(const Epoch& earlier, const Epoch& later, const Freedoms&
 }
 
 MotionMatrix Difference::motions_of(int point, const Freedoms& motions, Axes axes) const {
-  MotionMatrix result = restricted(Vector3::Ones(), axes & points_[point].axes).asDiagonal() * motions_at(restricted(offsets_[point], axes));
+  MotionMatrix result = restricted(Vector3::Ones(), axes & points_[point].axes).asDiagonal() *
+                        motions_at(restricted(offsets_[point], axes));
   if (!spatial_) result(2, kScale) = 0;
   for (int k = 0; k < kMotions; ++k) result.col(k) *= motions[k] ? (k < kFirstRotation ? 1 : 1 / radius_) : 0;
   return result;
@@ -78,7 +85,8 @@ MotionMatrix Difference::motions_of(int point, const Freedoms& motions, Axes axe
 
 Matrix Difference::motion_basis(const Group& group, const Freedoms& motions, Axes axes) const {
   Eigen::Matrix<double, kMotions, kMotions> gram = Eigen::Matrix<double, kMotions, kMotions>::Zero();
-  for (const int point : group) gram += motions_of(point, motions, axes).transpose().lazyProduct(motions_of(point, motions, axes));
+  for (const int point : group)
+    gram += motions_of(point, motions, axes).transpose().lazyProduct(motions_of(point, motions, axes));
   const auto [values, vectors] = spectrum(gram);
   const auto rank = (values.array() > 1e-11 * count(group)).count();
   return vectors.rightCols(rank) * values.tail(rank).cwiseSqrt().cwiseInverse().asDiagonal();
@@ -86,7 +94,8 @@ Matrix Difference::motion_basis(const Group& group, const Freedoms& motions, Axe
 
 Matrix Difference::motion_fields(const Group& group, const Freedoms& motions, Axes axes) const {
   Matrix fields(field_row(count(points_)), kMotions);
-  for (int point = 0; point < count(points_); ++point) fields.middleRows<3>(field_row(point)) = motions_of(point, motions, axes);
+  for (int point = 0; point < count(points_); ++point)
+    fields.middleRows<3>(field_row(point)) = motions_of(point, motions, axes);
   return product(fields, motion_basis(group, motions, axes));
 }
 
@@ -111,12 +120,14 @@ Similarity Difference::align(const Group& group) const {
     from.push_back(restricted(points_[point].later->position, needed));
     to.push_back(restricted(points_[point].earlier->position, needed));
   }
-  if (freedoms_[0] && freedoms_[1] && freedoms_[kYaw] && count(from) >= (tilt ? 3 : 2)) motion = fit_similarity(from, to, {tilt, freedoms_[kScale]});
+  if (freedoms_[0] && freedoms_[1] && freedoms_[kYaw] && count(from) >= (tilt ? 3 : 2))
+    motion = fit_similarity(from, to, {tilt, freedoms_[kScale]});
 
   const Matrix basis = motion_basis(group, freedoms_, kSpace);
   for (int iteration = 0; iteration < 20; ++iteration) {
     Motion pull = Motion::Zero();
-    for (const int point : group) pull -= motions_of(point, freedoms_, kSpace).transpose() * displacement(point, motion);
+    for (const int point : group)
+      pull -= motions_of(point, freedoms_, kSpace).transpose() * displacement(point, motion);
     Motion step = product(basis, inner_product(basis, pull));
     const double size = step.norm();
     step.tail<4>() /= radius_;
@@ -131,8 +142,9 @@ Similarity Difference::align(const Group& group) const {
 Matrix Difference::covariance_times(const Similarity& motion, const Matrix& fields) const {
   Matrix result(fields.rows(), fields.cols());
   for (int k = 0; k < columns(fields); ++k) {
-    result.col(k) = epoch_covariance_times(*earlier_.system, points_, &CommonPoint::earlier, Matrix3::Identity(), fields.col(k)) +
-                    epoch_covariance_times(*later_.system, points_, &CommonPoint::later, linear_part(motion), fields.col(k));
+    result.col(k) =
+        epoch_covariance_times(*earlier_.system, points_, &CommonPoint::earlier, Matrix3::Identity(), fields.col(k)) +
+        epoch_covariance_times(*later_.system, points_, &CommonPoint::later, linear_part(motion), fields.col(k));
   }
   return result;
 }
@@ -148,7 +160,8 @@ Displacements Difference::in_datum_of(const Group& group) const {
   Vector chosen = Vector::Zero(field_row(count(all)));
   for (const int point : group) chosen.segment<3>(field_row(point)).setOnes();
   Displacements result;
-  result.datum = inner_constraints(motion_fields(all, transform_ ? freedoms_ : Freedoms{}), chosen, Vector::Ones(chosen.size()));
+  result.datum =
+      inner_constraints(motion_fields(all, transform_ ? freedoms_ : Freedoms{}), chosen, Vector::Ones(chosen.size()));
   result.motion = align(result.datum.widened ? all : group);
 
   Vector field(chosen.size());
@@ -161,7 +174,8 @@ Displacements Difference::in_datum_of(const Group& group) const {
   for (const int point : all) {
     const Vector3 mask = restricted(Vector3::Ones(), points_[point].axes);
     const Matrix3 own = points_[point].earlier->covariance + turn * points_[point].later->covariance * turn.transpose();
-    const Matrix3 change = generators.middleRows<3>(field_row(point)).lazyProduct(update.middleRows<3>(field_row(point)).transpose());
+    const Matrix3 change =
+        generators.middleRows<3>(field_row(point)).lazyProduct(update.middleRows<3>(field_row(point)).transpose());
     result.vector.emplace_back(field.segment<3>(field_row(point)));
     result.covariance.emplace_back(mask.asDiagonal() * (own - change - change.transpose()) * mask.asDiagonal());
   }

@@ -11,7 +11,10 @@ namespace sightline {
 namespace {
 
 Epoch::Mark mark_of(const Point& point, Axes axes, const Vector3& position) {
-  return {.id = point.id, .axes = axes, .position = restricted(position, axes), .reference = point.reference,
+  return {.id = point.id,
+          .axes = axes,
+          .position = restricted(position, axes),
+          .reference = point.reference,
           .held = point.weighted || point.axes_with(Role::fixed) != 0};
 }
 
@@ -26,7 +29,8 @@ void fill_covariances(Epoch& epoch) {
     Epoch::Mark& mark = *mark_in[block];
     for (const int i : axis_list(mark.axes)) {
       for (const int j : axis_list(mark.axes)) {
-        mark.covariance(i, j) = cofactors.transformed(inverse(mark.columns[i], mark.columns[j]), mark.columns[i], mark.columns[j]);
+        mark.covariance(i, j) =
+            cofactors.transformed(inverse(mark.columns[i], mark.columns[j]), mark.columns[i], mark.columns[j]);
       }
     }
   });
@@ -38,16 +42,19 @@ void regularise(const std::vector<Epoch::Mark>& marks, const Freedoms& freedoms,
   for (const Epoch::Mark& mark : marks) centre += mark.position / count(marks);
   Matrix motions = Matrix::Zero(covariance.rows(), kMotions);
   for (const Epoch::Mark& mark : marks) {
-    for (const int axis : axis_list(mark.axes)) motions.row(mark.columns[axis]) = motions_at(restricted(mark.position - centre, mark.axes)).row(axis);
+    for (const int axis : axis_list(mark.axes))
+      motions.row(mark.columns[axis]) = motions_at(restricted(mark.position - centre, mark.axes)).row(axis);
   }
-  for (int k = 0; k < kMotions; ++k) motions.col(k) = freedoms[k] ? Vector(motions.col(k).normalized()) : Vector::Zero(motions.rows());
+  for (int k = 0; k < kMotions; ++k)
+    motions.col(k) = freedoms[k] ? Vector(motions.col(k).normalized()) : Vector::Zero(motions.rows());
   covariance += covariance.diagonal().mean() * product(motions, motions.transpose());
 }
 
 void add_correlated_rows(const Network& table, const Matrix& covariance, Design& design) {
   const std::optional<Matrix> root = whitening(covariance);
   if (!root) {
-    throw InputError(table.files.back(), 0, "the covariance matrix is not positive definite; check its order and digits. "
+    throw InputError(table.files.back(), 0,
+                     "the covariance matrix is not positive definite; check its order and digits. "
                      "That of a free network is singular, and needs a --datum that covers its defect");
   }
   for (int row = 0; row < rows(*root); ++row) {
@@ -63,7 +70,8 @@ void add_independent_rows(const Network& table, const Point& point, const Epoch:
   for (const int axis : axis_list(mark.axes)) {
     if (!(point.sigma[axis] > 0)) {
       throw InputError(table.files[point.source.file], point.source.line,
-                       fmt::format("point {} has no s{}; an epoch of coordinates needs sigmas or a covariance matrix", quote(point.id), "xyz"[axis]));
+                       fmt::format("point {} has no s{}; an epoch of coordinates needs sigmas or a covariance matrix",
+                                   quote(point.id), "xyz"[axis]));
     }
     design.column.push_back(mark.columns[axis]);
     design.value.push_back(1 / point.sigma[axis]);
@@ -86,13 +94,16 @@ Network release_control(Network network) {
 
 Epoch epoch_of(const Solution& solution) {
   const Precision& precision = *solution.precision;
-  Epoch epoch{.system = {solution.precision, &precision.system}, .free = precision.defect.size() > 0,
-              .spatial = precision.defect.spatial, .compass = solution.network.compass};
+  Epoch epoch{.system = {solution.precision, &precision.system},
+              .free = precision.defect.size() > 0,
+              .spatial = precision.defect.spatial,
+              .compass = solution.network.compass};
   for (int k = 0; k < kMotions; ++k) epoch.freedoms[k] = precision.defect.involves(k);
   for (int point = 0; point < count(solution.points); ++point) {
     const PointResult& result = solution.points[point];
     if (!result.sighted || result.adjusted == 0) continue;
-    epoch.marks.push_back(mark_of(solution.network.points[point], result.adjusted, precision.position[point] + precision.earth.origin()));
+    epoch.marks.push_back(
+        mark_of(solution.network.points[point], result.adjusted, precision.position[point] + precision.earth.origin()));
     epoch.marks.back().columns = precision.layout.point[point];
   }
   fill_covariances(epoch);
@@ -110,7 +121,8 @@ Epoch epoch_of(const Network& table, const std::vector<double>& covariance, cons
     Epoch::Mark mark = mark_of(point, 0, Vector3::Zero());
     for (const int axis : axis_list(point.given_axes())) {
       // A coordinate that was held fixed has not been measured.
-      const bool measured = size > 0 ? full(place, place) > 0 : point.role[axis] != Role::fixed || point.sigma[axis] > 0;
+      const bool measured =
+          size > 0 ? full(place, place) > 0 : point.role[axis] != Role::fixed || point.sigma[axis] > 0;
       if (measured && !point.station_only) {
         mark.axes |= axis_bit(axis);
         mark.position[axis] = point.given[axis];

@@ -17,8 +17,12 @@ constexpr int kMostAdditions = 20;
 class GroupSearch {
  public:
   GroupSearch(const Difference& difference, const Group& candidates, double alpha)
-      : difference_(difference), candidates_(candidates), alpha_(alpha), point_alpha_(level_for_each(alpha, count(difference.points()))) {
-    const bool level_only = std::ranges::all_of(difference.points(), [](const CommonPoint& point) { return point.axes == kHeight; });
+      : difference_(difference),
+        candidates_(candidates),
+        alpha_(alpha),
+        point_alpha_(level_for_each(alpha, count(difference.points()))) {
+    const bool level_only =
+        std::ranges::all_of(difference.points(), [](const CommonPoint& point) { return point.axes == kHeight; });
     smallest_ = level_only ? 2 : 3;
     sample_size_ = level_only || !difference.freedoms()[kYaw] ? 1 : 3;
   }
@@ -63,8 +67,11 @@ class GroupSearch {
       if (judgement.stable) return group;
       std::ranges::stable_sort(group, {}, [&](int point) { return judgement.excess[point]; });
       const double worst = judgement.excess[group.back()];
-      const auto near_worst = std::ranges::count_if(group, [&](int point) { return judgement.excess[point] > std::max(1.0, worst / 2); });
-      const int batch = count(group) <= 50 ? 1 : std::clamp(static_cast<int>(near_worst), 1 + round * count(group) / 500, count(group) / 2 + round);
+      const auto near_worst =
+          std::ranges::count_if(group, [&](int point) { return judgement.excess[point] > std::max(1.0, worst / 2); });
+      const int batch = count(group) <= 50 ? 1
+                                           : std::clamp(static_cast<int>(near_worst), 1 + round * count(group) / 500,
+                                                        count(group) / 2 + round);
       group.resize(std::max(0, count(group) - batch));
       std::ranges::sort(group);
     }
@@ -101,10 +108,12 @@ class GroupSearch {
     const Displacements rough = difference_.in_datum_of(candidates_);
     std::vector<Matrix3> weight;
     weight.reserve(rough.covariance.size());
-    for (const Matrix3& covariance : rough.covariance) weight.emplace_back((covariance + 0.02 * covariance.trace() * Matrix3::Identity()).inverse());
+    for (const Matrix3& covariance : rough.covariance)
+      weight.emplace_back((covariance + 0.02 * covariance.trace() * Matrix3::Identity()).inverse());
     const double limit = chi_square_limit(point_alpha_, 3);
     std::set<Group> found;
-    for (Group group : sample_subsets(count(candidates_), sample_size_, std::clamp(1000000 / count(candidates_), 30, kMostSamples))) {
+    for (Group group :
+         sample_subsets(count(candidates_), sample_size_, std::clamp(1000000 / count(candidates_), 30, kMostSamples))) {
       for (int& member : group) member = candidates_[member];
       for (const double slack : {3.0, 1.0, 1.0}) {
         if (group.empty()) break;

@@ -8,7 +8,9 @@ namespace {
 
 /// An orthonormal basis of the symmetric tensors: the change of size first, if wanted, then the changes of shape.
 std::vector<Matrix3> strain_basis(int dimensions, bool with_size) {
-  const auto diagonal = [](double x, double y, double z) { return Matrix3(Vector3(x, y, z).normalized().asDiagonal()); };
+  const auto diagonal = [](double x, double y, double z) {
+    return Matrix3(Vector3(x, y, z).normalized().asDiagonal());
+  };
   std::vector<Matrix3> basis;
   if (with_size) basis.push_back(diagonal(1, 1, dimensions - 2));
   basis.push_back(diagonal(1, -1, 0));
@@ -30,7 +32,8 @@ ChiSquareTest test_parameters(const Matrix& products, double floor, double alpha
   return chi_square_test(inner_product(right, product(covariance.inverse, right))(0, 0), covariance.rank, alpha);
 }
 
-void describe(const std::vector<Matrix3>& basis, const Vector& amounts, const Matrix& covariance, int dimensions, Strain& strain) {
+void describe(const std::vector<Matrix3>& basis, const Vector& amounts, const Matrix& covariance, int dimensions,
+              Strain& strain) {
   const auto sigma_of = [&](const Matrix3& functional) {
     Vector gradient(count(basis));
     for (int k = 0; k < count(basis); ++k) gradient[k] = basis[k].cwiseProduct(functional).sum();
@@ -74,12 +77,16 @@ void fit_rotation(const Difference& difference, const Displacements& displacemen
   }
   strain.rotation = turned.tail(components) + inner_product(functionals, field);
   for (int k = 0; k < components; ++k) functionals.col(k) = displacements.datum.apply_transposed(functionals.col(k));
-  strain.rotation_sigma = inner_product(functionals, difference.covariance_times(displacements.motion, functionals)).diagonal().cwiseMax(0.0).cwiseSqrt();
+  strain.rotation_sigma = inner_product(functionals, difference.covariance_times(displacements.motion, functionals))
+                              .diagonal()
+                              .cwiseMax(0.0)
+                              .cwiseSqrt();
 }
 
 }  // namespace
 
-std::optional<Strain> homogeneous_strain(const Difference& difference, const Displacements& displacements, double alpha) {
+std::optional<Strain> homogeneous_strain(const Difference& difference, const Displacements& displacements,
+                                         double alpha) {
   const auto having = [&](Axes wanted) {
     Group group = indices(count(difference.points()));
     std::erase_if(group, [&](int point) { return (difference.points()[point].axes & wanted) != wanted; });
@@ -108,7 +115,8 @@ std::optional<Strain> homogeneous_strain(const Difference& difference, const Dis
     for (int k = 0; k < parameters; ++k) own.col(k) = basis[k] * (rigid.rotation * before[i]);
     own.col(parameters) = after[i] - rigid(before[i]);
   }
-  const Matrix products = reduce_first(weighted_products(difference, group, axes, displacements.motion, fields), columns(motions));
+  const Matrix products =
+      reduce_first(weighted_products(difference, group, axes, displacements.motion, fields), columns(motions));
 
   Strain strain;
   PseudoInverse covariance;
@@ -116,7 +124,8 @@ std::optional<Strain> homogeneous_strain(const Difference& difference, const Dis
   strain.shape_test = test_parameters(reduce_first(products, with_size ? 1 : 0), floor, alpha, covariance);
   strain.test = test_parameters(products, floor, alpha, covariance);
   strain.partial = covariance.rank < parameters;
-  describe(basis, product(covariance.inverse, products.topRightCorner(parameters, 1)), covariance.inverse, dimensions, strain);
+  describe(basis, product(covariance.inverse, products.topRightCorner(parameters, 1)), covariance.inverse, dimensions,
+           strain);
   if (!with_size) strain.dilatation = {};
   fit_rotation(difference, displacements, group, axes, fields.rightCols(1), rotation_to_vector(rigid.rotation), strain);
   return strain;

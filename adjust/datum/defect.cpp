@@ -146,7 +146,8 @@ MotionMatrix Defect::motions_of(const State& state, int point, Axes axes) const 
   return result;
 }
 
-Matrix Defect::generators(const Network& network, const Selection& selection, const Layout& layout, const State& state) const {
+Matrix Defect::generators(const Network& network, const Selection& selection, const Layout& layout,
+                          const State& state) const {
   Matrix all = Matrix::Zero(count(layout.unknowns), size() > 0 ? kMotions : 0);
   if (size() == 0) return all;
   for (int column = 0; column < rows(all); ++column) {

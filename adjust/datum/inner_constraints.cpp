@@ -8,8 +8,8 @@ namespace {
 constexpr double kRankTolerance = 1e-11;
 
 /// Newton's method on the group of motions. Returns whether these coordinates held all of the defect.
-bool fit_to_given(const Survey& survey, const Selection& selection, const Defect& defect, const std::vector<Axes>& chosen,
-                  State& state) {
+bool fit_to_given(const Survey& survey, const Selection& selection, const Defect& defect,
+                  const std::vector<Axes>& chosen, State& state) {
   const Network& network = survey.network;
   int rank = 0;
   for (int iteration = 0; iteration < 50; ++iteration) {
@@ -18,11 +18,13 @@ bool fit_to_given(const Survey& survey, const Selection& selection, const Defect
     for (int point = 0; point < count(chosen); ++point) {
       const Axes axes = chosen[point] & network.points[point].given_axes();
       if (axes == 0) continue;
-      const MotionMatrix motions = restricted(Vector3::Ones(), axes).asDiagonal() * defect.motions_of(state, point, selection.axes[point]);
+      const MotionMatrix motions =
+          restricted(Vector3::Ones(), axes).asDiagonal() * defect.motions_of(state, point, selection.axes[point]);
       gram += motions.transpose().lazyProduct(motions);
       pull += motions.transpose() * restricted(survey.earth.given(network.points[point]) - state.position[point], axes);
     }
-    const PseudoInverse normal = pseudo_inverse(inner_product(defect.motions, product(gram, defect.motions)), kRankTolerance, 1e-14);
+    const PseudoInverse normal =
+        pseudo_inverse(inner_product(defect.motions, product(gram, defect.motions)), kRankTolerance, 1e-14);
     rank = normal.rank;
     const Matrix amounts = product(normal.inverse, inner_product(defect.motions, pull));
     Motion motion = product(defect.motions, amounts);
@@ -44,7 +46,9 @@ void move_to_first_station(const Survey& survey, const Selection& selection, con
     if (first_set == kNone && observation.from == stations[0]) first_set = observation.set;
   }
   if (stations.empty()) return;
-  const auto centre_of = [&](int station) { return Vector3(state.position[station] + Vector3(0, 0, defect.lift[station])); };
+  const auto centre_of = [&](int station) {
+    return Vector3(state.position[station] + Vector3(0, 0, defect.lift[station]));
+  };
   Similarity motion;
   const auto tilted = state.attitude.find(stations[0]);
   Matrix3 into_circle = rotation_from_vector({0, 0, first_set != kNone ? state.orientation[first_set] : 0});
@@ -55,7 +59,8 @@ void move_to_first_station(const Survey& survey, const Selection& selection, con
     motion.rotation = rotation_from_vector({0, 0, yaw_of(into_circle)});
   }
   if (defect.scale() && count(stations) == 2) {
-    const Vector3 baseline = restricted(centre_of(stations[1]) - centre_of(stations[0]), defect.spatial ? kSpace : kPlan);
+    const Vector3 baseline =
+        restricted(centre_of(stations[1]) - centre_of(stations[0]), defect.spatial ? kSpace : kPlan);
     if (baseline.norm() > 1e-3 * defect.radius) motion.scale = 1 / baseline.norm();
   }
   motion.shift = defect.centre - motion(defect.centre);
@@ -98,7 +103,9 @@ void move_to_datum(const Survey& survey, const Selection& selection, const Defec
 
 Vector DatumChange::apply(const Vector& x) const { return x - product(generators, inner_product(constraints, x)); }
 
-Vector DatumChange::apply_transposed(const Vector& x) const { return x - product(constraints, inner_product(generators, x)); }
+Vector DatumChange::apply_transposed(const Vector& x) const {
+  return x - product(constraints, inner_product(generators, x));
+}
 
 DatumChange inner_constraints(Matrix generators, const Vector& chosen, const Vector& others) {
   DatumChange change{std::move(generators), {}};
@@ -111,7 +118,8 @@ DatumChange inner_constraints(Matrix generators, const Vector& chosen, const Vec
   Matrix conditions(g.rows(), g.cols());
   conditions.leftCols(held.rank) = product(on_chosen, held.range);
   conditions.rightCols(g.cols() - held.rank) = others.asDiagonal() * product(g, held.null_space);
-  change.constraints = product(conditions, solve_square(inner_product(g, conditions), Matrix::Identity(g.cols(), g.cols())));
+  change.constraints =
+      product(conditions, solve_square(inner_product(g, conditions), Matrix::Identity(g.cols(), g.cols())));
   return change;
 }
 

@@ -53,7 +53,8 @@ std::vector<int> choose_owners(const Design& design) {
   ColumnCollector collector(design);
   for (const int block : order) {
     const std::span<const int> own = rows_of[block];
-    if (design.block_size(block) > 3 || std::ranges::any_of(own, [&](int row) { return owner[row] != kNone; })) continue;
+    if (design.block_size(block) > 3 || std::ranges::any_of(own, [&](int row) { return owner[row] != kNone; }))
+      continue;
     if (count(own) * 8 > kMostNeighbours || (!own.empty() && count(design.columns_of(own[0])) > 8)) {
       if (count(collector.collect(own)) > kMostNeighbours) continue;
     }
@@ -102,7 +103,8 @@ Elimination::Elimination(const Design& design) : cells(design.blocks()), reduced
   });
   for (int block = 0; block < design.blocks(); ++block) {
     cells[block].block = block;
-    for (int column = design.block_start[block]; cells[block].size == 0 && column < design.block_start[block + 1]; ++column) {
+    for (int column = design.block_start[block]; cells[block].size == 0 && column < design.block_start[block + 1];
+         ++column) {
       reduced[column] = count(kept);
       kept.push_back(column);
     }

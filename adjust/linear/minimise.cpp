@@ -78,7 +78,8 @@ class Progress final : public ceres::IterationCallback {
     if (options_.on_iteration) options_.on_iteration(summary.iteration);
     const double variance_factor = options_.loss == Loss::squared ? std::max(1.0, 2 * summary.cost / rows_) : 1.0;
     const double gain = 2 * summary.cost_change / variance_factor;
-    const bool settled = std::abs(gain) < options_.tolerance && summary.step_is_valid && (summary.step_is_successful || summary.trust_region_radius > kUndamped);
+    const bool settled = std::abs(gain) < options_.tolerance && summary.step_is_valid &&
+                         (summary.step_is_successful || summary.trust_region_radius > kUndamped);
     return settled ? ceres::SOLVER_TERMINATE_SUCCESSFULLY : ceres::SOLVER_CONTINUE;
   }
 

@@ -56,7 +56,8 @@ void NormalEquations::eliminate(int index, Dense<Scalar>& local) {
 }
 
 template <typename Scalar>
-void NormalEquations::accumulate(const Design& design, int index, const std::vector<int>& place, Dense<Scalar>& reduced) {
+void NormalEquations::accumulate(const Design& design, int index, const std::vector<int>& place,
+                                 Dense<Scalar>& reduced) {
   // `reduced` is the lower triangle in local places. Its first three columns are V and W of the current cell.
   reduced.template leftCols<kOwn>().setZero();
   for (const int row : plan_.cell_rows[index]) {
@@ -159,7 +160,8 @@ Vector NormalEquations::solve(Vector b) const {
   return b;
 }
 
-void NormalEquations::add_if_null(const Design& design, const SparseLdl::Mode& mode, std::vector<NullVector>& vectors) const {
+void NormalEquations::add_if_null(const Design& design, const SparseLdl::Mode& mode,
+                                  std::vector<NullVector>& vectors) const {
   if (!(mode.stiffness < kSurelyRegular)) return;
   Vector x = Vector::Zero(design.columns());
   for (int i = 0; i < count(plan_.kept); ++i) x[plan_.kept[i]] = mode.direction[i] * scale_[i];

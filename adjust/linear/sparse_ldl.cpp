@@ -58,7 +58,8 @@ SparseLdl::SparseLdl(const SparseLower& pattern, const std::vector<double>& valu
 
 SparseLdl::SparseLdl(const SparseLower& pattern, const std::vector<long double>& values) : place_(pattern.size()) {
   using Sparse = Eigen::SparseMatrix<long double>;
-  const Sparse lower = Eigen::Map<const Sparse>(pattern.size(), pattern.size(), count(values), pattern.start.data(), pattern.row.data(), values.data());
+  const Sparse lower = Eigen::Map<const Sparse>(pattern.size(), pattern.size(), count(values), pattern.start.data(),
+                                                pattern.row.data(), values.data());
   const Eigen::SimplicialLDLT<Sparse> solver(lower);
   if (solver.info() != Eigen::Success) {
     // A pivot of exactly zero needs no more digits to be seen.

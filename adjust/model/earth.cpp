@@ -23,7 +23,8 @@ Earth::Earth(const Network& network, const EarthOptions& options)
   for (int axis = 0; axis < 2; ++axis) {
     if (options.round && known(options.origin[axis])) origin_[axis] = options.origin[axis];
     options_.origin[axis] = origin_[axis];
-    lean_[axis] = options.deflection_east * network.compass.east[axis] + options.deflection_north * network.compass.north[axis];
+    lean_[axis] =
+        options.deflection_east * network.compass.east[axis] + options.deflection_north * network.compass.north[axis];
   }
 }
 
@@ -45,11 +46,12 @@ Place Earth::place(const Vector3& coordinates) const {
   const double b = place.map.y() / (2 * radius);
   const double q = a * a + b * b;
   const double height = place.map.z();
-  const Matrix3 normal_frame = Matrix3{{1 + q - 2 * a * a, -2 * a * b, -2 * a},
-                                       {-2 * a * b, 1 + q - 2 * b * b, -2 * b},
-                                       {2 * a, 2 * b, 1 - q}} / (1 + q);
+  const Matrix3 normal_frame =
+      Matrix3{{1 + q - 2 * a * a, -2 * a * b, -2 * a}, {-2 * a * b, 1 + q - 2 * b * b, -2 * b}, {2 * a, 2 * b, 1 - q}} /
+      (1 + q);
   if (options_.map_coordinates) {
-    place.cartesian = Vector3(2 * a * (radius + height), 2 * b * (radius + height), height * (1 - q) - 2 * radius * q) / (1 + q);
+    place.cartesian =
+        Vector3(2 * a * (radius + height), 2 * b * (radius + height), height * (1 - q) - 2 * radius * q) / (1 + q);
     place.jacobian = normal_frame.transpose();
     place.jacobian.leftCols<2>() *= (radius + height) / (radius * (1 + q));
   }

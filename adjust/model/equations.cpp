@@ -35,7 +35,9 @@ Function length(const Vector3& line) {
 
 Function horizontal(const Vector3& line) { return length({line.x(), line.y(), 0}); }
 
-double angle_residual(double computed, double observed) { return known(computed) ? wrap_signed(computed - observed) : 0; }
+double angle_residual(double computed, double observed) {
+  return known(computed) ? wrap_signed(computed - observed) : 0;
+}
 
 }  // namespace
 
@@ -98,7 +100,8 @@ void Equations::chain(const Observation& observation, int end, const Vector3& li
   equation.by_point[0] += by_station;
 }
 
-void Equations::add_errors(const Observation& observation, const Vector3& line, Vector3& gradient, Equation& equation) const {
+void Equations::add_errors(const Observation& observation, const Vector3& line, Vector3& gradient,
+                           Equation& equation) const {
   using enum InstrumentError;
   const ErrorValues& errors = state_.errors[observation.instrument];
   ErrorValues& by = equation.by_error;
@@ -112,7 +115,8 @@ void Equations::add_errors(const Observation& observation, const Vector3& line, 
     const double cosine = std::cos(angle.value);
     by[slot(collimation)] = single * face / sine;
     by[slot(trunnion_tilt)] = single * face * cosine / sine;
-    gradient -= angle.gradient * single * face * (errors[slot(collimation)] * cosine + errors[slot(trunnion_tilt)]) / square(sine);
+    gradient -= angle.gradient * single * face * (errors[slot(collimation)] * cosine + errors[slot(trunnion_tilt)]) /
+                square(sine);
     for (int order = 1; order <= kHarmonicOrders; ++order) {
       const double kept = order % 2 == 0 ? 1 : single;
       by[slot(first_harmonic) + 2 * order - 2] = kept * std::cos(order * observation.value);

@@ -48,7 +48,8 @@ class Equations {
  private:
   const Attitude* attitude_of(const Observation& observation) const;
   /// Adds the derivatives that follow from `gradient`, the derivative by the line of sight `line`.
-  void chain(const Observation& observation, int end, const Vector3& line, const Vector3& gradient, Equation& equation) const;
+  void chain(const Observation& observation, int end, const Vector3& line, const Vector3& gradient,
+             Equation& equation) const;
   void add_errors(const Observation& observation, const Vector3& line, Vector3& gradient, Equation& equation) const;
   Equation along_sight(const Observation& observation) const;
   Equation between_marks(const Observation& observation) const;

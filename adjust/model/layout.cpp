@@ -44,7 +44,8 @@ Layout::Layout(const Network& network, const Selection& selection)
   }
   for (int instrument = 0; instrument < count(error); ++instrument) {
     for (int e = 0; e < kInstrumentErrors; ++e) {
-      error[instrument][e] = selection.errors[instrument][e] ? add(Unknown::Type::instrument_error, instrument, e) : kNone;
+      error[instrument][e] =
+          selection.errors[instrument][e] ? add(Unknown::Type::instrument_error, instrument, e) : kNone;
     }
     close_block();
   }

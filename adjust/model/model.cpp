@@ -66,7 +66,8 @@ Design Model::pattern() const {
   design.weight.reserve(row_count);
   const Equation blank;
   const auto append_columns = [&](int row, std::vector<int>& columns) {
-    for_each_entry(network_->observations[observations_[row]], blank, [&](int column, double) { columns.push_back(column); });
+    for_each_entry(network_->observations[observations_[row]], blank,
+                   [&](int column, double) { columns.push_back(column); });
   };
   for (int row = 0; row < independent_rows(); ++row) {
     append_columns(row, design.column);
@@ -99,7 +100,8 @@ void Model::weigh(const Equations& equations, const Selection& selection, const 
   for (int row = 0; row < count(observations_); ++row) {
     const Observation& observation = network_->observations[observations_[row]];
     const double placement = placement_variance(*network_, equations, observation);
-    sigma_[row] = factor_of(observation) * (placement > 0 ? std::sqrt(square(observation.sigma) + placement) : observation.sigma);
+    sigma_[row] =
+        factor_of(observation) * (placement > 0 ? std::sqrt(square(observation.sigma) + placement) : observation.sigma);
     design.weight[row] = selection.rejected[observations_[row]] ? 0 : 1;
   }
   for (Group& group : groups_) {

@@ -18,7 +18,8 @@ bool is_planar(const Network& network) {
 }
 
 bool bears_on(Kind kind, int error) {
-  if (error == slot(InstrumentError::vertical_index) || error == slot(InstrumentError::refraction)) return kind == Kind::zenith;
+  if (error == slot(InstrumentError::vertical_index) || error == slot(InstrumentError::refraction))
+    return kind == Kind::zenith;
   if (error == slot(InstrumentError::distance_offset) || error == slot(InstrumentError::distance_scale)) {
     return kind == Kind::slope_distance || kind == Kind::horizontal_distance;
   }
@@ -28,7 +29,9 @@ bool bears_on(Kind kind, int error) {
 }  // namespace
 
 Selection::Selection(const Network& network)
-    : used(network.observations.size(), true), rejected(network.observations.size(), false), planar(is_planar(network)) {
+    : used(network.observations.size(), true),
+      rejected(network.observations.size(), false),
+      planar(is_planar(network)) {
   for (const Instrument& instrument : network.instruments) errors.push_back(instrument.estimate);
   refresh(network);
   std::vector<Loose> unusable;
@@ -106,7 +109,8 @@ std::vector<double> sighted_heights(const Network& network, const Selection& sel
   std::vector<double> height(network.points.size(), 0.0);
   for (int i = count(selection.used) - 1; i >= 0; --i) {
     const Observation& observation = network.observations[i];
-    if (!selection.used[i] || !is_circle_reading(observation.kind) || selection.needs(network, observation) != kSpace) continue;
+    if (!selection.used[i] || !is_circle_reading(observation.kind) || selection.needs(network, observation) != kSpace)
+      continue;
     height[observation.from] = observation.instrument_height;
     height[observation.to] = observation.target_height;
   }

@@ -7,12 +7,14 @@ namespace sightline {
 namespace {
 
 /// The observed ray, with the adjusted target as the origin of the coordinates.
-Ray observed_ray(const Network& network, const Equations& equations, const Sight& sight, const std::vector<ObservationResult>& results) {
+Ray observed_ray(const Network& network, const Equations& equations, const Sight& sight,
+                 const std::vector<ObservationResult>& results) {
   const Observation& zenith = network.observations[sight.zenith];
   const Vector3 line = equations.sight(zenith, sight.to);
   const Vector3 right(line.y(), -line.x(), 0);
   const Vector3 down = cross(line, right.normalized());
-  const Vector3 miss = -network.compass.sense() * results[sight.hz].residual * right - (zenith.face_two ? -1 : 1) * results[sight.zenith].residual * down;
+  const Vector3 miss = -network.compass.sense() * results[sight.hz].residual * right -
+                       (zenith.face_two ? -1 : 1) * results[sight.zenith].residual * down;
   const Matrix3 to_world = equations.frame(zenith).transpose();
   return {-(to_world * line), to_world * (line + miss).normalized()};
 }
@@ -20,14 +22,16 @@ Ray observed_ray(const Network& network, const Equations& equations, const Sight
 double best_angle(const std::vector<Ray>& rays) {
   double sine = 0;
   for (int i = 0; i < std::min(count(rays), 20); ++i) {
-    for (int j = i + 1; j < count(rays); ++j) sine = std::max(sine, cross(rays[i].direction, rays[j].direction).squaredNorm());
+    for (int j = i + 1; j < count(rays); ++j)
+      sine = std::max(sine, cross(rays[i].direction, rays[j].direction).squaredNorm());
   }
   return std::asin(std::min(1.0, std::sqrt(sine)));
 }
 
 }  // namespace
 
-void measure_ray_gaps(const Survey& survey, const Fit& fit, const std::vector<ObservationResult>& results, std::vector<PointResult>& points) {
+void measure_ray_gaps(const Survey& survey, const Fit& fit, const std::vector<ObservationResult>& results,
+                      std::vector<PointResult>& points) {
   std::vector<bool> active(results.size());
   for (int i = 0; i < count(results); ++i) active[i] = results[i].status == Status::used;
   std::vector<Sight> sights = collect_sights(survey.network, active);

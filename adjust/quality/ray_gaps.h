@@ -9,6 +9,7 @@ namespace sightline {
 
 /// Fills in how closely the rays to each point meet: the readings as they were made, from the adjusted stations.
 /// A station's repeated sights of a point count as their mean, and rejected ones do not count.
-void measure_ray_gaps(const Survey& survey, const Fit& fit, const std::vector<ObservationResult>& results, std::vector<PointResult>& points);
+void measure_ray_gaps(const Survey& survey, const Fit& fit, const std::vector<ObservationResult>& results,
+                      std::vector<PointResult>& points);
 
 }  // namespace sightline

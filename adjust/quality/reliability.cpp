@@ -6,8 +6,12 @@ namespace {
 class Assessor {
  public:
   Assessor(const Survey& survey, const Model& model, const Design& design, const Cofactors& cofactors)
-      : network_(survey.network), model_(model), design_(design), cofactors_(cofactors),
-        delta_(detectable_bias(survey.options.alpha_w, survey.options.power)), pull_(design.columns()) {
+      : network_(survey.network),
+        model_(model),
+        design_(design),
+        cofactors_(cofactors),
+        delta_(detectable_bias(survey.options.alpha_w, survey.options.power)),
+        pull_(design.columns()) {
     result.observations.resize(network_.observations.size());
     result.covariance.assign(network_.points.size(), Matrix3::Zero());
     result.variance.resize(design.columns());
@@ -94,7 +98,8 @@ class Assessor {
     const double bias = delta_ * std::sqrt(1 + spread);
     entry.mdb = bias * sigma;
     entry.mdb_distortion = delta_ * std::sqrt(spread);
-    entry.mdb_shift = longest_shift(model_.observations()[row], cofactors_.datum_shift(design_, row)) * bias / (redundancy + own);
+    entry.mdb_shift =
+        longest_shift(model_.observations()[row], cofactors_.datum_shift(design_, row)) * bias / (redundancy + own);
   }
 
   void assess_row(int row, const LocalInverse& inverse) {
@@ -158,7 +163,8 @@ class Assessor {
 
 Assessment assess(const Survey& survey, const Fit& fit, const Cofactors& cofactors) {
   Assessor assessor(survey, fit.model, fit.design, cofactors);
-  fit.normal.visit_inverse([&](int block, std::span<const int> rows, const LocalInverse& inverse) { assessor.visit(block, rows, inverse); });
+  fit.normal.visit_inverse(
+      [&](int block, std::span<const int> rows, const LocalInverse& inverse) { assessor.visit(block, rows, inverse); });
   return std::move(assessor.result);
 }
 

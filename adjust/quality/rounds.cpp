@@ -62,8 +62,10 @@ std::vector<Series> find_series(const Network& network, bool merge_all) {
     for (Round& round : rounds) {
       const int instrument = all[round.pairs[0][0].hz].instrument;
       // Circle harmonics need to know where on the circle each set was read.
-      const bool harmonics = instrument != kNone && std::any_of(network.instruments[instrument].estimate.begin() + slot(InstrumentError::first_harmonic),
-                                                                network.instruments[instrument].estimate.end(), std::identity());
+      const bool harmonics =
+          instrument != kNone &&
+          std::any_of(network.instruments[instrument].estimate.begin() + slot(InstrumentError::first_harmonic),
+                      network.instruments[instrument].estimate.end(), std::identity());
       const bool merges = merge_all || (complete && !harmonics);
       series[{network.sets[set].station, instrument, merges ? kNone : set, round.targets}].push_back(std::move(round));
     }
@@ -75,13 +77,15 @@ std::vector<Series> find_series(const Network& network, bool merge_all) {
 }
 
 /// Face I minus face II, halved; missing unless both were read.
-double half_difference(const Network& network, const FacePair& pair, int Sight::*member) {
+double half_difference(const Network& network, const FacePair& pair, int Sight::* member) {
   if (pair[0].*member == kNone || pair[1].*member == kNone) return kMissing;
-  return wrap_signed(network.observations[pair[0].*member].in_face_one() - network.observations[pair[1].*member].in_face_one()) / 2;
+  return wrap_signed(network.observations[pair[0].*member].in_face_one() -
+                     network.observations[pair[1].*member].in_face_one()) /
+         2;
 }
 
 /// The two-face means of a series, a row for each round and a column for each target.
-Matrix face_means(const Network& network, const Series& series, int Sight::*member) {
+Matrix face_means(const Network& network, const Series& series, int Sight::* member) {
   Matrix means(count(series), count(series[0].pairs));
   for (int j = 0; j < rows(means); ++j) {
     for (int k = 0; k < columns(means); ++k) {
@@ -97,7 +101,8 @@ Matrix face_means(const Network& network, const Series& series, int Sight::*memb
 Matrix direction_changes(const Series& series, const Matrix& means) {
   Matrix changes = means.rowwise() - means.row(0);
   for (int j = 0; j < rows(changes); ++j) {
-    const double zero = series[j].set == series[0].set ? 0 : median_angle({changes.row(j).begin(), changes.row(j).end()});
+    const double zero =
+        series[j].set == series[0].set ? 0 : median_angle({changes.row(j).begin(), changes.row(j).end()});
     for (double& change : changes.row(j)) change = wrap_signed(change - zero);
   }
   return changes;
@@ -133,7 +138,9 @@ struct Tally {
         squares_v += v.col(k).squaredNorm();
         statistics.dof_v += rounds - 1;
       }
-      for (int j = 0; j < rounds; ++j) add_pair(network, series[j].pairs[k], zeniths(j, k), rounds > 1 ? std::fmax(std::abs(hz(j, k)), std::abs(v(j, k))) : kMissing);
+      for (int j = 0; j < rounds; ++j)
+        add_pair(network, series[j].pairs[k], zeniths(j, k),
+                 rounds > 1 ? std::fmax(std::abs(hz(j, k)), std::abs(v(j, k))) : kMissing);
     }
   }
 
@@ -170,7 +177,8 @@ void reduce_target(Network& network, const Series& series, int target, double di
     for (const Sight& sight : pair) {
       directions.push_back(sight.hz);
       if (known(half_difference(network, pair, &Sight::zenith))) zeniths.push_back(sight.zenith);
-      if (sight.distance != kNone && (distances.empty() || network.observations[sight.distance].kind == network.observations[distances[0]].kind)) {
+      if (sight.distance != kNone &&
+          (distances.empty() || network.observations[sight.distance].kind == network.observations[distances[0]].kind)) {
         distances.push_back(sight.distance);
       }
     }
@@ -205,7 +213,8 @@ Network reduce_rounds(Network network) {
   for (const Series& series : find_series(network, false)) {
     const Matrix means = face_means(network, series, &Sight::hz);
     const Matrix changes = direction_changes(series, means);
-    for (int k = 0; k < columns(means); ++k) reduce_target(network, series, k, means(0, k) + changes.col(k).mean(), merged);
+    for (int k = 0; k < columns(means); ++k)
+      reduce_target(network, series, k, means(0, k) + changes.col(k).mean(), merged);
   }
   network.remove_observations(merged);
   return network;

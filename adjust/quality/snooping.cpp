@@ -18,8 +18,11 @@ void restore_rank(const Survey& survey, Fit& fit) {
     Vector motion = Vector::Zero(fit.design.columns());
     for (const NullVector& vector : fit.normal.null_vectors(fit.design)) {
       for (const auto& [column, value] : vector) motion[column] = value;
-      const auto gain = [&](int row) { return std::abs(fit.design.row_times(row, motion)) / (1 + std::abs(fit.design.residual[row])); };
-      if (const auto best = std::ranges::max_element(rejected_rows, {}, gain); best != rejected_rows.end() && gain(*best) > 0) {
+      const auto gain = [&](int row) {
+        return std::abs(fit.design.row_times(row, motion)) / (1 + std::abs(fit.design.residual[row]));
+      };
+      if (const auto best = std::ranges::max_element(rejected_rows, {}, gain);
+          best != rejected_rows.end() && gain(*best) > 0) {
         fit.selection.rejected[fit.model.observations()[*best]] = false;
         restored = true;
       }
@@ -71,7 +74,9 @@ void reject_gross_blunders(const Survey& survey, Fit& fit, double scale) {
 
 Snooping snoop(const Survey& survey, Fit& fit) {
   const AdjustOptions& options = survey.options;
-  const double stated = known(options.snoop_limit) ? options.snoop_limit : normal_limit(std::min(options.alpha_w, level_for_each(options.alpha, fit.rows())));
+  const double stated = known(options.snoop_limit)
+                            ? options.snoop_limit
+                            : normal_limit(std::min(options.alpha_w, level_for_each(options.alpha, fit.rows())));
   // An observation is taken back at most twice, so the loop ends.
   std::vector<int> returns(survey.network.observations.size(), 0);
   while (true) {
@@ -91,9 +96,10 @@ Snooping snoop(const Survey& survey, Fit& fit) {
     // A blunder raises the w of its neighbours too, so only those near the worst go in one round.
     std::ranges::stable_sort(failing, std::greater(), size);
     std::ranges::stable_sort(fitting, {}, size);
-    const std::vector<int> batch = fitting.empty()
-        ? independent_batch(survey.network, failing, [&](int index) { return size(index) > 0.7 * size(failing.front()); })
-        : independent_batch(survey.network, fitting, [](int) { return true; });
+    const std::vector<int> batch =
+        fitting.empty() ? independent_batch(survey.network, failing,
+                                            [&](int index) { return size(index) > 0.7 * size(failing.front()); })
+                        : independent_batch(survey.network, fitting, [](int) { return true; });
     for (const int index : batch) fit.selection.rejected[index] = fitting.empty();
     restore_rank(survey, fit);
     for (const int index : batch) returns[index] += fit.selection.rejected[index] ? 0 : 1;

@@ -40,7 +40,8 @@ int point_that_fits(const Survey& survey, const Fit& fit, const Equations& equat
   const std::vector<Observation>& all = survey.network.observations;
   std::vector<Observation> sight;
   for (int i = std::max(0, index - 3); i < std::min(count(all), index + 4); ++i) {
-    if (fit.selection.used[i] && all[i].from == all[index].from && all[i].to == all[index].to && all[i].source == all[index].source) {
+    if (fit.selection.used[i] && all[i].from == all[index].from && all[i].to == all[index].to &&
+        all[i].source == all[index].source) {
       sight.push_back(all[i]);
     }
   }
@@ -48,7 +49,9 @@ int point_that_fits(const Survey& survey, const Fit& fit, const Equations& equat
   int best = kNone;
   double least = 20;
   for (int point = 0; point < count(survey.network.points); ++point) {
-    if (point == all[index].to || point == all[index].from || fit.selection.axes[point] != fit.selection.axes[all[index].to]) continue;
+    if (point == all[index].to || point == all[index].from ||
+        fit.selection.axes[point] != fit.selection.axes[all[index].to])
+      continue;
     double worst = 0;
     for (int i = 0; i < count(sight) && worst < least; ++i) {
       sight[i].to = point;
@@ -61,8 +64,8 @@ int point_that_fits(const Survey& survey, const Fit& fit, const Equations& equat
 
 }  // namespace
 
-std::vector<Suspect> rank_suspects(const Survey& survey, const Fit& fit,
-                                   const std::vector<ObservationResult>& results, double critical) {
+std::vector<Suspect> rank_suspects(const Survey& survey, const Fit& fit, const std::vector<ObservationResult>& results,
+                                   double critical) {
   const std::vector<int>& observations = fit.model.observations();
   std::vector<int> rows = indices(count(observations));
   std::erase_if(rows, [&](int row) {
@@ -76,7 +79,8 @@ std::vector<Suspect> rank_suspects(const Survey& survey, const Fit& fit,
 
   const Equations equations(survey.network, fit.selection, survey.earth, fit.state);
   // Among thousands of observations some fail by chance; those are not worth a pass.
-  const double beyond_chance = count(observations) < 5000 ? 0 : normal_limit(level_for_each(survey.options.alpha, count(observations)));
+  const double beyond_chance =
+      count(observations) < 5000 ? 0 : normal_limit(level_for_each(survey.options.alpha, count(observations)));
   const int most_examined = std::max(20, kExaminationBudget / std::max(1, count(observations)));
   std::vector<Suspect> suspects;
   for (const int row : rows) {

@@ -9,7 +9,7 @@ namespace sightline {
 
 /// The rejected observations and those with |w| above `critical`, in the order of `Solution::suspects`. The worst of
 /// each are examined for rivals and for a wrong target name.
-std::vector<Suspect> rank_suspects(const Survey& survey, const Fit& fit,
-                                   const std::vector<ObservationResult>& results, double critical);
+std::vector<Suspect> rank_suspects(const Survey& survey, const Fit& fit, const std::vector<ObservationResult>& results,
+                                   double critical);
 
 }  // namespace sightline

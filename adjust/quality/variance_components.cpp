@@ -5,7 +5,9 @@
 
 namespace sightline {
 
-std::vector<VarianceComponent> variance_components(const Network& network, const std::vector<ObservationResult>& results, const SigmaFactors& applied) {
+std::vector<VarianceComponent> variance_components(const Network& network,
+                                                   const std::vector<ObservationResult>& results,
+                                                   const SigmaFactors& applied) {
   std::vector<std::array<VarianceComponent, kKinds>> sums(network.instruments.size() + 1);
   for (int i = 0; i < count(results); ++i) {
     if (results[i].status != Status::used) continue;
@@ -21,7 +23,8 @@ std::vector<VarianceComponent> variance_components(const Network& network, const
   for (const auto& of_instrument : sums) {
     for (VarianceComponent component : of_instrument) {
       if (component.observations == 0) continue;
-      if (const auto found = applied.find({component.instrument, component.kind}); found != applied.end()) component.applied = found->second;
+      if (const auto found = applied.find({component.instrument, component.kind}); found != applied.end())
+        component.applied = found->second;
       if (component.redundancy > 0.01 && component.vtpv >= 0) {
         const double factor = component.applied * std::sqrt(component.vtpv / component.redundancy);
         component.factor = {factor, factor / std::sqrt(2 * component.redundancy)};
@@ -39,7 +42,8 @@ bool reweight(const Survey& survey, Fit& fit) {
     survey.options.report("estimating variance components");
     double largest_change = 0;
     SigmaFactors factors = fit.factors;
-    for (const VarianceComponent& component : variance_components(survey.network, test_observations(survey, fit), fit.factors)) {
+    for (const VarianceComponent& component :
+         variance_components(survey.network, test_observations(survey, fit), fit.factors)) {
       if (component.redundancy < 5 || !known(component.factor.value)) continue;
       const double factor = std::clamp(component.factor.value, 1e-2, 1e3);
       factors[{component.instrument, component.kind}] = factor;

@@ -14,7 +14,9 @@ using Warnings = std::vector<std::string>;
 
 void warn_of_scale(const Network& network, const Fit& fit, const Solution& solution, Warnings& warnings) {
   if (solution.summary.free_scale) {
-    warnings.emplace_back("NO SCALE: nothing in this network gives a length, so its coordinates and sigmas are not metres. Add a scale bar, a known distance or measured distances");
+    warnings.emplace_back(
+        "NO SCALE: nothing in this network gives a length, so its coordinates and sigmas are not metres. Add a scale "
+        "bar, a known distance or measured distances");
     return;
   }
   int held = 0;
@@ -27,7 +29,8 @@ void warn_of_scale(const Network& network, const Fit& fit, const Solution& solut
     const Kind kind = network.observations[index].kind;
     return !traits(kind).angular && traits(kind).axes != kHeight;
   });
-  if (planned && held < 2 && !measured) warnings.emplace_back("the scale rests on heights alone; a scale bar or a distance would hold it better");
+  if (planned && held < 2 && !measured)
+    warnings.emplace_back("the scale rests on heights alone; a scale bar or a distance would hold it better");
 }
 
 void warn_of_undetermined(const Network& network, const Solution& solution, Warnings& warnings) {
@@ -39,44 +42,62 @@ void warn_of_undetermined(const Network& network, const Solution& solution, Warn
   int shown = 0;
   for (const auto& [key, points] : by_reason) {
     if (++shown > 50) break;
-    warnings.push_back(fmt::format("undetermined and left out: {}{}: {}", key.first, list_names(network.ids(points), 50), key.second));
+    warnings.push_back(
+        fmt::format("undetermined and left out: {}{}: {}", key.first, list_names(network.ids(points), 50), key.second));
   }
-  if (count(by_reason) > 50) warnings.push_back(counted(count(solution.undetermined), "point") + " in all cannot be determined; the JSON and the report list them");
+  if (count(by_reason) > 50)
+    warnings.push_back(counted(count(solution.undetermined), "point") +
+                       " in all cannot be determined; the JSON and the report list them");
   if (solution.undetermined.empty() && solution.summary.left_out > 0) {
-    warnings.push_back(counted(solution.summary.left_out, "observation") + " left out: too few to give their station's rotation, or to points that play no part");
+    warnings.push_back(counted(solution.summary.left_out, "observation") +
+                       " left out: too few to give their station's rotation, or to points that play no part");
   }
 }
 
 void warn_of_fit(const Solution& solution, Warnings& warnings) {
   const Summary& summary = solution.summary;
   if (summary.dof == 0) {
-    warnings.emplace_back("there is no redundancy, so nothing is checked: a blunder would go straight into the coordinates");
+    warnings.emplace_back(
+        "there is no redundancy, so nothing is checked: a blunder would go straight into the coordinates");
   } else if (summary.global_test.significant && summary.sigma_scale == 1) {
-    warnings.push_back(fmt::format("the global test failed: the residuals are {:.3g} times as large as the sigmas allow. Unless a blunder is the cause, "
-        "the reported sigmas are too small by that factor; adjustment.sigmas = \"aposteriori\" applies it", summary.sigma0));
+    warnings.push_back(
+        fmt::format("the global test failed: the residuals are {:.3g} times as large as the sigmas allow. Unless a "
+                    "blunder is the cause, "
+                    "the reported sigmas are too small by that factor; adjustment.sigmas = \"aposteriori\" applies it",
+                    summary.sigma0));
   } else if (1 - summary.global_test.p_value < 1e-3 && summary.sigma_scale == 1) {
-    warnings.push_back(fmt::format("the residuals are only {:.3g} times as large as the sigmas allow, so the reported sigmas are probably too large", summary.sigma0));
+    warnings.push_back(
+        fmt::format("the residuals are only {:.3g} times as large as the sigmas allow, so the reported sigmas are "
+                    "probably too large",
+                    summary.sigma0));
   }
   double redundancy = 0;
   for (const VarianceComponent& component : solution.variance_components) redundancy += component.redundancy;
   if (solution.options.loss == Loss::squared && !(std::abs(redundancy - summary.dof) < 0.05)) {
-    warnings.push_back(fmt::format("rounding has spoilt the sigmas: the redundancy numbers add up to {:.2f}, not {}. The network is too flexible, "
-        "or its weights too uneven; fix or weight more points", redundancy, summary.dof));
+    warnings.push_back(fmt::format(
+        "rounding has spoilt the sigmas: the redundancy numbers add up to {:.2f}, not {}. The network is too flexible, "
+        "or its weights too uneven; fix or weight more points",
+        redundancy, summary.dof));
   }
   if (solution.options.loss != Loss::squared) {
-    warnings.emplace_back("a robust loss set the weights from the residuals, so vtpv, sigma0 and the global test are approximate and lean low");
+    warnings.emplace_back(
+        "a robust loss set the weights from the residuals, so vtpv, sigma0 and the global test are approximate and "
+        "lean low");
   }
 }
 
 void warn_of_rejections(const Network& network, const Solution& solution, Warnings& warnings) {
   for (int shown = 0; const Suspect& suspect : solution.suspects) {
-    if (solution.observations[suspect.observation].status != Status::rejected || suspect.rivals.empty() || ++shown > 10) continue;
+    if (solution.observations[suspect.observation].status != Status::rejected || suspect.rivals.empty() || ++shown > 10)
+      continue;
     std::vector<std::string> rivals;
     rivals.reserve(suspect.rivals.size());
     for (const int rival : suspect.rivals) rivals.push_back(network.describe(network.observations[rival]));
     const Observation& observation = network.observations[suspect.observation];
-    warnings.push_back(fmt::format("{}: {} was rejected, but the error may as well be in {}. Point {} may be wrong: measure it again",
-        network.where(observation.source), network.describe(observation), list_names(rivals, 4), printable(network.points[observation.to].id)));
+    warnings.push_back(
+        fmt::format("{}: {} was rejected, but the error may as well be in {}. Point {} may be wrong: measure it again",
+                    network.where(observation.source), network.describe(observation), list_names(rivals, 4),
+                    printable(network.points[observation.to].id)));
   }
 }
 
@@ -97,27 +118,34 @@ void warn_of_flat_earth(const Survey& survey, const Fit& fit, Warnings& warnings
     if (ratio > worst_ratio) std::tie(worst_ratio, worst_length) = std::pair(ratio, length);
   }
   if (affected == 0) return;
-  warnings.push_back(fmt::format("a flat Earth is wrong by more than sigma in {}, at worst {:.1f} times ({:.2f} mm in height over {:.0f} m). "
-      "Unless they are already reduced, set earth.model = \"sphere\"", counted(affected, "zenith angle"), worst_ratio,
+  warnings.push_back(fmt::format(
+      "a flat Earth is wrong by more than sigma in {}, at worst {:.1f} times ({:.2f} mm in height over {:.0f} m). "
+      "Unless they are already reduced, set earth.model = \"sphere\"",
+      counted(affected, "zenith angle"), worst_ratio,
       1e3 * (1 - earth.refraction) * square(worst_length) / (2 * earth.radius), worst_length));
 }
 
 void warn_of_instruments(const Network& network, const Solution& solution, Warnings& warnings) {
   std::vector<std::string> open;
   for (const InstrumentErrorResult& result : solution.instrument_errors) {
-    if (!known(result.estimate.value)) open.push_back(instrument_error_name(result.error) + " of " + network.instruments[result.instrument].name);
+    if (!known(result.estimate.value))
+      open.push_back(instrument_error_name(result.error) + " of " + network.instruments[result.instrument].name);
   }
   if (!open.empty()) warnings.push_back("this geometry cannot determine " + list_names(open) + "; taken as zero");
 
   if (solution.options.reduce_rounds || !solution.instrument_errors.empty()) return;
   std::vector<int> stations;
   for (const RoundStatistics& rounds : solution.rounds) {
-    const auto clear = [](const Estimate& error) { return std::abs(error.value) > 5 * error.sigma && std::abs(error.value) > 1e-8; };
-    if (rounds.rounds * rounds.targets >= 5 && (clear(rounds.collimation) || clear(rounds.vertical_index))) stations.push_back(rounds.station);
+    const auto clear = [](const Estimate& error) {
+      return std::abs(error.value) > 5 * error.sigma && std::abs(error.value) > 1e-8;
+    };
+    if (rounds.rounds * rounds.targets >= 5 && (clear(rounds.collimation) || clear(rounds.vertical_index)))
+      stations.push_back(rounds.station);
   }
   if (stations.empty()) return;
-  warnings.push_back("the two faces differ systematically at " + list_names(network.ids(stations)) +
-                     ", which inflates the residuals; use --reduce-rounds, or --estimate collimation,trunnion_tilt,vertical_index");
+  warnings.push_back(
+      "the two faces differ systematically at " + list_names(network.ids(stations)) +
+      ", which inflates the residuals; use --reduce-rounds, or --estimate collimation,trunnion_tilt,vertical_index");
 }
 
 }  // namespace
@@ -130,12 +158,18 @@ std::vector<std::string> warnings_about(const Survey& survey, const Fit& fit, co
   warn_of_fit(solution, warnings);
   warn_of_flat_earth(survey, fit, warnings);
   warn_of_instruments(survey.network, solution, warnings);
-  if (solution.summary.free_rotations > 1 && std::ranges::any_of(fit.defect.lift, [](double height) { return height != 0; })) {
-    warnings.emplace_back("nothing in the network gives the plumb line, so instrument and target heights are taken along z, which may lean; "
-                          "level a station, or give known points");
+  if (solution.summary.free_rotations > 1 &&
+      std::ranges::any_of(fit.defect.lift, [](double height) { return height != 0; })) {
+    warnings.emplace_back(
+        "nothing in the network gives the plumb line, so instrument and target heights are taken along z, which may "
+        "lean; "
+        "level a station, or give known points");
   }
-  const bool has_slopes = std::ranges::any_of(survey.network.observations, [](const Observation& observation) { return observation.kind == Kind::slope_distance; });
-  if (fit.selection.planar && has_slopes) warnings.emplace_back("nothing in the network gives a height, so slope distances are taken as horizontal");
+  const bool has_slopes = std::ranges::any_of(survey.network.observations, [](const Observation& observation) {
+    return observation.kind == Kind::slope_distance;
+  });
+  if (fit.selection.planar && has_slopes)
+    warnings.emplace_back("nothing in the network gives a height, so slope distances are taken as horizontal");
   return warnings;
 }
 

@@ -26,7 +26,10 @@ double typical_residual(const Fit& fit) {
 class Reseater {
  public:
   Reseater(const Survey& survey, Fit& fit, double scale)
-      : network_(survey.network), fit_(fit), equations_(network_, fit.selection, survey.earth, fit.state), scale_(scale) {}
+      : network_(survey.network),
+        fit_(fit),
+        equations_(network_, fit.selection, survey.earth, fit.state),
+        scale_(scale) {}
 
   /// Returns whether the point found a place with fewer outliers.
   bool reseat(int point, std::span<const int> rows) {
@@ -107,8 +110,11 @@ bool reseat_targets(const Survey& survey, Fit& fit, double scale) {
   Reseater reseater(survey, fit, scale);
   bool moved = false;
   for (int point = 0; point < count(network.points); ++point) {
-    const auto outliers = std::ranges::count_if(rows_at[point], [&](int row) { return std::abs(fit.design.residual[row]) > scale; });
-    if (outliers > 1 && !stations[point] && fit.selection.unknown_axes(network, point) != 0 && reseater.reseat(point, rows_at[point])) moved = true;
+    const auto outliers =
+        std::ranges::count_if(rows_at[point], [&](int row) { return std::abs(fit.design.residual[row]) > scale; });
+    if (outliers > 1 && !stations[point] && fit.selection.unknown_axes(network, point) != 0 &&
+        reseater.reseat(point, rows_at[point]))
+      moved = true;
   }
   return moved;
 }
@@ -118,7 +124,8 @@ bool reseat_targets(const Survey& survey, Fit& fit, double scale) {
 double seek_consensus(const Survey& survey, Fit& fit) {
   double scale = std::max(kNarrowest, kOutlier * typical_residual(fit));
   for (int reseatings = 0; true;) {
-    descend(survey, fit, {.loss = Loss::cauchy, .loss_scale = scale, .tolerance = 0.01 * square(scale), .max_iterations = 30});
+    descend(survey, fit,
+            {.loss = Loss::cauchy, .loss_scale = scale, .tolerance = 0.01 * square(scale), .max_iterations = 30});
     fit.update(survey);
     const double narrower = std::max({kNarrowest, scale / 10, kOutlier * typical_residual(fit)});
     if (narrower < 0.7 * scale) {

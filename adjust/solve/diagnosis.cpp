@@ -13,12 +13,14 @@ namespace {
 
 void require_something(const Network& network, const Selection& selection) {
   bool unknown = selection.reasons.empty();
-  for (int point = 0; point < count(network.points); ++point) unknown = unknown || selection.unknown_axes(network, point) != 0;
+  for (int point = 0; point < count(network.points); ++point)
+    unknown = unknown || selection.unknown_axes(network, point) != 0;
   if (unknown && selection.used_count() > 0) return;
   std::vector<std::string> reasons;
   reasons.reserve(selection.reasons.size());
   for (const auto& [point, reason] : selection.reasons) reasons.push_back(network.points[point].id + ": " + reason);
-  throw GeometryError(reasons.empty() ? "there are no observations to adjust" : "no point can be determined. " + list_names(reasons, 8));
+  throw GeometryError(reasons.empty() ? "there are no observations to adjust"
+                                      : "no point can be determined. " + list_names(reasons, 8));
 }
 
 /// Parts that share no point are in order only if each has fixed or observed coordinates of its own.
@@ -39,13 +41,17 @@ void require_connected(const Network& network, const Selection& selection) {
     if (selection.axes[point] != 0) members[parts.find(point)].push_back(point);
   }
   if (members.size() < 2) return;
-  const int main = std::ranges::max_element(members, {}, [&](const auto& part) { return std::pair(part.first == parts.find(ground), part.second.size()); })->first;
+  const int main = std::ranges::max_element(members, {}, [&](const auto& part) {
+                     return std::pair(part.first == parts.find(ground), part.second.size());
+                   })->first;
   std::vector<std::string> apart;
   for (const auto& [part, points] : members) {
     if (part != main) apart.push_back("[" + list_names(network.ids(points), 30) + "]");
   }
-  throw GeometryError(fmt::format("the network is disconnected: no observation joins {} to the rest [{}]; sight common points, or adjust the parts separately",
-      list_names(apart, 5), list_names(network.ids(members[main]), 8)));
+  throw GeometryError(
+      fmt::format("the network is disconnected: no observation joins {} to the rest [{}]; sight common points, or "
+                  "adjust the parts separately",
+                  list_names(apart, 5), list_names(network.ids(members[main]), 8)));
 }
 
 /// The instrument error that takes the largest part in a null vector, if any does.
@@ -85,10 +91,12 @@ Vector relative_to_majority(const Survey& survey, const Fit& fit, const Vector& 
 std::vector<int> moving_points(const Fit& fit, const Vector& motion, double share) {
   const Layout& layout = fit.model.layout();
   double largest = 0;
-  for (int point = 0; point < count(layout.point); ++point) largest = std::max(largest, layout.at_point(motion, point).norm());
+  for (int point = 0; point < count(layout.point); ++point)
+    largest = std::max(largest, layout.at_point(motion, point).norm());
   std::vector<int> moving;
   for (int point = 0; point < count(layout.point); ++point) {
-    if (layout.at_point(motion, point).norm() > std::max(share * largest, 1e-9 * motion.norm())) moving.push_back(point);
+    if (layout.at_point(motion, point).norm() > std::max(share * largest, 1e-9 * motion.norm()))
+      moving.push_back(point);
   }
   return moving;
 }
@@ -102,7 +110,8 @@ void leave_out_rotations(const Network& network, const Fit& fit, const Vector& m
   for (int i = 0; i < count(selection.used); ++i) {
     const Observation& observation = network.observations[i];
     const bool affected = unknown.type == Unknown::Type::orientation && network.points[station].mounting.levelled
-                              ? observation.set == unknown.owner : observation.from == station;
+                              ? observation.set == unknown.owner
+                              : observation.from == station;
     if (affected && is_circle_reading(observation.kind)) selection.used[i] = selection.rejected[i] = false;
   }
   selection.refresh(network);
@@ -129,10 +138,12 @@ void leave_out_motion(const Survey& survey, const Fit& fit, const NullVector& ve
     return std::abs(move.z()) > 0.999 * move.norm();
   });
   if (count(moving) > 1 && 2 * count(moving) >= points && !(vertical && fit.selection.axes[moving[0]] == kSpace)) {
-    throw GeometryError("the network is not rigid: " + names + " can move without changing any observation; add sights that tie them to the other points");
+    throw GeometryError("the network is not rigid: " + names +
+                        " can move without changing any observation; add sights that tie them to the other points");
   }
-  const std::string reason = count(moving) == 1 ? "it has too few observations: it can move without changing any of them"
-                                                 : "a group of points can move without changing any observation (" + names + ")";
+  const std::string reason = count(moving) == 1
+                                 ? "it has too few observations: it can move without changing any of them"
+                                 : "a group of points can move without changing any observation (" + names + ")";
   std::vector<Selection::Loose> loose;
   loose.reserve(moving.size());
   for (const int point : moving) loose.push_back({point, vertical ? kHeight : kPlan, reason});
@@ -202,10 +213,12 @@ Fit regular_fit(const Survey& survey, Selection selection, const State& state) {
       }
     }
     Fit fit(survey, selection, std::move(start));
-    if (!known(fit.design.square_sum())) throw GeometryError("the coordinates or observations are too large to compute with");
+    if (!known(fit.design.square_sum()))
+      throw GeometryError("the coordinates or observations are too large to compute with");
     if (!remove_singularities(survey, fit, selection) && !remove_weak_errors(fit, selection)) return fit;
     if (selection.used == fit.selection.used && selection.errors == fit.selection.errors) {
-      throw GeometryError("the normal equations are singular; check for sigmas that differ by many orders of magnitude");
+      throw GeometryError(
+          "the normal equations are singular; check for sigmas that differ by many orders of magnitude");
     }
   }
 }
@@ -223,10 +236,12 @@ std::string describe_failure(const Survey& survey, const Fit& fit) {
     const Observation& observation = network.observations[fit.model.observations()[order[i]]];
     worst.push_back(network.describe(observation) + " (" + network.where(observation.source) + ")");
   }
-  const std::vector<int> moving = fit.last_step.size() > 0 ? moving_points(fit, fit.last_step, 0.3) : std::vector<int>();
+  const std::vector<int> moving =
+      fit.last_step.size() > 0 ? moving_points(fit, fit.last_step, 0.3) : std::vector<int>();
   return fmt::format("the adjustment did not converge in {}{}. The worst fits are {}. Check these and the angle unit{}",
-                     counted(fit.iterations, "iteration"), moving.empty() ? "" : "; still moving: " + list_names(network.ids(moving)),
-                     list_names(worst), survey.options.snoop ? "" : ", or let --snoop reject blunders");
+                     counted(fit.iterations, "iteration"),
+                     moving.empty() ? "" : "; still moving: " + list_names(network.ids(moving)), list_names(worst),
+                     survey.options.snoop ? "" : ", or let --snoop reject blunders");
 }
 
 }  // namespace sightline

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-
 namespace sightline {
 namespace {
 
@@ -20,7 +19,9 @@ Defect enter_datum(const Survey& survey, const Selection& selection, State& stat
   const std::vector<Vector3> before = state.position;
   move_to_datum(survey, selection, defect, state);
   // Anchors suit the attitude in which they were chosen.
-  const bool near = std::ranges::equal(before, state.position, [&](const Vector3& a, const Vector3& b) { return (a - b).norm() < 0.01 * defect.radius; });
+  const bool near = std::ranges::equal(before, state.position, [&](const Vector3& a, const Vector3& b) {
+    return (a - b).norm() < 0.01 * defect.radius;
+  });
   return near ? defect : find_defect(survey, selection, state);
 }
 
@@ -39,8 +40,12 @@ bool follow_state(const Survey& survey, Fit& fit, Loss loss) {
 }  // namespace
 
 Fit::Fit(const Survey& survey, Selection chosen, State start)
-    : selection(std::move(chosen)), state(std::move(start)), defect(enter_datum(survey, selection, state)),
-      model(survey.network, selection, defect.anchors), design(model.pattern()), normal(design) {
+    : selection(std::move(chosen)),
+      state(std::move(start)),
+      defect(enter_datum(survey, selection, state)),
+      model(survey.network, selection, defect.anchors),
+      design(model.pattern()),
+      normal(design) {
   update(survey);
 }
 
@@ -57,7 +62,9 @@ void Fit::update(const Survey& survey, Loss loss) {
 void descend(const Survey& survey, Fit& fit, MinimiseOptions options) {
   options.max_iterations = std::min(options.max_iterations, survey.options.max_iterations);
   options.threads = survey.options.threads;
-  options.on_iteration = [&](int iteration) { survey.options.report(fmt::format("solving, iteration {}", fit.iterations + iteration)); };
+  options.on_iteration = [&](int iteration) {
+    survey.options.report(fmt::format("solving, iteration {}", fit.iterations + iteration));
+  };
   const Layout& layout = fit.model.layout();
   const auto evaluate = [&](const Vector& step) {
     const State trial = layout.displaced(fit.state, step);

@@ -23,7 +23,8 @@ struct Neighbourhood {
   bool ranged = false;
 };
 
-std::map<int, Neighbourhood> neighbourhoods(const Network& network, const Selection& selection, const std::vector<Axes>& lost) {
+std::map<int, Neighbourhood> neighbourhoods(const Network& network, const Selection& selection,
+                                            const std::vector<Axes>& lost) {
   std::map<int, Neighbourhood> found;
   for (int i = 0; i < count(selection.used); ++i) {
     const Observation& observation = network.observations[i];
@@ -34,7 +35,8 @@ std::map<int, Neighbourhood> neighbourhoods(const Network& network, const Select
       around.ranged = around.ranged || is_distance(observation.kind);
       (point == observation.from ? around.station : around.sighted) |= angular;
       for (const int other : observation.points()) {
-        const bool joined = other != kNone && other != point && (point == observation.from || other == observation.from);
+        const bool joined =
+            other != kNone && other != point && (point == observation.from || other == observation.from);
         if (joined) (lost[other] == 0 ? around.sound : around.lost).insert(other);
       }
     }
@@ -43,11 +45,16 @@ std::map<int, Neighbourhood> neighbourhoods(const Network& network, const Select
 }
 
 std::string reason_for(const Network& network, const Neighbourhood& around, const std::string& otherwise) {
-  const auto names = [&](const std::set<int>& points) { return list_names(network.ids({points.begin(), points.end()}), 5); };
-  const bool one_station = around.sighted && !around.station && !around.ranged && around.sound.size() + around.lost.size() == 1;
+  const auto names = [&](const std::set<int>& points) {
+    return list_names(network.ids({points.begin(), points.end()}), 5);
+  };
+  const bool one_station =
+      around.sighted && !around.station && !around.ranged && around.sound.size() + around.lost.size() == 1;
   if (one_station) return "seen from one station only (" + names(around.sound) + names(around.lost) + ")";
-  if (around.sound.empty()) return "it is tied only to points that cannot be determined either (" + names(around.lost) + ")";
-  if (around.station && around.sound.size() < 3) return "as a station it sights too few determined points (" + names(around.sound) + ")";
+  if (around.sound.empty())
+    return "it is tied only to points that cannot be determined either (" + names(around.lost) + ")";
+  if (around.station && around.sound.size() < 3)
+    return "as a station it sights too few determined points (" + names(around.sound) + ")";
   if (around.sound.size() == 1) {
     return (around.sighted ? "seen from one station only (" : "tied to one point only (") + names(around.sound) + ")";
   }
@@ -56,11 +63,13 @@ std::string reason_for(const Network& network, const Neighbourhood& around, cons
 
 }  // namespace
 
-std::vector<Selection::Loose> explain_unplaced(const Network& network, const Selection& selection, const std::vector<Axes>& unplaced) {
+std::vector<Selection::Loose> explain_unplaced(const Network& network, const Selection& selection,
+                                               const std::vector<Axes>& unplaced) {
   std::vector<Selection::Loose> loose;
   if (std::ranges::all_of(unplaced, [](Axes axes) { return axes == 0; })) return loose;
   for (const auto& [point, around] : neighbourhoods(network, selection, unplaced)) {
-    const std::string otherwise = around.sighted && !around.station && !around.ranged
+    const std::string otherwise =
+        around.sighted && !around.station && !around.ranged
             ? "its rays are parallel or do not meet in front of the stations; check the target's name at each of them"
             : "its observations give no starting value; add observations, or give approximate coordinates";
     loose.push_back({point, unplaced[point], reason_for(network, around, otherwise)});
@@ -76,13 +85,15 @@ std::vector<Selection::Loose> find_loose_points(const Survey& survey, const Sele
   const auto spanned = [&](int point) {
     const Axes unknown = selection.unknown_axes(network, point);
     const Vector3 mask = restricted(Vector3::Ones(), unknown);
-    return Matrix3(mask.asDiagonal() * span[point] * mask.asDiagonal() + Matrix3((Vector3::Ones() - mask).asDiagonal()));
+    return Matrix3(mask.asDiagonal() * span[point] * mask.asDiagonal() +
+                   Matrix3((Vector3::Ones() - mask).asDiagonal()));
   };
   for (int point = 0; point < count(open); ++point) open[point] = selection.unknown_axes(network, point) != 0;
   for (int i = 0; i < count(selection.used); ++i) {
     const Observation& observation = network.observations[i];
     const std::array<int, 3> points = observation.points();
-    if (!selection.used[i] || std::ranges::none_of(points, [&](int point) { return point != kNone && open[point]; })) continue;
+    if (!selection.used[i] || std::ranges::none_of(points, [&](int point) { return point != kNone && open[point]; }))
+      continue;
     const Equation equation = equations(observation);
     for (int end = 0; end < 3; ++end) {
       const Vector3& gradient = equation.by_point[end];
@@ -106,8 +117,9 @@ std::vector<Selection::Loose> find_loose_points(const Survey& survey, const Sele
   if (direction.empty()) return loose;
   for (const auto& [point, around] : neighbourhoods(network, selection, lost)) {
     const Vector3& along = direction[point];
-    const std::string otherwise = fmt::format("its {} leave it free to move along ({:.2f}, {:.2f}, {:.2f})",
-                                              around.ranged || !around.sighted ? "observations" : "rays are parallel and", along.x(), along.y(), along.z());
+    const std::string otherwise = fmt::format(
+        "its {} leave it free to move along ({:.2f}, {:.2f}, {:.2f})",
+        around.ranged || !around.sighted ? "observations" : "rays are parallel and", along.x(), along.y(), along.z());
     loose.push_back({point, lost[point], reason_for(network, around, otherwise)});
   }
   return loose;

@@ -11,7 +11,8 @@
 namespace sightline {
 
 /// The points for which no starting value was found.
-std::vector<Selection::Loose> explain_unplaced(const Network& network, const Selection& selection, const std::vector<Axes>& unplaced);
+std::vector<Selection::Loose> explain_unplaced(const Network& network, const Selection& selection,
+                                               const std::vector<Axes>& unplaced);
 
 /// The points that could move even if all others were known.
 std::vector<Selection::Loose> find_loose_points(const Survey& survey, const Selection& selection, const State& state);

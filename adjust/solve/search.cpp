@@ -30,7 +30,10 @@ struct Attempt {
   double variance_factor() const { return cost / std::max(1, found.fit.dof()); }
   bool plausible() const { return variance_factor() < kPlausible; }
   /// Two minima that both fit differ by chance, as two χ² values do.
-  double margin() const { return (9 + 6 * std::sqrt(std::max(0, found.fit.dof()))) * std::max(1.0, (cost - capped) / std::max(1, found.fit.dof())); }
+  double margin() const {
+    return (9 + 6 * std::sqrt(std::max(0, found.fit.dof()))) *
+           std::max(1.0, (cost - capped) / std::max(1, found.fit.dof()));
+  }
 };
 
 Attempt attempt(const Survey& survey, const Selection& everything, const Start& start) {
@@ -76,11 +79,13 @@ std::vector<int> differing_points(const Fit& a, const Fit& b) {
   const auto apart_after = [&](const Similarity& motion) {
     std::vector<int> points;
     for (int i = 0; i < count(all); ++i) {
-      if (restricted(motion(from[i]) - to[i], a.selection.axes[all[i]]).norm() > 0.01 * a.defect.radius) points.push_back(all[i]);
+      if (restricted(motion(from[i]) - to[i], a.selection.axes[all[i]]).norm() > 0.01 * a.defect.radius)
+        points.push_back(all[i]);
     }
     return points;
   };
-  const bool congruent = a.defect.size() > 0 && apart_after(fit_similarity(from, to, {a.defect.rotations() > 1, a.defect.scale()})).empty();
+  const bool congruent = a.defect.size() > 0 &&
+                         apart_after(fit_similarity(from, to, {a.defect.rotations() > 1, a.defect.scale()})).empty();
   return congruent ? std::vector<int>() : apart_after({});
 }
 
@@ -104,7 +109,8 @@ void compete(const Survey& survey, Attempt& best, Attempt challenger) {
     wins = 4 * fresh_distance + 1e-6 < held_distance;
     const bool settled = wins || 4 * held_distance + 1e-6 < fresh_distance;
     std::vector<int> ambiguous;
-    std::ranges::set_union(best.found.ambiguous, settled ? std::vector<int>() : differing, std::back_inserter(ambiguous));
+    std::ranges::set_union(best.found.ambiguous, settled ? std::vector<int>() : differing,
+                           std::back_inserter(ambiguous));
     best.found.ambiguous = ambiguous;
     challenger.found.ambiguous = ambiguous;
   }
@@ -140,7 +146,8 @@ void converge_or_fail(const Survey& survey, Fit& fit, Loss loss) {
     }
     if (smaller->design.columns() == fit.design.columns() && smaller->defect.size() == fit.defect.size()) break;
     for (auto& [point, reason] : smaller->selection.reasons) {
-      if (!fit.selection.reasons.contains(point)) reason = "its observations contradict each other, and it runs off; check its name at each station";
+      if (!fit.selection.reasons.contains(point))
+        reason = "its observations contradict each other, and it runs off; check its name at each station";
     }
     smaller->iterations = fit.iterations;
     smaller->factors = fit.factors;
@@ -164,7 +171,8 @@ Found find_minimum(const Survey& survey) {
   for (int attempts = 0; attempts < most_attempts; ++attempts) {
     // Alternatives to a bad attempt matter only while there is no good one.
     if (best && best->plausible()) agenda.erase(agenda.upper_bound(best->cost + best->margin()), agenda.end());
-    const bool lost_points = best && has_approximations && best->found.fit.rows() < everything.used_count() && attempts == 1 && most_attempts > 10;
+    const bool lost_points = best && has_approximations && best->found.fit.rows() < everything.used_count() &&
+                             attempts == 1 && most_attempts > 10;
     if (agenda.empty() && !other_starts.empty() && (!best || !best->plausible() || lost_points)) {
       agenda.emplace(0, other_starts.back());
       other_starts.pop_back();

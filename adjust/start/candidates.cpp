@@ -60,9 +60,12 @@ Curve arc_of(const Aim& a, const Aim& b) {
 /// The station that has two aims at these horizontal ranges.
 void add_free_station(const Aim& a, double range_a, const Aim& b, double range_b, Places& places) {
   if (!(range_a > 0 && range_b > 0)) return;
-  const auto local = [](const Aim& aim, double range) { return Vector3(range * std::sin(aim.leg->hz), range * std::cos(aim.leg->hz), 0); };
+  const auto local = [](const Aim& aim, double range) {
+    return Vector3(range * std::sin(aim.leg->hz), range * std::cos(aim.leg->hz), 0);
+  };
   const auto flat = [](const Aim& aim) { return Vector3(aim.target.x(), aim.target.y(), 0); };
-  add_plan(fit_similarity({local(a, range_a), local(b, range_b)}, {flat(a), flat(b)}, {.tilt = false}).shift.head<2>(), places);
+  add_plan(fit_similarity({local(a, range_a), local(b, range_b)}, {flat(a), flat(b)}, {.tilt = false}).shift.head<2>(),
+           places);
 }
 
 /// From directions and zenith angles to two points: their difference in height ties the two ranges by a line,
@@ -74,8 +77,11 @@ void add_two_point_resection(const Aim& a, const Aim& b, Places& places) {
   const Vector2 base = slopes * chord.z() / slopes.squaredNorm();
   const Vector2 along = right_of(slopes).normalized();
   const double cosine = std::cos(b.leg->hz - a.leg->hz);
-  const auto form = [&](const Vector2& u, const Vector2& v) { return u.dot(v) - cosine * (u.x() * v.y() + u.y() * v.x()); };
-  for (const double t : real_roots({form(base, base) - chord.head<2>().squaredNorm(), 2 * form(base, along), form(along, along)})) {
+  const auto form = [&](const Vector2& u, const Vector2& v) {
+    return u.dot(v) - cosine * (u.x() * v.y() + u.y() * v.x());
+  };
+  for (const double t :
+       real_roots({form(base, base) - chord.head<2>().squaredNorm(), 2 * form(base, along), form(along, along)})) {
     add_free_station(a, base.x() + t * along.x(), b, base.y() + t * along.y(), places);
   }
 }
@@ -142,8 +148,10 @@ void add_spatial(const Evidence& evidence, Places& places) {
     if (locus.shape == Shape::ray) rays.push_back(&locus);
     if (locus.shape == Shape::sphere) spheres.push_back(&locus);
   }
-  for (const std::vector<int>& pair : sample_subsets(count(rays), 2, 15)) add_ray_meeting(*rays[pair[0]], *rays[pair[1]], places);
-  for (int i = 0; !rays.empty() && i < std::min(count(spheres), 6); ++i) add_ray_meeting(*rays[i % count(rays)], *spheres[i], places);
+  for (const std::vector<int>& pair : sample_subsets(count(rays), 2, 15))
+    add_ray_meeting(*rays[pair[0]], *rays[pair[1]], places);
+  for (int i = 0; !rays.empty() && i < std::min(count(spheres), 6); ++i)
+    add_ray_meeting(*rays[i % count(rays)], *spheres[i], places);
   for (const std::vector<int>& three : sample_subsets(count(spheres), 3, 20)) {
     add_trilateration(*spheres[three[0]], *spheres[three[1]], *spheres[three[2]], places);
   }
@@ -154,7 +162,8 @@ void add_spatial(const Evidence& evidence, Places& places) {
 std::vector<Vector3> polar_candidates(const Evidence& evidence) {
   Places places;
   for (const Locus& locus : evidence.loci) {
-    if ((locus.shape != Shape::ray && locus.shape != Shape::bearing) || !known(locus.value) || count(places) == 8) continue;
+    if ((locus.shape != Shape::ray && locus.shape != Shape::bearing) || !known(locus.value) || count(places) == 8)
+      continue;
     places.emplace_back(locus.origin + locus.value * locus.direction);
     if (locus.shape == Shape::bearing) places.back().z() = kMissing;
   }
@@ -167,16 +176,23 @@ std::vector<Vector3> meeting_candidates(const Evidence& evidence, double height)
   std::vector<Curve> curves;
   for (const Locus& locus : evidence.loci) add_curve(locus, height, curves);
   for (const std::vector<Aim>& aims : evidence.bundles) add_own_bundle(aims, curves, places);
-  const bool rays_only = evidence.bundles.empty() && std::ranges::all_of(evidence.loci, [](const Locus& locus) { return locus.shape == Shape::ray; });
+  const bool rays_only = evidence.bundles.empty() && std::ranges::all_of(evidence.loci, [](const Locus& locus) {
+                           return locus.shape == Shape::ray;
+                         });
   for (const std::vector<int>& pair : sample_subsets(rays_only && !places.empty() ? 0 : count(curves), 2, 28)) {
     intersect(curves[pair[0]], curves[pair[1]], places);
   }
   // Curves through a common point meet there too, but nothing is measured from its own place.
   std::erase_if(places, [&](const Vector3& place) {
     const double near = 1e-6 * evidence.reach(place);
-    const auto at = [&](const Vector3& end) { return (end - place).head<2>().norm() < near && !(std::abs(end.z() - place.z()) > near); };
-    return std::ranges::any_of(evidence.loci, [&](const Locus& locus) { return locus.shape != Shape::level && at(locus.origin); }) ||
-           std::ranges::any_of(evidence.bundles, [&](const std::vector<Aim>& aims) { return std::ranges::any_of(aims, at, &Aim::target); });
+    const auto at = [&](const Vector3& end) {
+      return (end - place).head<2>().norm() < near && !(std::abs(end.z() - place.z()) > near);
+    };
+    return std::ranges::any_of(evidence.loci,
+                               [&](const Locus& locus) { return locus.shape != Shape::level && at(locus.origin); }) ||
+           std::ranges::any_of(evidence.bundles, [&](const std::vector<Aim>& aims) {
+             return std::ranges::any_of(aims, at, &Aim::target);
+           });
   });
   return places;
 }

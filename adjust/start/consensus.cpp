@@ -52,7 +52,8 @@ Refinement refine(const MisfitFunction& function, int unknowns, bool robust) {
     const Vector weights = root_weights(misfits, robust);
     Matrix jacobian(misfits.size(), unknowns);
     for (int k = 0; k < unknowns; ++k) {
-      jacobian.col(k) = (evaluate(function, result.x + kNudge * Vector::Unit(unknowns, k)) - misfits).cwiseProduct(weights) / kNudge;
+      jacobian.col(k) =
+          (evaluate(function, result.x + kNudge * Vector::Unit(unknowns, k)) - misfits).cwiseProduct(weights) / kNudge;
     }
     result.normal = inner_product(jacobian, jacobian);
     const Vector weighted = misfits.cwiseProduct(weights);

@@ -28,7 +28,8 @@ bool add_line_of_sight(const Graph& graph, const Frame& frame, const Leg& leg, i
   }
   const bool in_plan = frame.levelled && (leg.is_ray() || graph.bundles[leg.bundle].levelled);
   if (in_plan && has_plan(origin) && direction.head<2>().norm() > 1e-6) {
-    loci.push_back({Shape::bearing, origin, Vector3(direction.x(), direction.y(), 0).normalized(), frame.scaled ? leg.horizontal : kMissing});
+    loci.push_back({Shape::bearing, origin, Vector3(direction.x(), direction.y(), 0).normalized(),
+                    frame.scaled ? leg.horizontal : kMissing});
   }
   return false;
 }
@@ -43,7 +44,8 @@ void add_loci(const Graph& graph, const Frame& frame, const Leg& leg, int point,
   if (has_rise) loci.push_back({Shape::level, origin, Vector3::Zero(), origin.z() + (forward ? leg.rise : -leg.rise)});
   if (has_circle) loci.push_back({Shape::circle, origin, Vector3::Zero(), leg.horizontal});
   if (!origin.allFinite()) return;
-  if (frame.scaled && known(leg.slope) && !has_circle) loci.push_back({Shape::sphere, origin, Vector3::Zero(), leg.slope});
+  if (frame.scaled && known(leg.slope) && !has_circle)
+    loci.push_back({Shape::sphere, origin, Vector3::Zero(), leg.slope});
   if (frame.levelled && leg.levelled && known(leg.zenith) && !in_ray && !has_rise) {
     loci.push_back({Shape::cone, origin, Vector3::Zero(), forward ? leg.zenith : kPi - leg.zenith});
   }
@@ -114,7 +116,8 @@ std::vector<double> Evidence::orientations(const Vector3& x) const {
   return result;
 }
 
-void Evidence::add_misfits(const Vector3& x, const std::vector<double>& orientation, std::vector<double>& misfits) const {
+void Evidence::add_misfits(const Vector3& x, const std::vector<double>& orientation,
+                           std::vector<double>& misfits) const {
   for (const Locus& locus : loci) add_misfit(locus, x, misfits);
   for (int bundle = 0; bundle < count(bundles) && has_plan(x); ++bundle) {
     for (const Aim& aim : bundles[bundle]) {

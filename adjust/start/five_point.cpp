@@ -12,7 +12,8 @@ constexpr int kCubics = 10;
 
 /// The monomials of degree 3 in x, y, z and w = 1, as the decimal digits of their powers of x, y and z.
 /// The ten without w come first, and the first six of those are x times the six that follow them.
-constexpr std::array<int, kMonomials> kPowers{300, 210, 201, 120, 111, 102, 30, 21, 12, 3, 200, 110, 101, 20, 11, 2, 100, 10, 1, 0};
+constexpr std::array<int, kMonomials> kPowers{300, 210, 201, 120, 111, 102, 30,  21, 12, 3,
+                                              200, 110, 101, 20,  11,  2,   100, 10, 1,  0};
 constexpr std::array<int, 4> kPowerOf{100, 10, 1, 0};
 
 int monomial(int power) { return static_cast<int>(std::ranges::find(kPowers, power) - kPowers.begin()); }

@@ -12,7 +12,8 @@ struct RayPair {
   Vector3 second;
 };
 
-/// The essential matrices E = [t]× R, up to ten, with firstᵀ E second = 0 for five pairs. The targets may lie in a plane.
+/// The essential matrices E = [t]× R, up to ten, with firstᵀ E second = 0 for five pairs. The targets may lie in a
+/// plane.
 ///
 /// E lies in a four-dimensional null space, and det E = 0 and 2 E Eᵀ E = trace(E Eᵀ) E give ten cubics in its three
 /// ratios. Their roots are the eigenvectors of an action matrix (Stewénius, Engels and Nistér 2006).

@@ -33,7 +33,8 @@ bool upgrade(const Graph& graph, Frame& frame) {
   bool gained = false;
   for (int index = 0; index < count(graph.bundles); ++index) {
     const Bundle& bundle = graph.bundles[index];
-    if (!frame.oriented(index) || !((bundle.levelled && !frame.levelled) || (bundle.northed && !frame.northed))) continue;
+    if (!frame.oriented(index) || !((bundle.levelled && !frame.levelled) || (bundle.northed && !frame.northed)))
+      continue;
     frame.transform({.rotation = frame.rotation[index].transpose()});
     frame.levelled = gained = true;
     if (bundle.northed) frame.point_north(graph);

@@ -12,7 +12,8 @@ inline bool has_plan(const Vector3& position) { return known(position.x()) && kn
 /// The points and bundles that have been placed in one coordinate system.
 struct Frame {
   explicit Frame(const Graph& graph)
-      : position(graph.points(), Vector3::Constant(kMissing)), rotation(graph.bundles.size(), Matrix3::Constant(kMissing)) {}
+      : position(graph.points(), Vector3::Constant(kMissing)),
+        rotation(graph.bundles.size(), Matrix3::Constant(kMissing)) {}
 
   /// Plan and height may be placed apart; what is not placed is missing.
   std::vector<Vector3> position;

@@ -10,7 +10,10 @@ namespace {
 class GraphBuilder {
  public:
   GraphBuilder(const Network& network, const Selection& selection, Graph& graph)
-      : network_(network), selection_(selection), graph_(graph), of_set_(network.sets.size(), kNone),
+      : network_(network),
+        selection_(selection),
+        graph_(graph),
+        of_set_(network.sets.size(), kNone),
         northed_(network.points.size(), kNone) {}
 
   void add(const Sight& sight) {
@@ -55,14 +58,18 @@ class GraphBuilder {
     } else if (observation.kind == Kind::vector_y && index > 0) {
       const Observation& x = network_.observations[index - 1];
       if (x.kind != Kind::vector_x || x.points() != observation.points()) return;
-      push({.from = x.from, .to = x.to, .bundle = bundle_in(northed_[x.from], x.from, true),
-            .hz = std::atan2(x.value, observation.value), .horizontal = std::hypot(x.value, observation.value)});
+      push({.from = x.from,
+            .to = x.to,
+            .bundle = bundle_in(northed_[x.from], x.from, true),
+            .hz = std::atan2(x.value, observation.value),
+            .horizontal = std::hypot(x.value, observation.value)});
     }
   }
 
  private:
   Leg leg_of(const Observation& observation) const {
-    return {.from = observation.from, .to = observation.to,
+    return {.from = observation.from,
+            .to = observation.to,
             .lift = observation.target_height - graph_.lift[observation.to] - observation.instrument_height +
                     graph_.lift[observation.from]};
   }
@@ -132,7 +139,8 @@ void chain_bundles(Graph& graph, std::span<const int> at_station) {
     for (bool grew = !seen.empty(); grew;) {
       grew = false;
       for (int next = first + 1; next < count(order); ++next) {
-        if (graph.bundles[order[next]].levelled == sink.levelled && absorb(graph, order[first], order[next], seen)) grew = true;
+        if (graph.bundles[order[next]].levelled == sink.levelled && absorb(graph, order[first], order[next], seen))
+          grew = true;
       }
     }
   }

@@ -13,7 +13,11 @@ enum class Boldness : std::uint8_t { sure, weak, guess };
 class Growth {
  public:
   Growth(const Graph& graph, Frame& frame, Choices* choices)
-      : graph_(graph), frame_(frame), choices_(choices), support_(graph.points(), 0), queued_(graph.points(), false),
+      : graph_(graph),
+        frame_(frame),
+        choices_(choices),
+        support_(graph.points(), 0),
+        queued_(graph.points(), false),
         intersected_(graph.points(), false) {
     for (int point = 0; point < graph.points(); ++point) {
       if (has_plan(frame.position[point]) || known(frame.position[point].z())) spread(point);

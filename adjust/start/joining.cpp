@@ -24,7 +24,8 @@ struct CommonPoints {
 
 std::optional<Matrix3> shared_rotation(const Frame& source, const Frame& target) {
   for (int bundle = 0; bundle < count(source.rotation); ++bundle) {
-    if (source.oriented(bundle) && target.oriented(bundle)) return target.rotation[bundle] * source.rotation[bundle].transpose();
+    if (source.oriented(bundle) && target.oriented(bundle))
+      return target.rotation[bundle] * source.rotation[bundle].transpose();
   }
   return std::nullopt;
 }
@@ -88,8 +89,10 @@ class Ties {
     for (const Leg& leg : graph.legs) {
       const Vector3 line = source.position[leg.to] - source.position[leg.from];
       if (!line.allFinite() || count(lines_) == kMostTies) continue;
-      const bool northed = leg.bundle != kNone && graph.bundles[leg.bundle].northed && target.northed && !source.northed;
-      if (northed || (known(leg.rise) && !(source.levelled && source.scaled))) lines_.push_back({line, leg.rise - leg.lift, northed ? leg.hz : kMissing});
+      const bool northed =
+          leg.bundle != kNone && graph.bundles[leg.bundle].northed && target.northed && !source.northed;
+      if (northed || (known(leg.rise) && !(source.levelled && source.scaled)))
+        lines_.push_back({line, leg.rise - leg.lift, northed ? leg.hz : kMissing});
     }
   }
 
@@ -131,7 +134,8 @@ class Ties {
 }  // namespace
 
 std::optional<Similarity> firm_match(const Frame& source, const Frame& target) {
-  const SimilarityFreedom freedom{.tilt = !(source.levelled && target.levelled), .scale = !(source.scaled && target.scaled)};
+  const SimilarityFreedom freedom{.tilt = !(source.levelled && target.levelled),
+                                  .scale = !(source.scaled && target.scaled)};
   const CommonPoints common(source, target, freedom.tilt ? kSpace : kPlan);
   std::optional<Similarity> motion = agreed_similarity(common.from, common.to, freedom);
   if (const std::optional<Matrix3> rotation = motion ? std::nullopt : shared_rotation(source, target)) {
@@ -152,14 +156,17 @@ Similarity loose_match(const Graph& graph, const Frame& source, const Frame& tar
   Similarity best;
   double least = kInfinity;
   for (int start = 0; start < (tilt ? 16 : 8) && least > 1e-10; ++start) {
-    const Matrix3 turned = rotation_from_vector({0, 0, start * kPi / 4}) * rotation_from_vector({start < 8 ? 0 : kPi, 0, 0});
+    const Matrix3 turned =
+        rotation_from_vector({0, 0, start * kPi / 4}) * rotation_from_vector({start < 8 ? 0 : kPi, 0, 0});
     const auto motion_at = [&, centre = from_middle, there = to_middle](const Vector& x) {
       Similarity motion{rotation_from_vector({tilt ? x[3] : 0, tilt ? x[4] : 0, x[5]}) * turned, Vector3::Zero(),
                         source.scaled ? 1 : first_scale * std::exp(x[6])};
       motion.shift = there + size * x.head<3>() - motion(centre);
       return motion;
     };
-    const Refinement refined = refine([&](const Vector& x, std::vector<double>& misfits) { ties.add_misfits(motion_at(x), size, misfits); }, kMotions, false);
+    const Refinement refined =
+        refine([&](const Vector& x, std::vector<double>& misfits) { ties.add_misfits(motion_at(x), size, misfits); },
+               kMotions, false);
     // An upright frame wins over one that fits no better.
     const double score = robust_score(refined.misfits) + 0.5 * (1 - motion_at(refined.x).rotation(2, 2));
     if (score < least - 0.01) {

@@ -23,7 +23,8 @@ std::vector<Pose> with_heights(const Evidence& evidence, const Vector3& place) {
   return poses;
 }
 
-std::vector<Pose> scored(const Evidence& evidence, const std::vector<Vector3>& places, double height, bool wants_height) {
+std::vector<Pose> scored(const Evidence& evidence, const std::vector<Vector3>& places, double height,
+                         bool wants_height) {
   std::vector<Pose> poses;
   for (Vector3 place : places) {
     if (known(height) || !wants_height) place.z() = height;
@@ -45,11 +46,13 @@ double improve(const Evidence& evidence, Axes axes, Pose& pose) {
     return position;
   };
   const int unknowns = count(moving) + count(orientations);
-  const Refinement refined = refine([&](const Vector& x, std::vector<double>& misfits) {
+  const Refinement refined = refine(
+      [&](const Vector& x, std::vector<double>& misfits) {
         std::vector<double> turned = orientations;
         for (int i = 0; i < count(turned); ++i) turned[i] += x[count(moving) + i];
         evidence.add_misfits(position_at(x), turned, misfits);
-      }, unknowns);
+      },
+      unknowns);
   pose.position = position_at(refined.x);
   pose.score = robust_score(refined.misfits);
   const PseudoInverse covariance = pseudo_inverse(refined.normal, 1e-11);
@@ -60,7 +63,8 @@ Placement place_in_plan(const Evidence& evidence, double height, bool wants_heig
   const std::vector<Vector3> polar = polar_candidates(evidence);
   if (!polar.empty() && evidence.bundles.empty()) {
     const Pose first = std::ranges::min(scored(evidence, {polar.front()}, height, wants_height), {}, &Pose::score);
-    const bool height_in_doubt = !known(polar.front().z()) && std::ranges::count(evidence.loci, Locus::Shape::sphere, &Locus::shape) > 0;
+    const bool height_in_doubt =
+        !known(polar.front().z()) && std::ranges::count(evidence.loci, Locus::Shape::sphere, &Locus::shape) > 0;
     if (first.score < kTie && !height_in_doubt) return {.options = {first}, .polar = true};
   }
   const double levelled = known(height) ? height : median(height_candidates(evidence, Vector3::Constant(kMissing)));
@@ -79,7 +83,8 @@ Placement place_in_plan(const Evidence& evidence, double height, bool wants_heig
     const auto behind = std::ranges::count_if(misfits, [](double misfit) { return std::abs(misfit) > 0.9; });
     placement.weak = placement.weak || looseness > kWeakest || 3 * gross >= count(misfits) - 1;
     // Rays that diverge meet behind a station.
-    if (polar.empty() && behind > 0 && count(misfits) <= 6 && evidence.bundles.empty() && 3 * gross >= count(misfits)) continue;
+    if (polar.empty() && behind > 0 && count(misfits) <= 6 && evidence.bundles.empty() && 3 * gross >= count(misfits))
+      continue;
     sound.push_back(pose);
   }
   placement.options = best_and_rivals(std::move(sound), reach);

@@ -91,7 +91,8 @@ Poses hypotheses(const StationPair& pair) {
   Poses poses;
   if (pair.forward && pair.backward) add_collimated(pair, *pair.forward, *pair.backward, poses);
   const int needed = pair.levelled ? 3 : 5;
-  const std::vector<RayPair> borrowed = count(pair.targets) < needed + 2 ? collimation_pairs(pair) : std::vector<RayPair>();
+  const std::vector<RayPair> borrowed =
+      count(pair.targets) < needed + 2 ? collimation_pairs(pair) : std::vector<RayPair>();
   for (const std::vector<int>& sample : sample_subsets(count(pair.targets), needed - count(borrowed), 40)) {
     std::vector<RayPair> minimal = borrowed;
     for (const int index : sample) minimal.push_back(pair.targets[index]);
@@ -104,14 +105,18 @@ RelativePose improved(const StationPair& pair, const RelativePose& pose) {
   const Matrix3 across = spectrum3(pose.baseline * pose.baseline.transpose()).vectors;
   const auto pose_at = [&](const Vector& x) {
     const Vector3 turn = pair.levelled ? Vector3(0, 0, x[2]) : Vector3(x[3], x[4], x[2]);
-    return RelativePose{rotation_from_vector(turn) * pose.rotation, (pose.baseline + x[0] * across.col(0) + x[1] * across.col(1)).normalized()};
+    return RelativePose{rotation_from_vector(turn) * pose.rotation,
+                        (pose.baseline + x[0] * across.col(0) + x[1] * across.col(1)).normalized()};
   };
-  const Refinement refined = refine([&](const Vector& x, std::vector<double>& misfits) { add_misfits(pair, pose_at(x), misfits); }, pair.levelled ? 3 : 5);
+  const Refinement refined =
+      refine([&](const Vector& x, std::vector<double>& misfits) { add_misfits(pair, pose_at(x), misfits); },
+             pair.levelled ? 3 : 5);
   RelativePose result = pose_at(refined.x);
   result.score = robust_score(refined.misfits);
   std::vector<double> angles;
   angles.reserve(pair.targets.size());
-  for (const RayPair& target : pair.targets) angles.push_back(angle_between(target.first, result.rotation * target.second));
+  for (const RayPair& target : pair.targets)
+    angles.push_back(angle_between(target.first, result.rotation * target.second));
   result.parallax = angles.empty() ? kPi / 2 : median(angles);
   return result;
 }

@@ -91,7 +91,8 @@ Placement resect_tilted(const Rays& rays, const Evidence& others, int bundle) {
     const auto pose_at = [&](const Vector& x) {
       return Pose{pose.position + reach * x.head<3>(), bundle, rotation_from_vector(x.tail<3>()) * pose.rotation};
     };
-    pose = pose_at(refine([&](const Vector& x, std::vector<double>& misfits) { add_misfits(pose_at(x), misfits); }, 6).x);
+    pose =
+        pose_at(refine([&](const Vector& x, std::vector<double>& misfits) { add_misfits(pose_at(x), misfits); }, 6).x);
   }
   return placement;
 }
@@ -129,7 +130,9 @@ std::optional<Matrix3> orient(const Graph& graph, const Frame& frame, int bundle
   }
   if (!best) return std::nullopt;
   const auto pose_at = [&](const Vector& x) { return Pose{station, bundle, rotation_from_vector(x) * best->rotation}; };
-  return pose_at(refine([&](const Vector& x, std::vector<double>& misfits) { rays.add_misfits(pose_at(x), misfits); }, 3).x).rotation;
+  return pose_at(
+             refine([&](const Vector& x, std::vector<double>& misfits) { rays.add_misfits(pose_at(x), misfits); }, 3).x)
+      .rotation;
 }
 
 }  // namespace sightline

@@ -52,7 +52,8 @@ StationPair pair_of(const Graph& graph, int first, int second) {
     if (!leg->is_ray()) continue;
     if (target == graph.bundles[first].station) pair.backward = leg->direction();
     const auto found = legs.find(target);
-    if (found != legs.end() && found->second->is_ray()) pair.targets.push_back({found->second->direction(), leg->direction()});
+    if (found != legs.end() && found->second->is_ray())
+      pair.targets.push_back({found->second->direction(), leg->direction()});
   }
   const auto sees = legs.find(graph.bundles[second].station);
   if (sees != legs.end() && sees->second->is_ray()) pair.forward = sees->second->direction();
@@ -144,14 +145,14 @@ std::optional<Frame> seed_at_bundle(const Graph& graph, int bundle, int skip, Ch
   Frame frame(graph);
   frame.levelled = seed.levelled;
   put_bundle(graph, frame, bundle, Vector3::Zero(), Matrix3::Identity());
-  const auto ranged = std::ranges::count_if(seed.legs, [&](int index) {
-    return known(graph.legs[index].slope) || known(graph.legs[index].horizontal);
-  });
+  const auto ranged = std::ranges::count_if(
+      seed.legs, [&](int index) { return known(graph.legs[index].slope) || known(graph.legs[index].horizontal); });
   if (2 * ranged < count(seed.legs)) {
     std::vector<int> partners = partners_of(graph, bundle);
     if (!partners.empty()) std::ranges::rotate(partners, partners.begin() + skip % count(partners));
     if (add_partner(graph, frame, bundle, partners, choices)) return frame;
-    if (ranged == 0 && seed.levelled && (add_facing_station(graph, frame, bundle) || add_two_partners(graph, frame, bundle, partners, choices))) {
+    if (ranged == 0 && seed.levelled &&
+        (add_facing_station(graph, frame, bundle) || add_two_partners(graph, frame, bundle, partners, choices))) {
       return frame;
     }
   }

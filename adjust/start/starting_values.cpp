@@ -13,19 +13,22 @@ namespace {
 constexpr int kMostLooseFrames = 32;
 
 /// Fixed and observed coordinates, and the approximate ones if wanted. `firm` gets the axes of the first two.
-std::vector<Vector3> given_positions(const Survey& survey, const Selection& selection, bool approximations, std::vector<Axes>& firm) {
+std::vector<Vector3> given_positions(const Survey& survey, const Selection& selection, bool approximations,
+                                     std::vector<Axes>& firm) {
   const Network& network = survey.network;
   std::vector<Vector3> positions;
   for (const Point& point : network.points) {
     firm.push_back(point.axes_with(Role::fixed));
     const Axes in_play = selection.axes[count(positions)];
-    positions.push_back(restricted(survey.earth.given(point), approximations ? in_play : in_play & firm.back(), kMissing));
+    positions.push_back(
+        restricted(survey.earth.given(point), approximations ? in_play : in_play & firm.back(), kMissing));
   }
   for (int i = 0; i < count(selection.used); ++i) {
     const Observation& observation = network.observations[i];
     if (!selection.used[i] || !is_coordinate(observation.kind)) continue;
     const int axis = axis_of(observation.kind);
-    if (!has_axis(firm[observation.to], axis)) positions[observation.to][axis] = observation.value - survey.earth.origin()[axis];
+    if (!has_axis(firm[observation.to], axis))
+      positions[observation.to][axis] = observation.value - survey.earth.origin()[axis];
     firm[observation.to] |= axis_bit(axis);
   }
   return positions;
@@ -52,7 +55,8 @@ class Search {
     std::vector<int> points = indices(graph_.points());
     std::ranges::stable_sort(points, std::greater(), [&](int point) { return graph_.legs_at[point].size(); });
     for (int tries = 0; const int point : points) {
-      if ((world_.lacks(graph_, point) & kPlan) == 0 || graph_.legs_at[point].size() < 2 || ++tries > kMostLooseFrames) continue;
+      if ((world_.lacks(graph_, point) & kPlan) == 0 || graph_.legs_at[point].size() < 2 || ++tries > kMostLooseFrames)
+        continue;
       if (std::optional<Frame> frame = seed_on_distances(graph_, point)) add(std::move(*frame), &choices_);
       tie_loose_frames();
     }
@@ -75,11 +79,15 @@ class Search {
   }
 
   bool covered(int bundle) const {
-    const auto holds = [&](const Frame& frame) { return frame.oriented(bundle) && has_plan(frame.position[graph_.bundles[bundle].station]); };
+    const auto holds = [&](const Frame& frame) {
+      return frame.oriented(bundle) && has_plan(frame.position[graph_.bundles[bundle].station]);
+    };
     return holds(world_) || std::ranges::any_of(loose_, holds);
   }
 
-  int placed_points(const Frame& frame) const { return static_cast<int>(std::ranges::count_if(frame.position, has_plan)); }
+  int placed_points(const Frame& frame) const {
+    return static_cast<int>(std::ranges::count_if(frame.position, has_plan));
+  }
 
   /// Grows a new frame, joins it with every loose one that it can, and then with the world.
   void add(Frame frame, Choices* choices) {
@@ -138,7 +146,8 @@ class Search {
 };
 
 /// Fills in the positions and attitudes by a search.
-void search_frames(const Survey& survey, const Selection& selection, const StartPlan& plan, const std::vector<Axes>& firm, Start& start) {
+void search_frames(const Survey& survey, const Selection& selection, const StartPlan& plan,
+                   const std::vector<Axes>& firm, Start& start) {
   const Graph graph(survey.network, selection);
   State& state = start.state;
   Search search(graph, state.position, firm, plan);
@@ -146,12 +155,14 @@ void search_frames(const Survey& survey, const Selection& selection, const Start
   Frame& world = search.world();
   const bool expects_blunders = survey.options.snoop || survey.options.loss != Loss::squared;
   for (int point = 0; point < graph.points(); ++point) {
-    if (expects_blunders && known_axes(state.position[point]) == 0 && !graph.is_station(point)) place_again(graph, world, point);
+    if (expects_blunders && known_axes(state.position[point]) == 0 && !graph.is_station(point))
+      place_again(graph, world, point);
     state.position[point] = world.position[point] - Vector3(0, 0, graph.lift[point]);
   }
   for (auto& [station, attitude] : state.attitude) {
     for (const int bundle : graph.bundles_at[station]) {
-      if (!graph.bundles[bundle].levelled && world.oriented(bundle)) attitude.rotation = world.rotation[bundle].transpose();
+      if (!graph.bundles[bundle].levelled && world.oriented(bundle))
+        attitude.rotation = world.rotation[bundle].transpose();
     }
   }
   start.questions = search.choices().asked();
@@ -163,10 +174,12 @@ void orient_sets(const Survey& survey, const Selection& selection, Start& start)
   std::vector<std::vector<double>> zeros(network.sets.size());
   for (int i = 0; i < count(selection.used); ++i) {
     const Observation& observation = network.observations[i];
-    if (!selection.used[i] || observation.kind != Kind::direction || (start.unplaced[observation.to] & kPlan) != 0) continue;
+    if (!selection.used[i] || observation.kind != Kind::direction || (start.unplaced[observation.to] & kPlan) != 0)
+      continue;
     const Vector3 line = equations.sight(observation, observation.to);
     if (zeros[observation.set].size() < 25 && line.head<2>().norm() > 1e-6 * line.norm()) {
-      zeros[observation.set].push_back(std::atan2(line.x(), line.y()) - network.compass.sense() * observation.in_face_one());
+      zeros[observation.set].push_back(std::atan2(line.x(), line.y()) -
+                                       network.compass.sense() * observation.in_face_one());
     }
   }
   for (int set = 0; set < count(zeros); ++set) {

@@ -21,7 +21,8 @@ void add(Polynomial& sum, double factor, const Polynomial& term) {
 
 }  // namespace
 
-std::vector<Similarity> three_point_poses(const std::array<Vector3, 3>& directions, const std::array<Vector3, 3>& points) {
+std::vector<Similarity> three_point_poses(const std::array<Vector3, 3>& directions,
+                                          const std::array<Vector3, 3>& points) {
   const double side_12 = (points[1] - points[2]).squaredNorm();
   const double side_02 = (points[0] - points[2]).squaredNorm();
   const double side_01 = (points[0] - points[1]).squaredNorm();
@@ -45,7 +46,9 @@ std::vector<Similarity> three_point_poses(const std::array<Vector3, 3>& directio
     const double q_at = 1 + v * (v - 2 * cos_02);
     // d vanishes for a symmetric view, so u comes from its own law of cosines, and the third picks the root.
     const double half = std::sqrt(std::max(0.0, square(cos_01) - 1 + q_at * side_01 / side_02));
-    const auto misfit = [&](double u) { return std::abs(u * u + v * v - 2 * u * v * cos_12 - q_at * side_12 / side_02); };
+    const auto misfit = [&](double u) {
+      return std::abs(u * u + v * v - 2 * u * v * cos_12 - q_at * side_12 / side_02);
+    };
     const double least = std::min(misfit(cos_01 + half), misfit(cos_01 - half));
     for (const double u : {cos_01 + half, cos_01 - half}) {
       if (v <= 0 || u <= 0 || q_at <= 0 || misfit(u) > least + 1e-4 * q_at) continue;

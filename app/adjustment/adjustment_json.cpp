@@ -36,7 +36,8 @@ void write_point(JsonWriter& json, const Solution& solution, int index) {
   json.field("intersection_angle", point.intersection_angle);
 }
 
-void write_observation(JsonWriter& json, const Network& network, const Observation& observation, const ObservationResult& result) {
+void write_observation(JsonWriter& json, const Network& network, const Observation& observation,
+                       const ObservationResult& result) {
   write_identity(json, network, observation);
   json.field("value", observation.value);
   json.field("sigma", result.sigma);
@@ -60,7 +61,8 @@ void write_suspect(JsonWriter& json, const Solution& solution, const Suspect& su
   json.field("sigma_blunder", std::abs(result.blunder / result.w));
   json.field("rejected", result.status == Status::rejected);
   write_id(json, "fits_point", network, suspect.fits_point);
-  json.key("rivals").objects(suspect.rivals, [&](int rival) { write_identity(json, network, network.observations[rival]); });
+  json.key("rivals").objects(suspect.rivals,
+                             [&](int rival) { write_identity(json, network, network.observations[rival]); });
 }
 
 void write_station(JsonWriter& json, const Solution& solution, const StationResult& station) {
@@ -79,7 +81,8 @@ void write_station(JsonWriter& json, const Solution& solution, const StationResu
 void write_instruments(JsonWriter& json, const Solution& solution) {
   const Network& network = solution.network;
   json.key("variance_components").objects(solution.variance_components, [&](const VarianceComponent& component) {
-    component.instrument == kNone ? json.key("instrument").null() : json.field("instrument", instrument_name(network, component.instrument));
+    component.instrument == kNone ? json.key("instrument").null()
+                                  : json.field("instrument", instrument_name(network, component.instrument));
     json.field("kind", component_name(component.kind));
     json.field("observations", component.observations);
     json.field("vtpv", component.vtpv);
@@ -158,7 +161,8 @@ void write_json(const Adjustment& adjustment, Output& out) {
   std::vector<int> points = indices(count(solution.points));
   std::erase_if(points, [&](int point) { return solution.points[point].axes == 0; });
   std::array<std::vector<int>, 2> used_and_not;
-  for (int i = 0; i < count(solution.observations); ++i) used_and_not[solution.observations[i].status == Status::left_out ? 1 : 0].push_back(i);
+  for (int i = 0; i < count(solution.observations); ++i)
+    used_and_not[solution.observations[i].status == Status::left_out ? 1 : 0].push_back(i);
 
   JsonWriter json(out);
   json.object([&] {
@@ -168,16 +172,25 @@ void write_json(const Adjustment& adjustment, Output& out) {
     json.key("warnings").array(solution.warnings);
     json.key("summary").object([&] { write_summary(json, solution); });
     json.key("earth").object([&] { write_earth(json, solution.options.earth); });
-    json.key("suspects").objects(solution.suspects, [&](const Suspect& suspect) { write_suspect(json, solution, suspect); });
+    json.key("suspects").objects(solution.suspects, [&](const Suspect& suspect) {
+      write_suspect(json, solution, suspect);
+    });
     json.key("undetermined").objects(solution.undetermined, [&](const Undetermined& entry) {
       write_id(json, "id", network, entry.point);
-      json.key("axes").array(axis_list(entry.axes), [&](int axis) { json.value(std::string_view("xyz").substr(axis, 1)); });
+      json.key("axes").array(axis_list(entry.axes),
+                             [&](int axis) { json.value(std::string_view("xyz").substr(axis, 1)); });
       json.field("reason", entry.reason);
     });
-    json.key("left_out").objects(used_and_not[1], [&](int i) { write_identity(json, network, network.observations[i]); });
+    json.key("left_out").objects(used_and_not[1], [&](int i) {
+      write_identity(json, network, network.observations[i]);
+    });
     json.key("points").objects(points, [&](int point) { write_point(json, solution, point); });
-    json.key("stations").objects(solution.stations, [&](const StationResult& station) { write_station(json, solution, station); });
-    json.key("observations").objects(used_and_not[0], [&](int i) { write_observation(json, network, network.observations[i], solution.observations[i]); });
+    json.key("stations").objects(solution.stations, [&](const StationResult& station) {
+      write_station(json, solution, station);
+    });
+    json.key("observations").objects(used_and_not[0], [&](int i) {
+      write_observation(json, network, network.observations[i], solution.observations[i]);
+    });
     write_instruments(json, solution);
     write_derived(json, adjustment);
   });

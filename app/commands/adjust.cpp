@@ -7,7 +7,9 @@ namespace sightline {
 int run_adjust(const CommonArguments& common, const std::string& input) {
   Job job = read_job(input, common.overrides);
   if (job.network.observations.empty()) {
-    throw InputError(input, 0, "there are points but no observations; adjust takes a job, a .gkf file or a table such as station,target,hz,v,sd");
+    throw InputError(input, 0,
+                     "there are points but no observations; adjust takes a job, a .gkf file or a table such as "
+                     "station,target,hz,v,sd");
   }
   const Adjustment adjustment = adjust_job(std::move(job));
   const Presentation presentation = present(adjustment);

@@ -13,7 +13,8 @@ int run_demo(const CommonArguments& common) {
   namespace fs = std::filesystem;
   const fs::path folder = common.folder.empty() ? "sightline-demo" : common.folder;
   const auto say = [&](const std::string& text) { std::fputs(text.c_str(), common.json ? stderr : stdout); };
-  say("A simulated survey: four theodolites and two scale bars measure a fixture twice, with angles only and no known point.\n\n");
+  say("A simulated survey: four theodolites and two scale bars measure a fixture twice, with angles only and no known "
+      "point.\n\n");
 
   std::array<EpochInput, 2> inputs;
   for (int index = 0; index < 2; ++index) {
@@ -25,7 +26,8 @@ int run_demo(const CommonArguments& common) {
     inputs[index] = {(folder / (name + ".toml")).string(), common.overrides};
     const Adjustment adjustment = adjust_job(read_job(inputs[index].path, common.overrides));
     write_folder(present(adjustment), (folder / name).string());
-    say(fmt::format("$ sightline adjust {} -o {}\n{}\n\n", inputs[index].path, (folder / name).string(), brief(adjustment.solution.summary)));
+    say(fmt::format("$ sightline adjust {} -o {}\n{}\n\n", inputs[index].path, (folder / name).string(),
+                    brief(adjustment.solution.summary)));
   }
 
   say(fmt::format("$ sightline compare {} {} -o {}\n", inputs[0].path, inputs[1].path, folder.string()));

@@ -52,7 +52,8 @@ void write_json(const EpochPair& pair, Output& out) {
     });
     json.key("global_test").object([&] { write_test(json, comparison.global_test, "deformed"); });
     json.key("reference_test");
-    comparison.reference_test ? json.object([&] { write_test(json, *comparison.reference_test, "deformed"); }) : json.null();
+    comparison.reference_test ? json.object([&] { write_test(json, *comparison.reference_test, "deformed"); })
+                              : json.null();
     json.key("stable").array(comparison.stable());
     json.key("moved").array(comparison.moved());
     json.key("rival").array(comparison.rival);

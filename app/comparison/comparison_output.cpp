@@ -14,14 +14,17 @@ using Cells = std::vector<Cell>;
 
 std::string describe(const ChiSquareTest& test, const char* if_significant, const char* if_not) {
   if (test.dof == 0) return "too few points to be tested";
-  return fmt::format("{:.2f} against {:.2f} on {} of freedom: {}", test.statistic, test.critical, counted(test.dof, "degree"), test.significant ? if_significant : if_not);
+  return fmt::format("{:.2f} against {:.2f} on {} of freedom: {}", test.statistic, test.critical,
+                     counted(test.dof, "degree"), test.significant ? if_significant : if_not);
 }
 
 std::string headline_of(const Comparison& comparison) {
   const std::vector<std::string> moved = comparison.moved();
-  const std::string named = fmt::format("{} of {} moved: {}.", moved.size(), counted(count(comparison.points), "point"), list_names(moved, 20));
+  const std::string named = fmt::format("{} of {} moved: {}.", moved.size(), counted(count(comparison.points), "point"),
+                                        list_names(moved, 20));
   if (!comparison.global_test.significant) {
-    return moved.empty() ? "No deformation found: no point moved by more than its uncertainty explains." : "The network as a whole passes, but " + named;
+    return moved.empty() ? "No deformation found: no point moved by more than its uncertainty explains."
+                         : "The network as a whole passes, but " + named;
   }
   if (!comparison.common_datum && comparison.stable().empty()) return "DEFORMED, and no group of points stayed stable.";
   return "DEFORMED. " + (moved.empty() ? "No single point stands out, so the change is spread over many." : named);
@@ -37,14 +40,43 @@ Sheet displacements(const Comparison& comparison) {
     const PointChange& point = comparison.points[order[index]];
     const Vector3 shift = restricted(point.displacement, point.axes, kMissing);
     const Vector3 sigmas = sigmas_of(point.covariance, point.axes);
-    return Cells{point.id, shift.x(), shift.y(), shift.z(), point.displacement.norm(), sigmas.x(), sigmas.y(), sigmas.z(), point.test.statistic, point.test.critical, point.test.p_value,
-                 point.test.significant ? "MOVED" : point.stable ? "stable" : "not significant", point.reference ? "reference" : ""};
+    return Cells{point.id,
+                 shift.x(),
+                 shift.y(),
+                 shift.z(),
+                 point.displacement.norm(),
+                 sigmas.x(),
+                 sigmas.y(),
+                 sigmas.z(),
+                 point.test.statistic,
+                 point.test.critical,
+                 point.test.p_value,
+                 point.test.significant ? "MOVED"
+                 : point.stable         ? "stable"
+                                        : "not significant",
+                 point.reference ? "reference" : ""};
   };
-  return {"displacements", "Displacements, later minus earlier",
-          fmt::format("Moved points first. A point moved if its test value T is above the limit, which is set so that the chance of naming any still point is {:g} %.", 100 * comparison.alpha),
-          {{"id", "point"}, {"dx", "dx", fine_length}, {"dy", "dy", fine_length}, {"dz", "dz", fine_length}, {"length", "length", fine_length}, {"sx", "sx", fine_length}, {"sy", "sy", fine_length},
-           {"sz", "sz", fine_length}, {"statistic", "T", number}, {"critical", "limit", number}, {"p_value", "p", probability, Detail::report}, {"verdict", "verdict"}, {"role", "role"}},
-          count(order), row, std::clamp(count(comparison.moved()), 40, 200)};
+  return {"displacements",
+          "Displacements, later minus earlier",
+          fmt::format("Moved points first. A point moved if its test value T is above the limit, which is set so that "
+                      "the chance of naming any still point is {:g} %.",
+                      100 * comparison.alpha),
+          {{"id", "point"},
+           {"dx", "dx", fine_length},
+           {"dy", "dy", fine_length},
+           {"dz", "dz", fine_length},
+           {"length", "length", fine_length},
+           {"sx", "sx", fine_length},
+           {"sy", "sy", fine_length},
+           {"sz", "sz", fine_length},
+           {"statistic", "T", number},
+           {"critical", "limit", number},
+           {"p_value", "p", probability, Detail::report},
+           {"verdict", "verdict"},
+           {"role", "role"}},
+          count(order),
+          row,
+          std::clamp(count(comparison.moved()), 40, 200)};
 }
 
 Sheet strain_sheet(const std::optional<Strain>& found) {
@@ -53,32 +85,53 @@ Sheet strain_sheet(const std::optional<Strain>& found) {
   if (found) {
     const int size = rows(found->tensor);
     for (int i = 0; i < size; ++i) {
-      for (int j = i; j < size; ++j) add(fmt::format("e{}{}", "xyz"[i], "xyz"[j]), found->tensor(i, j), found->sigma(i, j));
+      for (int j = i; j < size; ++j)
+        add(fmt::format("e{}{}", "xyz"[i], "xyz"[j]), found->tensor(i, j), found->sigma(i, j));
     }
-    for (int i = 0; i < size; ++i) add(fmt::format("principal {}", i + 1), found->principal[i], found->principal_sigma[i]);
+    for (int i = 0; i < size; ++i)
+      add(fmt::format("principal {}", i + 1), found->principal[i], found->principal_sigma[i]);
     add("dilatation", found->dilatation.value, found->dilatation.sigma);
-    for (int i = 0; i < rows(found->rotation); ++i) add(fmt::format("rotation about {}", "xyz"[size == 2 ? 2 : i]), found->rotation[i], found->rotation_sigma[i]);
+    for (int i = 0; i < rows(found->rotation); ++i)
+      add(fmt::format("rotation about {}", "xyz"[size == 2 ? 2 : i]), found->rotation[i], found->rotation_sigma[i]);
   }
-  return {"strain", "Homogeneous strain", "One tensor for all common points, so it means little when only a few of them moved. Extension is positive; a rotation of 1 ppm is 1 microradian, anticlockwise.",
-          {{"quantity", "quantity"}, {"value", "value", strain}, {"sigma", "sigma", strain}}, count(all), [all](int index) { return all[index]; }};
+  return {"strain",
+          "Homogeneous strain",
+          "One tensor for all common points, so it means little when only a few of them moved. Extension is positive; "
+          "a rotation of 1 ppm is 1 microradian, anticlockwise.",
+          {{"quantity", "quantity"}, {"value", "value", strain}, {"sigma", "sigma", strain}},
+          count(all),
+          [all](int index) { return all[index]; }};
 }
 
 Document document_of(const EpochPair& pair) {
   const Comparison& comparison = pair.comparison;
-  Document document{.title = "Comparison of " + pair.paths[0] + " and " + pair.paths[1], .headline = headline_of(comparison), .warnings = comparison.warnings,
-                    .sheets = {displacements(comparison), strain_sheet(comparison.strain)}, .inputs = pair.files};
-  document.verdict = comparison.global_test.significant ? Verdict::bad : comparison.moved().empty() ? Verdict::good : Verdict::open;
+  Document document{.title = "Comparison of " + pair.paths[0] + " and " + pair.paths[1],
+                    .headline = headline_of(comparison),
+                    .warnings = comparison.warnings,
+                    .sheets = {displacements(comparison), strain_sheet(comparison.strain)},
+                    .inputs = pair.files};
+  document.verdict = comparison.global_test.significant ? Verdict::bad
+                     : comparison.moved().empty()       ? Verdict::good
+                                                        : Verdict::open;
   auto& facts = document.facts;
   for (int index = 0; index < 2; ++index) {
     const std::optional<Solution>& solution = pair.solutions[index];
-    facts.emplace_back(index == 0 ? "Earlier epoch" : "Later epoch", solution ? brief(solution->summary) : "coordinates");
+    facts.emplace_back(index == 0 ? "Earlier epoch" : "Later epoch",
+                       solution ? brief(solution->summary) : "coordinates");
   }
-  facts.emplace_back("Global test", describe(comparison.global_test, "deformed", "congruent") + fmt::format(" (chi-square at {:g} %)", 100 * comparison.alpha));
-  if (comparison.reference_test) facts.emplace_back("Reference points", describe(*comparison.reference_test, "not all stable", "stable"));
+  facts.emplace_back("Global test", describe(comparison.global_test, "deformed", "congruent") +
+                                        fmt::format(" (chi-square at {:g} %)", 100 * comparison.alpha));
+  if (comparison.reference_test)
+    facts.emplace_back("Reference points", describe(*comparison.reference_test, "not all stable", "stable"));
   const std::vector<std::string> stable = comparison.stable();
-  facts.emplace_back("Datum", comparison.common_datum ? "common to both epochs; nothing was transformed"
-      : fmt::format("{}; allows for {}", stable.empty() ? "no stable points" : counted(count(stable), "stable point") + " (" + list_names(stable, 8) + ")",
-                    comparison.freedoms.empty() ? "nothing" : list_names(comparison.freedoms)));
+  facts.emplace_back(
+      "Datum",
+      comparison.common_datum
+          ? "common to both epochs; nothing was transformed"
+          : fmt::format("{}; allows for {}",
+                        stable.empty() ? "no stable points"
+                                       : counted(count(stable), "stable point") + " (" + list_names(stable, 8) + ")",
+                        comparison.freedoms.empty() ? "nothing" : list_names(comparison.freedoms)));
   if (comparison.strain) {
     facts.emplace_back("Strain test", describe(comparison.strain->test, "significant", "not significant"));
     facts.emplace_back("Shape alone", describe(comparison.strain->shape_test, "significant", "not significant"));
@@ -89,12 +142,16 @@ Document document_of(const EpochPair& pair) {
 }
 
 PlanView plan_of(const Comparison& comparison) {
-  PlanView view{.compass = comparison.compass, .ellipse_meaning = fmt::format("{:g} % ellipse of no movement", 100 * (1 - comparison.alpha))};
+  PlanView view{.compass = comparison.compass,
+                .ellipse_meaning = fmt::format("{:g} % ellipse of no movement", 100 * (1 - comparison.alpha))};
   const double factor = chi_square_limit(comparison.alpha, 2);
   for (const PointChange& point : comparison.points) {
     using Symbol = PlanView::Symbol;
     if ((point.axes & kPlan) != kPlan) continue;
-    view.marks.push_back({point.id, point.position.head<2>(), point.test.significant ? Symbol::moved : point.stable ? Symbol::stable : Symbol::target,
+    view.marks.push_back({point.id, point.position.head<2>(),
+                          point.test.significant ? Symbol::moved
+                          : point.stable         ? Symbol::stable
+                                                 : Symbol::target,
                           factor * point.covariance.topLeftCorner<2, 2>(), point.displacement.head<2>()});
   }
   return view;
@@ -105,10 +162,11 @@ PlanView plan_of(const Comparison& comparison) {
 Presentation present(const EpochPair& pair) {
   std::vector<double> sigmas;
   sigmas.reserve(pair.comparison.points.size());
-  for (const PointChange& point : pair.comparison.points) sigmas.push_back(std::sqrt(std::max(0.0, point.covariance.trace()) / 3));
+  for (const PointChange& point : pair.comparison.points)
+    sigmas.push_back(std::sqrt(std::max(0.0, point.covariance.trace()) / 3));
   const bool scaled = !pair.solutions[0] || !pair.solutions[0]->summary.free_scale;
-  return {Style(pair.angle_unit, pair.length_unit, median(sigmas), scaled), [&] { return document_of(pair); }, [&] { return plan_of(pair.comparison); },
-          [&](Output& out) { write_json(pair, out); }, pair.files};
+  return {Style(pair.angle_unit, pair.length_unit, median(sigmas), scaled), [&] { return document_of(pair); },
+          [&] { return plan_of(pair.comparison); }, [&](Output& out) { write_json(pair, out); }, pair.files};
 }
 
 }  // namespace sightline

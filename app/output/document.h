@@ -12,14 +12,27 @@
 namespace sightline {
 
 /// What a cell holds, which decides its unit and digits. The fine kinds are sigmas and residuals.
-enum class Format : std::uint8_t { text, whole, number, ratio, probability, length, fine_length, angle, fine_angle, strain, mixed };
+enum class Format : std::uint8_t {
+  text,
+  whole,
+  number,
+  ratio,
+  probability,
+  length,
+  fine_length,
+  angle,
+  fine_angle,
+  strain,
+  mixed
+};
 
 struct Cell {
   Cell(std::string content) : text(std::move(content)) {}  // NOLINT(google-explicit-constructor)
   Cell(std::string_view content) : text(content) {}        // NOLINT(google-explicit-constructor)
   Cell(const char* content) : text(content) {}             // NOLINT(google-explicit-constructor)
   /// In SI units. `own` is needed in a `mixed` column only.
-  Cell(double value, Format own = Format::number) : number(value), format(own) {}  // NOLINT(google-explicit-constructor)
+  Cell(double value, Format own = Format::number)
+      : number(value), format(own) {}  // NOLINT(google-explicit-constructor)
 
   std::string text;
   double number = kMissing;

@@ -11,7 +11,8 @@
 
 namespace sightline {
 
-/// All the forms of one result. Each is made only if it is asked for. They refer to the result, which must outlive them.
+/// All the forms of one result. Each is made only if it is asked for. They refer to the result, which must outlive
+/// them.
 struct Presentation {
   Style style;
   std::function<Document()> document;

@@ -10,7 +10,8 @@ namespace {
 
 /// In characters, not bytes.
 int width_of(const std::string& text) {
-  return static_cast<int>(std::ranges::count_if(text, [](char c) { return (static_cast<unsigned char>(c) & 0xC0U) != 0x80U; }));
+  return static_cast<int>(
+      std::ranges::count_if(text, [](char c) { return (static_cast<unsigned char>(c) & 0xC0U) != 0x80U; }));
 }
 
 void write_sheet(const Sheet& sheet, const Style& style, Output& out) {
@@ -27,11 +28,13 @@ void write_sheet(const Sheet& sheet, const Style& style, Output& out) {
   for (const std::vector<std::string>& row : grid.rows) {
     std::string line;
     for (int column = 0; column < count(row); ++column) {
-      line += grid.numeric[column] ? fmt::format("  {:>{}}", row[column], widths[column]) : fmt::format("  {:<{}}", row[column], widths[column]);
+      line += grid.numeric[column] ? fmt::format("  {:>{}}", row[column], widths[column])
+                                   : fmt::format("  {:<{}}", row[column], widths[column]);
     }
     out << line.substr(0, line.find_last_not_of(' ') + 1) << '\n';
   }
-  if (sheet.rows > sheet.terminal_rows) out << fmt::format("  ... and {} more; -o DIR or --json gives them all\n", sheet.rows - sheet.terminal_rows);
+  if (sheet.rows > sheet.terminal_rows)
+    out << fmt::format("  ... and {} more; -o DIR or --json gives them all\n", sheet.rows - sheet.terminal_rows);
 }
 
 /// Wraps a paragraph after a label, with the following lines indented to match.
@@ -55,13 +58,16 @@ std::string_view si_unit(Format format) {
 
 }  // namespace
 
-Grid::Grid(const Sheet& sheet, const Style& style, Detail detail, int most_rows) : rows(1 + std::min(sheet.rows, most_rows)) {
+Grid::Grid(const Sheet& sheet, const Style& style, Detail detail, int most_rows)
+    : rows(1 + std::min(sheet.rows, most_rows)) {
   std::vector<std::vector<Cell>> cells;
   cells.reserve(rows.size());
   for (int row = 0; row + 1 < count(rows); ++row) cells.push_back(sheet.row(row));
   for (int index = 0; index < count(sheet.columns); ++index) {
     const SheetColumn& column = sheet.columns[index];
-    const auto filled = [&](const std::vector<Cell>& row) { return known(row[index].number) || !row[index].text.empty(); };
+    const auto filled = [&](const std::vector<Cell>& row) {
+      return known(row[index].number) || !row[index].text.empty();
+    };
     if (column.detail > detail || std::ranges::none_of(cells, filled)) continue;
     numeric.push_back(column.format != Format::text);
     rows[0].push_back(style.heading(column));
@@ -79,7 +85,8 @@ void write_text(const Document& document, const Style& style, Output& out) {
   out << '\n';
   std::size_t width = 0;
   for (const auto& [label, value] : document.facts) width = std::max(width, label.size());
-  for (const auto& [label, value] : document.facts) write_paragraph(fmt::format("  {:<{}}  ", label, width), value, out);
+  for (const auto& [label, value] : document.facts)
+    write_paragraph(fmt::format("  {:<{}}  ", label, width), value, out);
   for (int i = document.leading_sheets; i < count(document.sheets); ++i) write_sheet(document.sheets[i], style, out);
 }
 

@@ -32,7 +32,8 @@ data sheet_data(const Sheet& sheet, const Style& style) {
     std::string& html = parts[row == 0 ? 0 : 1];
     html += "<tr>";
     for (int column = 0; column < count(grid.numeric); ++column) {
-      html += fmt::format("<{0}{1}>{2}</{0}>", row == 0 ? "th" : "td", grid.numeric[column] ? "" : " class=t", html_escape(printable(grid.rows[row][column])));
+      html += fmt::format("<{0}{1}>{2}</{0}>", row == 0 ? "th" : "td", grid.numeric[column] ? "" : " class=t",
+                          html_escape(printable(grid.rows[row][column])));
     }
     html += "</tr>\n";
   }
@@ -40,7 +41,9 @@ data sheet_data(const Sheet& sheet, const Style& style) {
   result.set("title", sheet.title);
   result.set("rows", counted(sheet.rows, "row"));
   result.set("open", sheet.rows <= kFoldedRows);
-  result.set("note", sheet.note + (sheet.rows > kMostRows ? fmt::format(" The first {} rows are shown; {}.csv has all.", kMostRows, sheet.name) : ""));
+  result.set("note", sheet.note + (sheet.rows > kMostRows ? fmt::format(" The first {} rows are shown; {}.csv has all.",
+                                                                        kMostRows, sheet.name)
+                                                          : ""));
   result.set("head", parts[0]);
   result.set("body", parts[1]);
   return result;
@@ -70,11 +73,13 @@ void write_html(const Document& document, const PlanView& plan, const Style& sty
   std::array<data, 2> sheets{data::type::list, data::type::list};
   for (int i = 0; i < count(document.sheets); ++i) {
     const Sheet& sheet = document.sheets[i];
-    if (sheet.rows > 0 && !sheet.title.empty()) sheets[i < document.leading_sheets ? 0 : 1].push_back(sheet_data(sheet, style));
+    if (sheet.rows > 0 && !sheet.title.empty())
+      sheets[i < document.leading_sheets ? 0 : 1].push_back(sheet_data(sheet, style));
   }
   page.set("leading", sheets[0]);
   page.set("sheets", sheets[1]);
-  page.set("sheet", data(kainjow::mustache::partial([] { return std::string(embedded_file("app/report/sheet.html")); })));
+  page.set("sheet",
+           data(kainjow::mustache::partial([] { return std::string(embedded_file("app/report/sheet.html")); })));
   out << kainjow::mustache::mustache(std::string(embedded_file("app/report/report.html"))).render(page);
 }
 

@@ -32,8 +32,8 @@ constexpr auto kSymbols = std::to_array<SymbolStyle>({
     {"stable", "stable point", "m-3,-3h6v6h-6z"},
     {"moved", "moved point", "m0,-6l6,6l-6,6l-6,-6z"},
 });
-constexpr auto kStrokes = std::to_array<std::pair<const char*, const char*>>({
-    {"sight", "observation"}, {"bar", "scale bar or known distance"}, {"suspect", "suspect or rejected"}});
+constexpr auto kStrokes = std::to_array<std::pair<const char*, const char*>>(
+    {{"sight", "observation"}, {"bar", "scale bar or known distance"}, {"suspect", "suspect or rejected"}});
 
 /// The largest of 1, 2, 5 times a power of ten that is at most the value.
 double round_down(double value) {
@@ -62,7 +62,8 @@ class Drawing {
     shift_ = Vector2(kMargin + room / 2, height_ / 2) - scale_ * (low + high) / 2;
     if (sizes.empty()) return;
     const double crowding = std::clamp(100 / std::sqrt(count(view.marks)), 3.0, 20.0);
-    magnification_ = round_down(std::min({1.5 * crowding / median(sizes), 65 / std::ranges::max(sizes), 65 / longest_arrow}) / scale_);
+    magnification_ = round_down(
+        std::min({1.5 * crowding / median(sizes), 65 / std::ranges::max(sizes), 65 / longest_arrow}) / scale_);
   }
 
   std::string draw() {
@@ -78,7 +79,9 @@ class Drawing {
  private:
   Vector2 place(const Vector2& position) const { return scale_ * (to_screen_ * position) + shift_; }
   static std::string move_to(const Vector2& point) { return fmt::format("M{:.1f},{:.1f}", point.x(), point.y()); }
-  static std::string segment(const Vector2& from, const Vector2& to) { return move_to(from) + fmt::format("L{:.1f},{:.1f}", to.x(), to.y()); }
+  static std::string segment(const Vector2& from, const Vector2& to) {
+    return move_to(from) + fmt::format("L{:.1f},{:.1f}", to.x(), to.y());
+  }
 
   static std::string arrow(const Vector2& from, const Vector2& to) {
     const Vector2 back = (from - to).normalized() * std::min(7.0, (from - to).norm() / 2);
@@ -86,10 +89,13 @@ class Drawing {
     return segment(from, to) + segment(to + back + side, to) + segment(to + back - side, to);
   }
 
-  void path(std::string_view css_class, const std::string& data) { svg_ += fmt::format(R"(<path class="{}" d="{}"/>)", css_class, data); }
+  void path(std::string_view css_class, const std::string& data) {
+    svg_ += fmt::format(R"(<path class="{}" d="{}"/>)", css_class, data);
+  }
 
   void text(const Vector2& at, const std::string& content, std::string_view css_class = "key") {
-    svg_ += fmt::format(R"(<text class="{}" x="{:.1f}" y="{:.1f}">{}</text>)", css_class, at.x(), at.y(), kainjow::mustache::html_escape(printable(content)));
+    svg_ += fmt::format(R"(<text class="{}" x="{:.1f}" y="{:.1f}">{}</text>)", css_class, at.x(), at.y(),
+                        kainjow::mustache::html_escape(printable(content)));
   }
 
   /// Writes a line of the legend, and returns where its sample goes.
@@ -103,7 +109,8 @@ class Drawing {
     // Lines that end on the same pixels are drawn once.
     std::set<std::string> segments;
     for (const PlanView::Line& line : view_.lines) {
-      if (line.stroke == stroke) segments.insert(segment(place(line.from).array().round(), place(line.to).array().round()));
+      if (line.stroke == stroke)
+        segments.insert(segment(place(line.from).array().round(), place(line.to).array().round()));
     }
     if (segments.empty()) return;
     const auto [name, meaning] = kStrokes[static_cast<int>(stroke)];
@@ -116,8 +123,10 @@ class Drawing {
   void ellipse(const Vector2& centre, const Eigen::Matrix2d& shape) {
     const double mean = shape.trace() / 2;
     const double half = std::hypot((shape(0, 0) - shape(1, 1)) / 2, shape(0, 1));
-    svg_ += fmt::format(R"svg(<ellipse rx="{:.1f}" ry="{:.1f}" transform="translate({:.1f} {:.1f}) rotate({:.0f})"/>)svg", std::sqrt(mean + half),
-        std::max(0.3, std::sqrt(std::max(0.0, mean - half))), centre.x(), centre.y(), std::atan2(2 * shape(0, 1), shape(0, 0) - shape(1, 1)) / 2 / kDegree);
+    svg_ +=
+        fmt::format(R"svg(<ellipse rx="{:.1f}" ry="{:.1f}" transform="translate({:.1f} {:.1f}) rotate({:.0f})"/>)svg",
+                    std::sqrt(mean + half), std::max(0.3, std::sqrt(std::max(0.0, mean - half))), centre.x(),
+                    centre.y(), std::atan2(2 * shape(0, 1), shape(0, 0) - shape(1, 1)) / 2 / kDegree);
   }
 
   void draw_errors() {
@@ -153,16 +162,20 @@ class Drawing {
     std::vector<const PlanView::Mark*> order;
     order.reserve(view_.marks.size());
     for (const PlanView::Mark& mark : view_.marks) order.push_back(&mark);
-    const auto importance = [](const PlanView::Mark* mark) { return mark->symbol == Symbol::stable ? Symbol::target : mark->symbol; };
+    const auto importance = [](const PlanView::Mark* mark) {
+      return mark->symbol == Symbol::stable ? Symbol::target : mark->symbol;
+    };
     std::ranges::stable_sort(order, std::greater(), importance);
-    if (count(order) > kMostLabels) std::erase_if(order, [&](const PlanView::Mark* mark) { return importance(mark) == Symbol::target; });
+    if (count(order) > kMostLabels)
+      std::erase_if(order, [&](const PlanView::Mark* mark) { return importance(mark) == Symbol::target; });
     std::vector<std::pair<Vector2, double>> taken;
     for (const PlanView::Mark* mark : order) {
       const double width = 6.5 * count(mark->id);
       for (const Vector2& offset : {Vector2(7, -6), Vector2(7, 14), Vector2(-7 - width, -6), Vector2(-7 - width, 14)}) {
         const Vector2 at = place(mark->position) + offset;
         const auto overlaps = [&](const std::pair<Vector2, double>& box) {
-          return std::abs(box.first.y() - at.y()) < 11 && at.x() < box.first.x() + box.second + 2 && box.first.x() < at.x() + width + 2;
+          return std::abs(box.first.y() - at.y()) < 11 && at.x() < box.first.x() + box.second + 2 &&
+                 box.first.x() < at.x() + width + 2;
         };
         if (count(taken) == kMostLabels || std::ranges::any_of(taken, overlaps)) continue;
         taken.emplace_back(at, width);
@@ -184,7 +197,8 @@ class Drawing {
     ruler(length * scale_, fmt::format("{:g} {}", length, metres ? "m" : "units"));
     if (magnification_ > 0) {
       const double fine = round_down(100 / (scale_ * magnification_));
-      ruler(fine * scale_ * magnification_, fmt::format("{:g} {}, magnified {:g} times", 1e3 * fine, style_.unit(Format::fine_length), magnification_));
+      ruler(fine * scale_ * magnification_,
+            fmt::format("{:g} {}, magnified {:g} times", 1e3 * fine, style_.unit(Format::fine_length), magnification_));
     }
     path("ruler", arrow({24, 56}, {24, 26}));
     text({14, 18}, view_.compass == Compass() ? "+y" : "north");
@@ -203,6 +217,8 @@ class Drawing {
 
 }  // namespace
 
-std::string draw_plan(const PlanView& view, const Style& style) { return count(view.marks) < 2 ? "" : Drawing(view, style).draw(); }
+std::string draw_plan(const PlanView& view, const Style& style) {
+  return count(view.marks) < 2 ? "" : Drawing(view, style).draw();
+}
 
 }  // namespace sightline

@@ -13,7 +13,8 @@ XmlFile::XmlFile(std::string path, const std::string& text) : path_(std::move(pa
   for (std::size_t end = text.find('\n'); end != std::string::npos; end = text.find('\n', end + 1)) {
     line_ends_.push_back(static_cast<std::ptrdiff_t>(end));
   }
-  const pugi::xml_parse_result result = document_.load_buffer(text.data(), text.size(), pugi::parse_default, pugi::encoding_utf8);
+  const pugi::xml_parse_result result =
+      document_.load_buffer(text.data(), text.size(), pugi::parse_default, pugi::encoding_utf8);
   if (!result) throw InputError(path_, line_at(result.offset), "not well-formed XML: " + lower(result.description()));
 }
 
@@ -36,9 +37,11 @@ std::vector<pugi::xml_node> XmlFile::children(pugi::xml_node node, const std::ve
     if (child.type() != pugi::node_element) {
       const std::string_view stray = trim(child.value());
       if (stray.empty()) continue;
-      throw InputError(path_, line_at(child.offset_debug() + (stray.data() - child.value())), "stray text " + quote(stray) + "; an element is expected");
+      throw InputError(path_, line_at(child.offset_debug() + (stray.data() - child.value())),
+                       "stray text " + quote(stray) + "; an element is expected");
     }
-    if (std::ranges::find(names, name(child)) == names.end()) fail(child, fmt::format("unknown element in <{}>{}", name(node), expected_one_of(name(child), names)));
+    if (std::ranges::find(names, name(child)) == names.end())
+      fail(child, fmt::format("unknown element in <{}>{}", name(node), expected_one_of(name(child), names)));
     elements.push_back(child);
   }
   return elements;
@@ -47,13 +50,17 @@ std::vector<pugi::xml_node> XmlFile::children(pugi::xml_node node, const std::ve
 void XmlFile::allow(pugi::xml_node node, std::initializer_list<std::string_view> names) const {
   for (const pugi::xml_attribute attribute : node.attributes()) {
     if (std::ranges::find(names, attribute.name()) == names.end()) {
-      fail(node, "unknown attribute " + quote(attribute.name()) + expected_one_of(attribute.name(), {names.begin(), names.end()}));
+      fail(node, "unknown attribute " + quote(attribute.name()) +
+                     expected_one_of(attribute.name(), {names.begin(), names.end()}));
     }
-    if (node.attribute(attribute.name()) != attribute) fail(node, "the attribute " + quote(attribute.name()) + " is given twice");
+    if (node.attribute(attribute.name()) != attribute)
+      fail(node, "the attribute " + quote(attribute.name()) + " is given twice");
   }
 }
 
-std::string_view XmlFile::text(pugi::xml_node node, const char* attribute) { return trim(node.attribute(attribute).value()); }
+std::string_view XmlFile::text(pugi::xml_node node, const char* attribute) {
+  return trim(node.attribute(attribute).value());
+}
 
 std::string_view XmlFile::required(pugi::xml_node node, const char* attribute) const {
   const std::string_view value = text(node, attribute);
@@ -65,7 +72,8 @@ double XmlFile::number(pugi::xml_node node, const char* attribute) const {
   const std::string_view written = text(node, attribute);
   if (written.empty()) return kMissing;
   const std::optional<double> value = to_number(written);
-  if (!value || std::abs(*value) > 1e9) fail(node, fmt::format("{}={} is not a finite number below 1e9", attribute, quote(written)));
+  if (!value || std::abs(*value) > 1e9)
+    fail(node, fmt::format("{}={} is not a finite number below 1e9", attribute, quote(written)));
   return *value;
 }
 

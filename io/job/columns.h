@@ -10,8 +10,10 @@
 namespace sightline::names {
 
 inline constexpr ColumnNames kId = "id|point|name|pt|point_id|point_name|point_no|point_number";
-inline constexpr std::array<ColumnNames, 3> kCoordinate{"x|e|east|easting", "y|n|north|northing", "z|h|height|elevation"};
-inline constexpr std::array<ColumnNames, 3> kCoordinateSigma{"sx|sigma_x|sigma_e|se|sigma_dx", "sy|sigma_y|sigma_n|sn|sigma_dy", "sz|sigma_z|sigma_h|sh|sigma_dz"};
+inline constexpr std::array<ColumnNames, 3> kCoordinate{"x|e|east|easting", "y|n|north|northing",
+                                                        "z|h|height|elevation"};
+inline constexpr std::array<ColumnNames, 3> kCoordinateSigma{
+    "sx|sigma_x|sigma_e|se|sigma_dx", "sy|sigma_y|sigma_n|sn|sigma_dy", "sz|sigma_z|sigma_h|sh|sigma_dz"};
 inline constexpr ColumnNames kRole = "role";
 inline constexpr std::array<ColumnNames, 3> kAxisRole{"role_x", "role_y", "role_z"};
 inline constexpr ColumnNames kSighted = "sighted";
@@ -47,12 +49,48 @@ inline constexpr ColumnNames kFace = "face";
 inline constexpr ColumnNames kInstrument = "instrument";
 inline constexpr ColumnNames kActive = "active";
 /// Columns that belong in a table but play no part in an adjustment.
-inline constexpr std::array<ColumnNames, 4> kRemarks{"time|timestamp", "date", "note|notes|comment|comments|remark|remarks|description", "code"};
+inline constexpr std::array<ColumnNames, 4> kRemarks{"time|timestamp", "date",
+                                                     "note|notes|comment|comments|remark|remarks|description", "code"};
 
 inline const std::vector<ColumnNames>& vocabulary() {
-  static const std::vector<ColumnNames> all{kId, kCoordinate[0], kCoordinate[1], kCoordinate[2], kCoordinateSigma[0], kCoordinateSigma[1], kCoordinateSigma[2],
-      kRole, kStation, kTarget, kBacksight, kHz, kV, kSd, kHd, kAngle, kAzimuth, kDh, kVector[0], kVector[1], kVector[2], kKind, kValue, kSigma,
-      kSigmaHz, kSigmaV, kSigmaSd, kSigmaHd, kSigmaAngle, kSigmaAzimuth, kSigmaDh, kLength, kInstrumentHeight, kTargetHeight, kSet, kFace, kInstrument, kActive};
+  static const std::vector<ColumnNames> all{kId,
+                                            kCoordinate[0],
+                                            kCoordinate[1],
+                                            kCoordinate[2],
+                                            kCoordinateSigma[0],
+                                            kCoordinateSigma[1],
+                                            kCoordinateSigma[2],
+                                            kRole,
+                                            kStation,
+                                            kTarget,
+                                            kBacksight,
+                                            kHz,
+                                            kV,
+                                            kSd,
+                                            kHd,
+                                            kAngle,
+                                            kAzimuth,
+                                            kDh,
+                                            kVector[0],
+                                            kVector[1],
+                                            kVector[2],
+                                            kKind,
+                                            kValue,
+                                            kSigma,
+                                            kSigmaHz,
+                                            kSigmaV,
+                                            kSigmaSd,
+                                            kSigmaHd,
+                                            kSigmaAngle,
+                                            kSigmaAzimuth,
+                                            kSigmaDh,
+                                            kLength,
+                                            kInstrumentHeight,
+                                            kTargetHeight,
+                                            kSet,
+                                            kFace,
+                                            kInstrument,
+                                            kActive};
   return all;
 }
 

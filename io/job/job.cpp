@@ -27,19 +27,22 @@ std::string named_file(const Setting& setting) {
   std::string name = setting.text();
   if (!fs::exists(fs::path(setting.file).parent_path() / name)) std::ranges::replace(name, '\\', '/');
   const fs::path path = fs::path(setting.file).parent_path() / name;
-  if (!fs::exists(path)) setting.fail("there is no file " + quote(path.string()) + "; names are relative to the job file");
+  if (!fs::exists(path))
+    setting.fail("there is no file " + quote(path.string()) + "; names are relative to the job file");
   return path.string();
 }
 
 template <std::size_t Size>
-std::vector<std::array<int, Size>> point_tuples(const Setting& derived, std::string_view key, const NetworkBuilder& builder) {
+std::vector<std::array<int, Size>> point_tuples(const Setting& derived, std::string_view key,
+                                                const NetworkBuilder& builder) {
   std::vector<Setting> entries = items_of(derived, key);
   if (!entries.empty() && entries[0].type != Setting::Type::list) entries = {derived.require(key)};
   std::vector<std::array<int, Size>> tuples;
   for (const Setting& entry : entries) {
     const std::vector<std::string> ids = entry.texts();
     if (ids.size() != Size) entry.fail(counted(Size, "point") + " are expected, not " + std::to_string(ids.size()));
-    std::ranges::transform(ids, tuples.emplace_back().begin(), [&](const std::string& id) { return named_point(entry, id, builder); });
+    std::ranges::transform(ids, tuples.emplace_back().begin(),
+                           [&](const std::string& id) { return named_point(entry, id, builder); });
   }
   return tuples;
 }
@@ -54,13 +57,15 @@ Requests read_requests(const Setting& derived, const NetworkBuilder& builder) {
     for (const Setting& point : points) requests.covariance.push_back(named_point(point, point.text(), builder));
   }
   constexpr int kMostPoints = 3000;
-  if (count(requests.covariance) > kMostPoints) derived.require("covariance").fail("a full covariance is dense; ask for 3000 points at most");
+  if (count(requests.covariance) > kMostPoints)
+    derived.require("covariance").fail("a full covariance is dense; ask for 3000 points at most");
   return requests;
 }
 
 class JobReader {
  public:
-  JobReader(const Setting& settings, Reading& reading, bool with_sigmas) : settings_(settings), reading_(reading), stations_(settings, with_sigmas) {
+  JobReader(const Setting& settings, Reading& reading, bool with_sigmas)
+      : settings_(settings), reading_(reading), stations_(settings, with_sigmas) {
     if (const Setting* units = settings.find("units")) {
       units->allow({"angle", "length"});
       units->read("angle", units_.angle, &Setting::unit, Dimension::angle);
@@ -71,22 +76,29 @@ class JobReader {
 
   void read_gama(const std::string& path, const std::string& text) {
     for (const char* key : {"points", "observations", "correlated"}) {
-      if (const Setting* idle = settings_.find(key)) idle->fail("a .gkf file holds all of its points and observations itself");
+      if (const Setting* idle = settings_.find(key))
+        idle->fail("a .gkf file holds all of its points and observations itself");
     }
-    if (read_gama_file(path, text, builder_, job_.options) && !units_.angle_stated) units_.angle = parse_unit("dms", Dimension::angle);
+    if (read_gama_file(path, text, builder_, job_.options) && !units_.angle_stated)
+      units_.angle = parse_unit("dms", Dimension::angle);
   }
 
   /// The tables that the settings name, and the one given on the command line, if any.
   void read_tables(Table* bare) {
     const bool bare_points = bare != nullptr && !bare->has(names::kStation) && !bare->has(names::kValue) &&
                              std::ranges::any_of(names::kCoordinate, [&](ColumnNames axis) { return bare->has(axis); });
-    const bool observed = (bare != nullptr && !bare_points) || settings_.find("observations") != nullptr || settings_.find("correlated") != nullptr;
+    const bool observed = (bare != nullptr && !bare_points) || settings_.find("observations") != nullptr ||
+                          settings_.find("correlated") != nullptr;
     if (bare_points) read_point_table(*bare, units_.length, observed, builder_, reading_);
-    if (const Setting* points = settings_.find("points")) read_point_table(*open(*points), units_.length, observed, builder_, reading_);
-    if (bare != nullptr && !bare_points) read_observation_table(*bare, units_, stations_, false, builder_, reading_, assumed_);
-    for (const Setting& file : items_of(settings_, "observations")) read_observation_table(*open(file), units_, stations_, false, builder_, reading_, assumed_);
+    if (const Setting* points = settings_.find("points"))
+      read_point_table(*open(*points), units_.length, observed, builder_, reading_);
+    if (bare != nullptr && !bare_points)
+      read_observation_table(*bare, units_, stations_, false, builder_, reading_, assumed_);
+    for (const Setting& file : items_of(settings_, "observations"))
+      read_observation_table(*open(file), units_, stations_, false, builder_, reading_, assumed_);
     for (const Setting& group : items_of(settings_, "correlated")) read_correlated(group);
-    if (builder_.network.points.empty()) settings_.fail(R"(there are no points and no observations; a job begins with observations = ["sightings.csv"])");
+    if (builder_.network.points.empty())
+      settings_.fail(R"(there are no points and no observations; a job begins with observations = ["sightings.csv"])");
     report_assumptions(bare != nullptr);
   }
 
@@ -121,7 +133,8 @@ class JobReader {
   std::unique_ptr<Table> open(const Setting& name) {
     const std::string path = named_file(name);
     std::error_code ignored;
-    if (std::ranges::any_of(builder_.network.files, [&](const std::string& other) { return fs::equivalent(path, other, ignored); })) {
+    if (std::ranges::any_of(builder_.network.files,
+                            [&](const std::string& other) { return fs::equivalent(path, other, ignored); })) {
       name.fail(quote(name.text()) + " is named twice, and would count twice");
     }
     return std::make_unique<Table>(path, read_text(path, reading_), names::vocabulary());
@@ -139,11 +152,13 @@ class JobReader {
     std::vector<int> members = indices(count(all) - first);
     for (int& member : members) member += first;
     const std::string path = named_file(group.require("covariance"));
-    const std::vector<double> matrix = read_covariance_matrix(path, count(members), "the observations of " + group.require("observations").text(), reading_);
+    const std::vector<double> matrix = read_covariance_matrix(
+        path, count(members), "the observations of " + group.require("observations").text(), reading_);
     builder_.add_file(path);
     const auto unit_of = [&](int i) { return traits(all[first + i].kind).angular ? angle.factor : length.factor; };
     try {
-      builder_.correlate(members, count(members), [&](int i, int j) { return matrix[i * members.size() + j] * unit_of(i) * unit_of(j); });
+      builder_.correlate(members, count(members),
+                         [&](int i, int j) { return matrix[i * members.size() + j] * unit_of(i) * unit_of(j); });
     } catch (const ValueError& error) {
       throw InputError(path, 0, error.what());
     }
@@ -151,7 +166,8 @@ class JobReader {
 
   void read_point_covariance(const Setting& table) {
     table.allow({"file", "length", "sigma0"});
-    if (!builder_.network.observations.empty()) table.fail("this is the covariance of a table of points; that of observations goes under [[correlated]]");
+    if (!builder_.network.observations.empty())
+      table.fail("this is the covariance of a table of points; that of observations goes under [[correlated]]");
     Unit length = units_.length;
     double sigma0 = 1;
     table.read("length", length, &Setting::unit, Dimension::length);
@@ -168,12 +184,16 @@ class JobReader {
   void report_assumptions(bool bare) {
     if (const Source& angle = assumed_.unitless_angle; angle.file != kNone && !assumed_.gon_proven) {
       const std::string& file = builder_.network.files[angle.file];
-      if (bare) throw InputError(file, angle.line, "the angles may be gon or degrees; say which with --angle-unit, or in the header as hz[gon]");
+      if (bare)
+        throw InputError(file, angle.line,
+                         "the angles may be gon or degrees; say which with --angle-unit, or in the header as hz[gon]");
       reading_.warnings.push_back(file + ": the job names no angle unit, so gon is assumed; set it under [units]");
     }
     if (!assumed_.sigmas.empty()) {
-      reading_.warnings.push_back("the input gives no sigmas, so these are assumed: " + list_names({assumed_.sigmas.begin(), assumed_.sigmas.end()}) +
-                                  ". Every uncertainty rests on them; set your instrument's under [instrument] or with --set");
+      reading_.warnings.push_back(
+          "the input gives no sigmas, so these are assumed: " +
+          list_names({assumed_.sigmas.begin(), assumed_.sigmas.end()}) +
+          ". Every uncertainty rests on them; set your instrument's under [instrument] or with --set");
     }
   }
 
@@ -191,8 +211,8 @@ class JobReader {
 Job read_job(const std::string& path, const std::vector<std::string>& overrides) {
   const auto overridden = [&](Setting settings, Reading& reading) {
     for (const std::string& assignment : overrides) override_setting(settings, assignment);
-    settings.allow({"observations", "points", "encoding", "units", "instrument", "station", "scale_bar", "distance", "correlated", "covariance",
-                    "adjustment", "tests", "earth", "derived"});
+    settings.allow({"observations", "points", "encoding", "units", "instrument", "station", "scale_bar", "distance",
+                    "correlated", "covariance", "adjustment", "tests", "earth", "derived"});
     settings.read("encoding", reading.encoding, &Setting::text);
     return settings;
   };

@@ -34,10 +34,12 @@ int NetworkBuilder::instrument(std::string_view name) {
   return instruments_.emplace(name, count(network.instruments) - 1).first->second;
 }
 
-void NetworkBuilder::correlate(const std::vector<int>& observations, int band, const std::function<double(int, int)>& covariance) {
+void NetworkBuilder::correlate(const std::vector<int>& observations, int band,
+                               const std::function<double(int, int)>& covariance) {
   Partition parts(count(observations));
   for (int i = 0; i < count(observations); ++i) {
-    if (!(covariance(i, i) > 1e-24)) throw ValueError("variance " + std::to_string(i + 1) + " of the covariance matrix is not positive");
+    if (!(covariance(i, i) > 1e-24))
+      throw ValueError("variance " + std::to_string(i + 1) + " of the covariance matrix is not positive");
     network.observations[observations[i]].sigma = std::sqrt(covariance(i, i));
     for (int j = std::max(0, i - band); j < i; ++j) {
       if (covariance(i, j) != 0) parts.join(i, j);
@@ -50,7 +52,8 @@ void NetworkBuilder::correlate(const std::vector<int>& observations, int band, c
     CorrelatedGroup& group = network.groups.emplace_back();
     for (const int i : members) {
       group.observations.push_back(observations[i]);
-      for (const int j : members) group.covariance.push_back(std::abs(i - j) > band ? 0 : covariance(std::max(i, j), std::min(i, j)));
+      for (const int j : members)
+        group.covariance.push_back(std::abs(i - j) > band ? 0 : covariance(std::max(i, j), std::min(i, j)));
     }
     if (!whitening(Eigen::Map<const Matrix>(group.covariance.data(), count(members), count(members)))) {
       throw ValueError("the covariance matrix is not positive definite; check its order, units and digits");

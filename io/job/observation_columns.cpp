@@ -54,10 +54,17 @@ Column mixed_column(Table& table, ColumnNames names, const Unit& unit) {
 }  // namespace
 
 ObservationColumns::ObservationColumns(Table& table, const TableUnits& units)
-    : station(table.column(names::kStation)), target(table.column(names::kTarget)), backsight(table.column(names::kBacksight)),
-      instrument_height(table.column(names::kInstrumentHeight, units.length)), target_height(table.column(names::kTargetHeight, units.length)),
-      set(table.column(names::kSet)), face(table.column(names::kFace)), instrument(table.column(names::kInstrument)),
-      active(table.column(names::kActive)), length(table.column(names::kLength, units.length)), relative_sigma(table.column(names::kRelativeSigma)) {
+    : station(table.column(names::kStation)),
+      target(table.column(names::kTarget)),
+      backsight(table.column(names::kBacksight)),
+      instrument_height(table.column(names::kInstrumentHeight, units.length)),
+      target_height(table.column(names::kTargetHeight, units.length)),
+      set(table.column(names::kSet)),
+      face(table.column(names::kFace)),
+      instrument(table.column(names::kInstrument)),
+      active(table.column(names::kActive)),
+      length(table.column(names::kLength, units.length)),
+      relative_sigma(table.column(names::kRelativeSigma)) {
   if (!target) target = table.column(names::kId);
   if (!target) table.fail("the column 'target' is missing; a table of sightings has station,target,hz,v,sd");
   for (int pair = 0; pair < 3; ++pair) correlation[pair] = table.column(names::kCorrelation[pair]);
@@ -70,8 +77,10 @@ ObservationColumns::ObservationColumns(Table& table, const TableUnits& units)
   }
   kind_ = table.column(names::kKind);
   if (!kind_) table.fail("the column 'kind' is missing; a table with 'value' has kind,from,to,value,sigma");
-  by_dimension_[0] = {.value = mixed_column(table, names::kValue, units.length), .sigma = mixed_column(table, names::kSigma, units.length)};
-  by_dimension_[1] = {.value = mixed_column(table, names::kValue, units.angle), .sigma = mixed_column(table, names::kSigma, angle_sigma)};
+  by_dimension_[0] = {.value = mixed_column(table, names::kValue, units.length),
+                      .sigma = mixed_column(table, names::kSigma, units.length)};
+  by_dimension_[1] = {.value = mixed_column(table, names::kValue, units.angle),
+                      .sigma = mixed_column(table, names::kSigma, angle_sigma)};
 }
 
 void ObservationColumns::find_kinds(Table& table, const Unit& angle_sigma, const TableUnits& units) {
@@ -80,16 +89,21 @@ void ObservationColumns::find_kinds(Table& table, const Unit& angle_sigma, const
     const bool angular = traits(entry.kind).angular;
     const Column value = table.column(entry.value, angular ? units.angle : units.length);
     // A bare sigma is in the unit of its value.
-    const Unit& sigma_unit = value.unit.sexagesimal() ? parse_unit("arcsec", Dimension::angle) : value.unit_stated || !angular ? value.unit : angle_sigma;
+    const Unit& sigma_unit = value.unit.sexagesimal()        ? parse_unit("arcsec", Dimension::angle)
+                             : value.unit_stated || !angular ? value.unit
+                                                             : angle_sigma;
     values_.push_back({entry.kind, value, table.column(entry.sigma, sigma_unit)});
-    if (!values_.back().sigma && table.has(names::kSigma)) values_.back().sigma = table.column(names::kSigma, sigma_unit);
+    if (!values_.back().sigma && table.has(names::kSigma))
+      values_.back().sigma = table.column(names::kSigma, sigma_unit);
   }
   if (values_.empty()) {
-    table.fail(station ? "no column holds observations; expected some of hz, v, sd, hd, angle, azimuth, dh, dx, dy, dz, or kind and value"
+    table.fail(station ? "no column holds observations; expected some of hz, v, sd, hd, angle, azimuth, dh, dx, dy, "
+                         "dz, or kind and value"
                        : "the column 'station' is missing; a table of sightings has station,target,hz,v,sd");
   }
   for (const ValueColumn& column : values_) {
-    if (column.sigma && column.sigma.index == values_[0].sigma.index && traits(column.kind).angular != traits(values_[0].kind).angular) {
+    if (column.sigma && column.sigma.index == values_[0].sigma.index &&
+        traits(column.kind).angular != traits(values_[0].kind).angular) {
       table.fail(column.sigma, "one sigma cannot serve angles and lengths; use sigma_hz, sigma_v and sigma_sd");
     }
   }
@@ -102,7 +116,8 @@ const std::vector<ValueColumn>& ObservationColumns::values_in_row(const Table& t
     values_[0].kind = kind;
     for (const Column& column : {values_[0].value, values_[0].sigma}) {
       if (table.text(column).empty() || (column.unit.dimension == Dimension::angle) == traits(kind).angular) continue;
-      table.fail(column, "its unit does not suit a " + std::string(traits(kind).name) + "; give angles and lengths a table each, or write the unit in each cell");
+      table.fail(column, "its unit does not suit a " + std::string(traits(kind).name) +
+                             "; give angles and lengths a table each, or write the unit in each cell");
     }
   }
   return values_;

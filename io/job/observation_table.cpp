@@ -13,9 +13,17 @@ namespace {
 
 class RowReader {
  public:
-  RowReader(Table& table, const TableUnits& units, const Stations& stations, bool correlated, NetworkBuilder& builder, Assumptions& assumed)
-      : table_(table), columns_(table, units), stations_(stations), builder_(builder), network_(builder.network), assumed_(assumed),
-        angle_stated_(units.angle_stated), correlated_(correlated), file_(builder.add_file(table.path())) {}
+  RowReader(Table& table, const TableUnits& units, const Stations& stations, bool correlated, NetworkBuilder& builder,
+            Assumptions& assumed)
+      : table_(table),
+        columns_(table, units),
+        stations_(stations),
+        builder_(builder),
+        network_(builder.network),
+        assumed_(assumed),
+        angle_stated_(units.angle_stated),
+        correlated_(correlated),
+        file_(builder.add_file(table.path())) {}
 
   void read_row() {
     if (!is_active()) return;
@@ -38,7 +46,8 @@ class RowReader {
     if (!columns_.active) return true;
     const std::string text = lower(table_.text(columns_.active));
     if (text == "0" || text == "no" || text == "false") return false;
-    if (!text.empty() && text != "1" && text != "yes" && text != "true") table_.fail(columns_.active, quote(text) + " is neither 1 nor 0");
+    if (!text.empty() && text != "1" && text != "yes" && text != "true")
+      table_.fail(columns_.active, quote(text) + " is neither 1 nor 0");
     return true;
   }
 
@@ -48,12 +57,17 @@ class RowReader {
   }
 
   Observation read_ends() {
-    Observation row{.from = point_in(columns_.station), .to = point_in(columns_.target), .back = point_in(columns_.backsight), .source = {file_, table_.line()}};
+    Observation row{.from = point_in(columns_.station),
+                    .to = point_in(columns_.target),
+                    .back = point_in(columns_.backsight),
+                    .source = {file_, table_.line()}};
     if (row.to == kNone) table_.fail("the target has no name");
     if (row.from == row.to || row.back == row.to || (row.back != kNone && row.back == row.from)) {
-      table_.fail(quote(table_.text(row.back == row.to ? columns_.target : columns_.station)) + " stands twice in this row; station, target and backsight are different points");
+      table_.fail(quote(table_.text(row.back == row.to ? columns_.target : columns_.station)) +
+                  " stands twice in this row; station, target and backsight are different points");
     }
-    for (const auto& [column, height] : {std::pair(&columns_.instrument_height, &row.instrument_height), {&columns_.target_height, &row.target_height}}) {
+    for (const auto& [column, height] : {std::pair(&columns_.instrument_height, &row.instrument_height),
+                                         {&columns_.target_height, &row.target_height}}) {
       if (const double value = table_.quantity(*column); known(value)) *height = value;
     }
     if (row.from != station_) {
@@ -66,14 +80,21 @@ class RowReader {
 
   void check(const Observation& observation, const ValueColumn& column) {
     const Kind kind = observation.kind;
-    const auto fail = [&](const std::string& why) { table_.fail(column.value, quote(table_.text(column.value)) + why); };
+    const auto fail = [&](const std::string& why) {
+      table_.fail(column.value, quote(table_.text(column.value)) + why);
+    };
     if (observation.from == kNone && !is_coordinate(kind)) table_.fail("the station has no name");
-    if (kind == Kind::angle && observation.back == kNone) table_.fail("an angle needs a backsight; it runs from there to the target");
+    if (kind == Kind::angle && observation.back == kNone)
+      table_.fail("an angle needs a backsight; it runs from there to the target");
     if (is_distance(kind) && observation.value <= 0) fail(" is no distance; leave the cell empty if none was measured");
     if (!traits(kind).angular) return;
-    if (std::abs(observation.value) > kTurn * (1 + 1e-4)) fail(" is more than a full turn in " + column.value.unit.name + "; check the angle unit");
-    if (kind == Kind::zenith && observation.value < 0) fail(" is negative; v is the zenith angle, which counts from straight up");
-    if (angle_stated_ || column.value.unit_stated || table_.text(column.value).find_first_not_of("+-0123456789.,eE") != std::string_view::npos) return;
+    if (std::abs(observation.value) > kTurn * (1 + 1e-4))
+      fail(" is more than a full turn in " + column.value.unit.name + "; check the angle unit");
+    if (kind == Kind::zenith && observation.value < 0)
+      fail(" is negative; v is the zenith angle, which counts from straight up");
+    if (angle_stated_ || column.value.unit_stated ||
+        table_.text(column.value).find_first_not_of("+-0123456789.,eE") != std::string_view::npos)
+      return;
     if (assumed_.unitless_angle.file == kNone) assumed_.unitless_angle = observation.source;
     assumed_.gon_proven = assumed_.gon_proven || observation.value > 360.1 * kGon;
   }
@@ -101,17 +122,22 @@ class RowReader {
       case Kind::height_difference: {
         const double length = table_.quantity(columns_.length);
         if (length <= 0) table_.fail(columns_.length, "the length of a levelling section is positive");
-        return or_assumed(settings_->sigma_dh, "sigma_dh = 1 mm", 1e-3) * (known(length) ? std::sqrt(length / 1000) : 1);
+        return or_assumed(settings_->sigma_dh, "sigma_dh = 1 mm", 1e-3) *
+               (known(length) ? std::sqrt(length / 1000) : 1);
       }
       default:
-        table_.fail(fmt::format("the {} has no sigma; add sx, sy, sz or sigma, or name a covariance matrix under [[correlated]]", traits(observation.kind).name));
+        table_.fail(fmt::format(
+            "the {} has no sigma; add sx, sy, sz or sigma, or name a covariance matrix under [[correlated]]",
+            traits(observation.kind).name));
     }
   }
 
   int instrument_of(Kind kind) {
-    if (const std::string_view named = table_.text(columns_.instrument); !named.empty()) return builder_.instrument(named);
+    if (const std::string_view named = table_.text(columns_.instrument); !named.empty())
+      return builder_.instrument(named);
     if (!traits(kind).angular && kind != Kind::slope_distance && kind != Kind::horizontal_distance) return kNone;
-    if (instrument_ == kNone) instrument_ = builder_.instrument(settings_->name.empty() ? network_.points[station_].id : settings_->name);
+    if (instrument_ == kNone)
+      instrument_ = builder_.instrument(settings_->name.empty() ? network_.points[station_].id : settings_->name);
     return instrument_;
   }
 
@@ -123,12 +149,15 @@ class RowReader {
     observation.sigma = table_.sigma(column.sigma);
     if (!known(observation.sigma) && !correlated_) observation.sigma = default_sigma(observation);
     if (const double relative = table_.number(columns_.relative_sigma); known(relative) && relative != 0) {
-      if (relative < 0 || relative > 1 || !is_distance(kind)) table_.fail(columns_.relative_sigma, "a relative sigma is a small positive ratio, such as 2e-6, and for distances only");
+      if (relative < 0 || relative > 1 || !is_distance(kind))
+        table_.fail(columns_.relative_sigma,
+                    "a relative sigma is a small positive ratio, such as 2e-6, and for distances only");
       observation.sigma += relative * observation.value;
     }
     observation.instrument = instrument_of(kind);
     if (kind == Kind::direction) {
-      if (set_ == kNone || network_.sets[set_].name != table_.text(columns_.set)) set_ = builder_.set(station_, table_.text(columns_.set));
+      if (set_ == kNone || network_.sets[set_].name != table_.text(columns_.set))
+        set_ = builder_.set(station_, table_.text(columns_.set));
       observation.set = set_;
     }
     network_.observations.push_back(observation);
@@ -141,11 +170,15 @@ class RowReader {
     bool face_two = zenith != row.end() && zenith->value > kPi * (1 + 1e-12);
     if (const std::string face = lower(table_.text(columns_.face)); !face.empty()) {
       const bool stated = face == "2" || face == "ii";
-      if (!stated && face != "1" && face != "i") table_.fail(columns_.face, quote(face) + " is no face; expected 1 or 2");
-      if (zenith != row.end() && stated != face_two) table_.fail(columns_.face, "it contradicts v, which is above half a turn in face II; give readings as they were read");
+      if (!stated && face != "1" && face != "i")
+        table_.fail(columns_.face, quote(face) + " is no face; expected 1 or 2");
+      if (zenith != row.end() && stated != face_two)
+        table_.fail(columns_.face,
+                    "it contradicts v, which is above half a turn in face II; give readings as they were read");
       face_two = stated;
     }
-    for (Observation& observation : row) observation.face_two = face_two && (observation.kind == Kind::direction || observation.kind == Kind::zenith);
+    for (Observation& observation : row)
+      observation.face_two = face_two && (observation.kind == Kind::direction || observation.kind == Kind::zenith);
   }
 
   void correlate_components(int first) {
@@ -197,8 +230,10 @@ void read_observation_table(Table& table, const TableUnits& units, const Station
   const int before = count(builder.network.observations);
   const int header_line = table.line();
   while (table.next()) reader.read_row();
-  if (count(builder.network.observations) == before) throw InputError(table.path(), header_line, "the table has a header but no observations");
-  if (!reader.empty_rows.empty()) reading.warnings.push_back(table.path() + ": nothing was measured on line " + list_names(reader.empty_rows));
+  if (count(builder.network.observations) == before)
+    throw InputError(table.path(), header_line, "the table has a header but no observations");
+  if (!reader.empty_rows.empty())
+    reading.warnings.push_back(table.path() + ": nothing was measured on line " + list_names(reader.empty_rows));
 }
 
 }  // namespace sightline

@@ -5,8 +5,10 @@ namespace {
 
 void read_adjustment(const Setting& table, AdjustOptions& options) {
   table.allow({"sigmas", "confidence", "snoop", "robust", "reweight", "reduce_rounds", "max_iterations", "threads"});
-  if (const Setting* sigmas = table.find("sigmas")) options.a_posteriori = sigmas->choice({"apriori", "aposteriori"}) == 1;
-  if (const Setting* robust = table.find("robust")) options.loss = static_cast<Loss>(robust->choice({"none", "huber", "cauchy"}));
+  if (const Setting* sigmas = table.find("sigmas"))
+    options.a_posteriori = sigmas->choice({"apriori", "aposteriori"}) == 1;
+  if (const Setting* robust = table.find("robust"))
+    options.loss = static_cast<Loss>(robust->choice({"none", "huber", "cauchy"}));
   table.read("confidence", options.confidence, &Setting::probability);
   table.read("snoop", options.snoop, &Setting::flag);
   table.read("reweight", options.reweight, &Setting::flag);
@@ -40,7 +42,8 @@ void read_earth(const Setting& table, EarthOptions& earth) {
     if (count(parts) != 2) origin->fail(R"(x and y are expected, such as ["934000 m", "332000 m"])");
     for (int axis = 0; axis < 2; ++axis) earth.origin[axis] = parts[axis].quantity(Dimension::length);
   }
-  if (table.find("model") == nullptr && !table.members.empty()) table.fail(R"(the key 'model' is missing; these settings apply to model = "sphere")");
+  if (table.find("model") == nullptr && !table.members.empty())
+    table.fail(R"(the key 'model' is missing; these settings apply to model = "sphere")");
 }
 
 }  // namespace

@@ -10,7 +10,10 @@ namespace {
 
 struct Columns {
   Columns(Table& table, const Unit& length)
-      : id(table.column(names::kId)), role(table.column(names::kRole)), sigma(table.column(names::kSigma, length)), sighted(table.column(names::kSighted)) {
+      : id(table.column(names::kId)),
+        role(table.column(names::kRole)),
+        sigma(table.column(names::kSigma, length)),
+        sighted(table.column(names::kSighted)) {
     for (int axis = 0; axis < 3; ++axis) {
       coordinate[axis] = table.column(names::kCoordinate[axis], length);
       axis_sigma[axis] = table.column(names::kCoordinateSigma[axis], length);
@@ -18,10 +21,13 @@ struct Columns {
     }
     if (!id) id = table.column(names::kTarget);
     if (!id) table.fail("the column 'id' is missing; a point table has id,x,y,z");
-    if (bool(coordinate[0]) != bool(coordinate[1]) || (!coordinate[0] && !coordinate[2] && !role)) table.fail("a point table has the columns id,x,y,z or id,x,y or id,z");
+    if (bool(coordinate[0]) != bool(coordinate[1]) || (!coordinate[0] && !coordinate[2] && !role))
+      table.fail("a point table has the columns id,x,y,z or id,x,y or id,z");
     for (const ColumnNames remark : names::kRemarks) table.column(remark);
     // The further columns of an adjustment's own table of points.
-    for (const ColumnNames own : {"semi_major", "semi_middle", "semi_minor", "rays", "ray_gap", "intersection_angle", "map_east", "map_north", "map_height"}) table.column(own);
+    for (const ColumnNames own : {"semi_major", "semi_middle", "semi_minor", "rays", "ray_gap", "intersection_angle",
+                                  "map_east", "map_north", "map_height"})
+      table.column(own);
   }
 
   Column id;
@@ -37,7 +43,8 @@ std::string role_of(const Table& table, const Columns& columns, int axis) {
   static const std::vector<std::string> roles{"free", "fixed", "datum", "weighted", "reference", "object"};
   const Column& column = table.text(columns.axis_role[axis]).empty() ? columns.role : columns.axis_role[axis];
   std::string role = lower(table.text(column));
-  if (!role.empty() && std::ranges::find(roles, role) == roles.end()) table.fail(column, "unknown role " + quote(table.text(column)) + expected_one_of(role, roles));
+  if (!role.empty() && std::ranges::find(roles, role) == roles.end())
+    table.fail(column, "unknown role " + quote(table.text(column)) + expected_one_of(role, roles));
   return role;
 }
 
@@ -57,8 +64,10 @@ Axes read_point(Table& table, const Columns& columns, Point& point) {
     if (role == "weighted" && given && known(point.sigma[axis])) weighted |= axis_bit(axis);
     point.reference = point.reference || role == "reference";
   }
-  if (needs_value == "fixed" && point.axes_with(Role::fixed) == 0) table.fail("point " + quote(point.id) + " is fixed, but has no coordinates");
-  if (needs_value == "weighted" && weighted == 0) table.fail("point " + quote(point.id) + " is weighted, but has no coordinate with a sigma; add sx, sy, sz");
+  if (needs_value == "fixed" && point.axes_with(Role::fixed) == 0)
+    table.fail("point " + quote(point.id) + " is fixed, but has no coordinates");
+  if (needs_value == "weighted" && weighted == 0)
+    table.fail("point " + quote(point.id) + " is weighted, but has no coordinate with a sigma; add sx, sy, sz");
   point.wanted = point.given_axes();
   point.weighted = weighted != 0;
   point.station_only = lower(table.text(columns.sighted)) == "no";
@@ -67,7 +76,8 @@ Axes read_point(Table& table, const Columns& columns, Point& point) {
 
 }  // namespace
 
-void read_point_table(Table& table, const Unit& length, bool observe_weighted, NetworkBuilder& builder, Reading& reading) {
+void read_point_table(Table& table, const Unit& length, bool observe_weighted, NetworkBuilder& builder,
+                      Reading& reading) {
   const Columns columns(table, length);
   table.report_other_columns(names::vocabulary(), reading.warnings);
   Network& network = builder.network;
@@ -77,14 +87,19 @@ void read_point_table(Table& table, const Unit& length, bool observe_weighted, N
     const std::string_view id = table.text(columns.id);
     if (id.empty()) table.fail("the point has no id");
     if (const int earlier = builder.find_point(id); earlier != kNone) {
-      table.fail(fmt::format("point {} is already listed on line {}; keep one", quote(id), network.points[earlier].source.line));
+      table.fail(fmt::format("point {} is already listed on line {}; keep one", quote(id),
+                             network.points[earlier].source.line));
     }
     const int index = builder.point(id, source);
     Point& point = network.points[index];
     const Axes weighted = read_point(table, columns, point);
     for (const int axis : axis_list(observe_weighted ? weighted : 0)) {
-      network.observations.push_back({.kind = along_axis(Kind::coordinate_x, axis), .control = true, .to = index, .value = point.given[axis],
-                                      .sigma = point.sigma[axis], .source = source});
+      network.observations.push_back({.kind = along_axis(Kind::coordinate_x, axis),
+                                      .control = true,
+                                      .to = index,
+                                      .value = point.given[axis],
+                                      .sigma = point.sigma[axis],
+                                      .source = source});
     }
   }
 }

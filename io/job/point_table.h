@@ -5,7 +5,9 @@
 
 namespace sightline {
 
-/// Reads `id,x,y,z` with optional sigmas and roles. With `observe_weighted`, a weighted coordinate becomes an observation.
-void read_point_table(Table& table, const Unit& length, bool observe_weighted, NetworkBuilder& builder, Reading& reading);
+/// Reads `id,x,y,z` with optional sigmas and roles. With `observe_weighted`, a weighted coordinate becomes an
+/// observation.
+void read_point_table(Table& table, const Unit& length, bool observe_weighted, NetworkBuilder& builder,
+                      Reading& reading);
 
 }  // namespace sightline

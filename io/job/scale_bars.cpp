@@ -25,17 +25,21 @@ Expansion expansion_of(const Setting& bar) {
   const Setting* expansion = bar.find("expansion");
   if (expansion == nullptr) {
     for (const char* key : {"temperature", "sigma_temperature"}) {
-      if (const Setting* idle = bar.find(key)) idle->fail("a temperature needs the bar's 'expansion', such as \"11.5 ppm/K\"");
+      if (const Setting* idle = bar.find(key))
+        idle->fail("a temperature needs the bar's 'expansion', such as \"11.5 ppm/K\"");
     }
     return {};
   }
-  const double coefficient = to_number(expansion->text()) ? expansion->number() : expansion->quantity(Dimension::expansion);
-  if (std::abs(coefficient) > 1e-3) expansion->fail(quote(expansion->text()) + " per kelvin is no material's; steel has \"11.5 ppm/K\"");
+  const double coefficient =
+      to_number(expansion->text()) ? expansion->number() : expansion->quantity(Dimension::expansion);
+  if (std::abs(coefficient) > 1e-3)
+    expansion->fail(quote(expansion->text()) + " per kelvin is no material's; steel has \"11.5 ppm/K\"");
   const Setting* calibrated_at = bar.find("calibrated_at");
   const Setting* temperature = bar.find("temperature");
   const double reference = calibrated_at != nullptr ? temperature_of(*calibrated_at) : 20;
   const double warming = temperature != nullptr ? temperature_of(*temperature) - reference : 0;
-  if (!(std::abs(warming) < 200)) bar.fail("'temperature' and 'calibrated_at' are more than 200 K apart; write them like \"23.5 degC\"");
+  if (!(std::abs(warming) < 200))
+    bar.fail("'temperature' and 'calibrated_at' are more than 200 K apart; write them like \"23.5 degC\"");
   double sigma_temperature = 0;
   bar.read("sigma_temperature", sigma_temperature, &Setting::positive, Dimension::temperature);
   return {1 + coefficient * warming, std::abs(coefficient) * sigma_temperature};
@@ -45,7 +49,9 @@ Expansion expansion_of(const Setting& bar) {
 std::vector<std::pair<Setting, std::vector<std::string>>> positions_of(const Setting& bar) {
   const Setting* positions = bar.find("positions");
   const Setting* marks = bar.find("marks");
-  if ((positions != nullptr ? 1 : 0) + (marks != nullptr ? 1 : 0) + (bar.find("from") != nullptr || bar.find("to") != nullptr ? 1 : 0) > 1) {
+  if ((positions != nullptr ? 1 : 0) + (marks != nullptr ? 1 : 0) +
+          (bar.find("from") != nullptr || bar.find("to") != nullptr ? 1 : 0) >
+      1) {
     bar.fail("name the bar's points in one way: 'from' and 'to', or 'marks', or 'positions'");
   }
   if (marks != nullptr) return {{*marks, marks->texts()}};
@@ -59,15 +65,19 @@ std::vector<std::pair<Setting, std::vector<std::string>>> positions_of(const Set
 
 int named_point(const Setting& setting, const std::string& id, const NetworkBuilder& builder) {
   const int point = builder.find_point(id);
-  if (point == kNone) setting.fail("undefined point " + quote(id) + ": it is in no table" + builder.network.suggest_point(id));
+  if (point == kNone)
+    setting.fail("undefined point " + quote(id) + ": it is in no table" + builder.network.suggest_point(id));
   return point;
 }
 
 void read_scale_bar(const Setting& bar, int file, NetworkBuilder& builder) {
-  bar.allow({"from", "to", "length", "sigma", "expansion", "calibrated_at", "temperature", "sigma_temperature", "marks", "lengths", "positions", "repeatability", "name"});
+  bar.allow({"from", "to", "length", "sigma", "expansion", "calibrated_at", "temperature", "sigma_temperature", "marks",
+             "lengths", "positions", "repeatability", "name"});
   std::vector<double> lengths;
-  for (const Setting& length : bar.require(bar.find("lengths") != nullptr ? "lengths" : "length").items()) lengths.push_back(length.positive(Dimension::length));
-  if (lengths.empty() || (bar.find("lengths") != nullptr && bar.find("length") != nullptr)) bar.fail("give either 'length', or 'lengths' with at least one");
+  for (const Setting& length : bar.require(bar.find("lengths") != nullptr ? "lengths" : "length").items())
+    lengths.push_back(length.positive(Dimension::length));
+  if (lengths.empty() || (bar.find("lengths") != nullptr && bar.find("length") != nullptr))
+    bar.fail("give either 'length', or 'lengths' with at least one");
   const DistanceSigma sigma = bar.require("sigma").parse(parse_distance_sigma);
   const Expansion expansion = expansion_of(bar);
   const auto positions = positions_of(bar);
@@ -77,7 +87,8 @@ void read_scale_bar(const Setting& bar, int file, NetworkBuilder& builder) {
   std::vector<int> observations;
   for (const auto& [setting, marks] : positions) {
     if (marks.size() != lengths.size() + 1) {
-      setting.fail(fmt::format("{} for {}; each length runs from the first mark to one more", counted(count(marks), "mark"), counted(count(lengths), "length")));
+      setting.fail(fmt::format("{} for {}; each length runs from the first mark to one more",
+                               counted(count(marks), "mark"), counted(count(lengths), "length")));
     }
     const bool plain = setting.type == Setting::Type::table;
     const int zero = named_point(plain ? bar.require("from") : setting, marks[0], builder);
@@ -85,7 +96,11 @@ void read_scale_bar(const Setting& bar, int file, NetworkBuilder& builder) {
       const int end = named_point(plain ? bar.require("to") : setting, marks[i + 1], builder);
       if (end == zero) setting.fail(quote(marks[0]) + " is at both ends; a length joins two points");
       observations.push_back(count(builder.network.observations));
-      builder.network.observations.push_back({.kind = Kind::scale_bar, .from = zero, .to = end, .value = lengths[i] * expansion.factor, .source = {file, setting.line}});
+      builder.network.observations.push_back({.kind = Kind::scale_bar,
+                                              .from = zero,
+                                              .to = end,
+                                              .value = lengths[i] * expansion.factor,
+                                              .source = {file, setting.line}});
     }
   }
   // Lengths from one zero mark share half of their variance. Positions share the calibration and the temperature.

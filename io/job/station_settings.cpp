@@ -32,7 +32,9 @@ StationSettings read_station(const Setting& table, StationSettings settings, boo
   table.allow(keys);
   table.read(name_key, settings.name, &Setting::text);
   table.read("levelled", settings.mounting.levelled, &Setting::flag);
-  for (const auto& [key, member] : {std::pair("centring", &Mounting::centring), {"target_centring", &Mounting::target_centring}, {"pointing", &Mounting::pointing}}) {
+  for (const auto& [key, member] : {std::pair("centring", &Mounting::centring),
+                                    {"target_centring", &Mounting::target_centring},
+                                    {"pointing", &Mounting::pointing}}) {
     table.read(key, settings.mounting.*member, &Setting::quantity, Dimension::length);
     if (settings.mounting.*member < 0) table.require(key).fail("a sigma is not negative");
   }
@@ -53,7 +55,8 @@ Stations::Stations(const Setting& job, bool with_sigmas) {
   for (const Setting& station : stations != nullptr ? stations->items() : std::vector<Setting>()) {
     const StationSettings settings = read_station(station, defaults_, with_sigmas, true);
     const Setting& id = station.require("id");
-    if (!own_.try_emplace(id.text(), id, settings).second) id.fail("station " + quote(id.text()) + " is described twice; keep one");
+    if (!own_.try_emplace(id.text(), id, settings).second)
+      id.fail("station " + quote(id.text()) + " is described twice; keep one");
   }
 }
 
@@ -78,7 +81,9 @@ void Stations::apply(NetworkBuilder& builder) const {
   }
   for (const auto& [id, entry] : own_) {
     const int point = builder.find_point(id);
-    if (point == kNone || !measured[point]) entry.first.fail("undefined station " + quote(id) + ": nothing is measured from it" + (point == kNone ? network.suggest_point(id) : ""));
+    if (point == kNone || !measured[point])
+      entry.first.fail("undefined station " + quote(id) + ": nothing is measured from it" +
+                       (point == kNone ? network.suggest_point(id) : ""));
   }
 }
 

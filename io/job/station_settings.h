@@ -31,7 +31,8 @@ class Stations {
 
   const StationSettings& operator[](const std::string& id) const;
 
-  /// Gives the points their mountings and the instruments their unknowns. Refuses a `[[station]]` that measured nothing.
+  /// Gives the points their mountings and the instruments their unknowns. Refuses a `[[station]]` that measured
+  /// nothing.
   void apply(NetworkBuilder& builder) const;
 
  private:

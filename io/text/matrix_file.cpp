@@ -19,21 +19,28 @@ char find_delimiter(std::string_view text, int size) {
     if (last.find(delimiter) != std::string_view::npos) return delimiter;
   }
   const bool commas = last.find(',') != std::string_view::npos;
-  return commas && size > 1 && (last.find('.') != std::string_view::npos || last.find(' ') == std::string_view::npos || last.find(", ") != std::string_view::npos) ? ',' : ' ';
+  return commas && size > 1 &&
+                 (last.find('.') != std::string_view::npos || last.find(' ') == std::string_view::npos ||
+                  last.find(", ") != std::string_view::npos)
+             ? ','
+             : ' ';
 }
 
 bool is_labels(const std::vector<std::string_view>& cells) {
-  return std::ranges::none_of(cells, [](std::string_view cell) { return to_number(DecimalMark().with_point(cell)).has_value(); });
+  return std::ranges::none_of(
+      cells, [](std::string_view cell) { return to_number(DecimalMark().with_point(cell)).has_value(); });
 }
 
-void read_row(std::vector<std::string_view> cells, int row, int size, DecimalMark& decimal, std::vector<double>& matrix) {
+void read_row(std::vector<std::string_view> cells, int row, int size, DecimalMark& decimal,
+              std::vector<double>& matrix) {
   while (cells.back().empty()) cells.pop_back();
   if (row >= size || (count(cells) != size && count(cells) != row + 1)) {
     throw ValueError(fmt::format("row {} has {}", row + 1, counted(count(cells), "number")));
   }
   matrix.resize(static_cast<std::size_t>(row + 1) * size, kMissing);
   const auto at = [&](int i, int j) -> double& { return matrix[static_cast<std::size_t>(i) * size + j]; };
-  for (int column = 0; column < count(cells); ++column) at(row, column) = parse_number(decimal.with_point(cells[column]));
+  for (int column = 0; column < count(cells); ++column)
+    at(row, column) = parse_number(decimal.with_point(cells[column]));
   if (at(row, row) < 0) throw ValueError(fmt::format("the variance in column {} is negative", row + 1));
   for (int column = 0; column < row; ++column) {
     if (std::abs(at(row, column) - at(column, row)) > 1e-3 * std::sqrt(at(row, row) * at(column, column))) {
@@ -45,7 +52,8 @@ void read_row(std::vector<std::string_view> cells, int row, int size, DecimalMar
 
 }  // namespace
 
-std::vector<double> read_covariance_matrix(const std::string& path, int size, const std::string& what, Reading& reading) {
+std::vector<double> read_covariance_matrix(const std::string& path, int size, const std::string& what,
+                                           Reading& reading) {
   const std::string text = read_text(path, reading);
   Records records(text, find_delimiter(text, size));
   DecimalMark decimal;
@@ -57,7 +65,9 @@ std::vector<double> read_covariance_matrix(const std::string& path, int size, co
     }
     if (row < size) throw ValueError("it ends after " + counted(row, "row"));
   } catch (const ValueError& error) {
-    throw InputError(path, records.line(), fmt::format("{0}; a symmetric matrix of {1} by {1} is expected, for {2}", error.what(), size, what));
+    throw InputError(
+        path, records.line(),
+        fmt::format("{0}; a symmetric matrix of {1} by {1} is expected, for {2}", error.what(), size, what));
   }
   return matrix;
 }

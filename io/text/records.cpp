@@ -29,9 +29,13 @@ bool Records::read_cell() {
   const bool quoted = rest_.starts_with('"');
   if (quoted) cells_.push_back(read_quoted());
   std::size_t end = 0;
-  while (end < rest_.size() && rest_[end] != delimiter_ && rest_[end] != '\n' && (delimiter_ != ' ' || rest_[end] != '\t')) ++end;
+  while (end < rest_.size() && rest_[end] != delimiter_ && rest_[end] != '\n' &&
+         (delimiter_ != ' ' || rest_[end] != '\t'))
+    ++end;
   const std::string_view cell = trim(rest_.substr(0, end));
-  if (quoted && !cell.empty()) throw ValueError(quote(cell) + " follows a closing quotation mark; a quotation mark inside a cell is written twice");
+  if (quoted && !cell.empty())
+    throw ValueError(quote(cell) +
+                     " follows a closing quotation mark; a quotation mark inside a cell is written twice");
   if (!quoted) cells_.push_back(cell);
   rest_.remove_prefix(end);
   if (delimiter_ == ' ') skip_padding();
@@ -61,12 +65,13 @@ std::string_view DecimalMark::with_point(std::string_view cell) {
   const bool comma = cell.find(',') != std::string_view::npos;
   const bool point = cell.find('.') != std::string_view::npos;
   if (!comma && !point) return cell;
-  if (comma && point) throw ValueError(quote(cell) + " has both a comma and a point; write numbers without thousands separators");
+  if (comma && point)
+    throw ValueError(quote(cell) + " has both a comma and a point; write numbers without thousands separators");
   const char mark = comma ? ',' : '.';
   if (mark_ == 0) mark_ = mark;
   if (mark != mark_) {
-    throw ValueError(quote(cell) + " has a " + (comma ? "comma" : "point") + ", but earlier numbers have a decimal " + (comma ? "point" : "comma") +
-                     "; use one decimal mark and no thousands separators");
+    throw ValueError(quote(cell) + " has a " + (comma ? "comma" : "point") + ", but earlier numbers have a decimal " +
+                     (comma ? "point" : "comma") + "; use one decimal mark and no thousands separators");
   }
   if (point) return cell;
   buffer_ = cell;

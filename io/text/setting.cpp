@@ -11,19 +11,25 @@ namespace {
 
 constexpr std::string_view kCommandLine = "--set";
 
-std::string joined(const std::string& path, std::string_view key) { return (path.empty() ? "" : path + ".") + std::string(key); }
+std::string joined(const std::string& path, std::string_view key) {
+  return (path.empty() ? "" : path + ".") + std::string(key);
+}
 
 Setting convert(const toml::node& node, std::string_view key, const std::string& path, const std::string& file) {
   using enum Setting::Type;
-  Setting setting{table, std::string(key), path, file, file == kCommandLine ? 0 : static_cast<int>(node.source().begin.line), "", {}};
+  Setting setting{
+      table, std::string(key), path, file, file == kCommandLine ? 0 : static_cast<int>(node.source().begin.line), "",
+      {}};
   if (const toml::table* entries = node.as_table()) {
-    for (const auto& [name, member] : *entries) setting.members.push_back(convert(member, name.str(), joined(path, name.str()), file));
+    for (const auto& [name, member] : *entries)
+      setting.members.push_back(convert(member, name.str(), joined(path, name.str()), file));
   } else if (const toml::array* elements = node.as_array()) {
     setting.type = list;
     for (const toml::node& element : *elements) setting.members.push_back(convert(element, key, path, file));
   } else if (node.is_number()) {
     setting.type = number;
-    setting.written = node.is_integer() ? std::to_string(node.as_integer()->get()) : fmt::format("{}", node.as_floating_point()->get());
+    setting.written = node.is_integer() ? std::to_string(node.as_integer()->get())
+                                        : fmt::format("{}", node.as_floating_point()->get());
   } else if (node.is_boolean()) {
     setting.type = flag;
     setting.written = node.as_boolean()->get() ? "true" : "false";
@@ -38,7 +44,8 @@ Setting convert(const toml::node& node, std::string_view key, const std::string&
 
 Setting& member_for(Setting& parent, const std::string& key) {
   const std::string file(kCommandLine);
-  if (parent.type == Setting::Type::table && parent.path == "station" && parent.members.empty()) parent.type = Setting::Type::list;
+  if (parent.type == Setting::Type::table && parent.path == "station" && parent.members.empty())
+    parent.type = Setting::Type::list;
   if (parent.type == Setting::Type::list) {
     for (int i = 0; i < count(parent.members); ++i) {
       const Setting* id = parent.members[i].type == Setting::Type::table ? parent.members[i].find("id") : nullptr;
@@ -47,14 +54,19 @@ Setting& member_for(Setting& parent, const std::string& key) {
     const Setting id{Setting::Type::text, "id", joined(parent.path, "id"), file, 0, key, {}};
     return parent.members.emplace_back(Setting{Setting::Type::table, parent.key, parent.path, file, 0, "", {id}});
   }
-  if (parent.type != Setting::Type::table) throw InputError(file, 0, quote(parent.path) + " is a single value, and has no key " + quote(key));
+  if (parent.type != Setting::Type::table)
+    throw InputError(file, 0, quote(parent.path) + " is a single value, and has no key " + quote(key));
   const auto found = std::ranges::find(parent.members, key, &Setting::key);
-  return found != parent.members.end() ? *found : parent.members.emplace_back(Setting{Setting::Type::table, key, joined(parent.path, key), file, 0, "", {}});
+  return found != parent.members.end() ? *found
+                                       : parent.members.emplace_back(Setting{
+                                             Setting::Type::table, key, joined(parent.path, key), file, 0, "", {}});
 }
 
 }  // namespace
 
-void Setting::fail(const std::string& message) const { throw InputError(file, line, (path.empty() ? "" : printable(path) + ": ") + message); }
+void Setting::fail(const std::string& message) const {
+  throw InputError(file, line, (path.empty() ? "" : printable(path) + ": ") + message);
+}
 
 const Setting* Setting::find(std::string_view name) const {
   if (type != Type::table) fail("a table of keys is expected here");
@@ -72,7 +84,8 @@ void Setting::allow(const std::vector<std::string>& names) const {
   if (type != Type::table) fail("a table of keys is expected here");
   for (const Setting& member : members) {
     if (std::ranges::find(names, member.key) == names.end()) {
-      throw InputError(member.file, member.line, "unknown key " + quote(member.path) + expected_one_of(member.key, names));
+      throw InputError(member.file, member.line,
+                       "unknown key " + quote(member.path) + expected_one_of(member.key, names));
     }
   }
 }
@@ -108,13 +121,15 @@ double Setting::number() const { return parse(parse_number); }
 
 double Setting::probability() const {
   const double value = number();
-  if (value < 1e-12 || value > 1 - 1e-12) fail(quote(written) + " is no probability; it lies between 0 and 1, such as 0.05");
+  if (value < 1e-12 || value > 1 - 1e-12)
+    fail(quote(written) + " is no probability; it lies between 0 and 1, such as 0.05");
   return value;
 }
 
 int Setting::integer(int least, int most) const {
   const double value = number();
-  if (value < least || value > most || value != std::floor(value)) fail(fmt::format("{} is not a whole number from {} to {}", quote(written), least, most));
+  if (value < least || value > most || value != std::floor(value))
+    fail(fmt::format("{} is not a whole number from {} to {}", quote(written), least, most));
   return static_cast<int>(value);
 }
 
@@ -138,14 +153,16 @@ Setting parse_settings(const std::string& path, const std::string& text) {
   try {
     return convert(toml::parse(text), "", "", path);
   } catch (const toml::parse_error& error) {
-    throw InputError(path, static_cast<int>(error.source().begin.line), "not valid TOML: " + printable(error.description()));
+    throw InputError(path, static_cast<int>(error.source().begin.line),
+                     "not valid TOML: " + printable(error.description()));
   }
 }
 
 void override_setting(Setting& root, const std::string& assignment) {
   const std::string file(kCommandLine);
   const std::size_t equals = assignment.find('=');
-  if (equals == std::string::npos) throw InputError(file, 0, quote(assignment) + " has no value; write table.key=value");
+  if (equals == std::string::npos)
+    throw InputError(file, 0, quote(assignment) + " has no value; write table.key=value");
   Setting* target = &root;
   for (const std::string& key : split(assignment.substr(0, equals), '.')) target = &member_for(*target, key);
   const std::string value(trim(assignment.substr(equals + 1)));

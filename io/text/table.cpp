@@ -34,8 +34,10 @@ std::vector<std::string> usual_names(const std::vector<ColumnNames>& vocabulary)
 
 Table::Header Table::parse_header(std::string_view cell) {
   const std::size_t open = cell.find_first_of("[(");
-  if (open == std::string_view::npos || (cell.back() != ']' && cell.back() != ')')) return {std::string(cell), normalised(cell), ""};
-  return {std::string(cell), normalised(trim(cell.substr(0, open))), std::string(trim(cell.substr(open + 1, cell.size() - open - 2)))};
+  if (open == std::string_view::npos || (cell.back() != ']' && cell.back() != ')'))
+    return {std::string(cell), normalised(cell), ""};
+  return {std::string(cell), normalised(trim(cell.substr(0, open))),
+          std::string(trim(cell.substr(open + 1, cell.size() - open - 2)))};
 }
 
 Table::Table(std::string path, std::string text, const std::vector<ColumnNames>& vocabulary)
@@ -68,7 +70,9 @@ void Table::find_header(const std::vector<ColumnNames>& vocabulary) {
       if (most == count(records.cells())) break;
     }
   }
-  if (most < 2) throw InputError(path_, 1, "no header line; the first row names the columns, such as station,target,hz,v,sd or id,x,y,z");
+  if (most < 2)
+    throw InputError(path_, 1,
+                     "no header line; the first row names the columns, such as station,target,hz,v,sd or id,x,y,z");
 }
 
 bool Table::has(ColumnNames names) const {
@@ -79,7 +83,9 @@ Column Table::column(ColumnNames names) {
   Column found;
   for (int index = 0; index < count(headers_); ++index) {
     if (!matches(headers_[index].name, names)) continue;
-    if (found) fail(fmt::format("the columns {} and {} mean the same; keep one", quote(headers_[found.index].written), quote(headers_[index].written)));
+    if (found)
+      fail(fmt::format("the columns {} and {} mean the same; keep one", quote(headers_[found.index].written),
+                       quote(headers_[index].written)));
     found.index = index;
     headers_[index].used = true;
   }
@@ -106,7 +112,9 @@ void Table::report_other_columns(const std::vector<ColumnNames>& vocabulary, std
     const std::string hint = header.name.size() > 3 ? did_you_mean(header.written, usual_names(vocabulary)) : "";
     others.push_back(quote(header.written) + (hint.empty() ? "" : " (" + hint.substr(2) + ")"));
   }
-  if (!others.empty()) warnings.push_back(fmt::format("{}:{}: ignored {}: {}", path_, line(), others.size() == 1 ? "column" : "columns", list_names(others)));
+  if (!others.empty())
+    warnings.push_back(fmt::format("{}:{}: ignored {}: {}", path_, line(), others.size() == 1 ? "column" : "columns",
+                                   list_names(others)));
 }
 
 bool Table::next() {
@@ -121,7 +129,9 @@ bool Table::next() {
   for (int index = count(headers_); index < count(cells); ++index) fits = fits && cells[index].empty();
   if (!fits) {
     fail(fmt::format("{}, but the header has {}; {}", counted(count(cells), "cell"), headers_.size(),
-        cells.size() < headers_.size() ? "a value that was not measured keeps its empty cell" : "a cell that holds the delimiter, such as a decimal comma, needs quotes"));
+                     cells.size() < headers_.size()
+                         ? "a value that was not measured keeps its empty cell"
+                         : "a cell that holds the delimiter, such as a decimal comma, needs quotes"));
   }
   return true;
 }
@@ -140,7 +150,8 @@ double Table::quantity(const Column& column) {
 
 double Table::sigma(const Column& column) {
   const double value = quantity(column);
-  if (value < kSmallestSigma) fail(column, quote(text(column)) + " is no sigma; a sigma is positive, and at least 1e-12 m or rad");
+  if (value < kSmallestSigma)
+    fail(column, quote(text(column)) + " is no sigma; a sigma is positive, and at least 1e-12 m or rad");
   return value;
 }
 
@@ -154,6 +165,8 @@ double Table::number(const Column& column) {
 
 void Table::fail(const std::string& message) const { throw InputError(path_, line(), message); }
 
-void Table::fail(const Column& column, const std::string& message) const { fail("column " + quote(headers_[column.index].written) + ": " + message); }
+void Table::fail(const Column& column, const std::string& message) const {
+  fail("column " + quote(headers_[column.index].written) + ": " + message);
+}
 
 }  // namespace sightline

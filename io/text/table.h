@@ -49,7 +49,9 @@ class Table {
   int line() const { return records_.line(); }
 
   /// Empty if the table lacks the column.
-  std::string_view text(const Column& column) const { return column ? records_.cells()[column.index] : std::string_view(); }
+  std::string_view text(const Column& column) const {
+    return column ? records_.cells()[column.index] : std::string_view();
+  }
   /// In SI units; missing for an empty cell. A cell may carry its own unit.
   double quantity(const Column& column);
   /// A positive quantity, or missing.

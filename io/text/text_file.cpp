@@ -37,7 +37,9 @@ std::string read_bytes(const std::string& path) {
   return bytes;
 }
 
-int line_at(std::string_view text, std::size_t offset) { return 1 + static_cast<int>(std::ranges::count(text.substr(0, offset), '\n')); }
+int line_at(std::string_view text, std::size_t offset) {
+  return 1 + static_cast<int>(std::ranges::count(text.substr(0, offset), '\n'));
+}
 
 /// Nothing if the encoding is unknown. `valid` gets the number of bytes that could be converted.
 std::optional<std::string> convert(std::string_view bytes, const std::string& encoding, std::size_t& valid) {
@@ -61,7 +63,8 @@ std::string decode(const std::string& path, std::string_view bytes, const std::s
   std::optional<std::string> text = convert(bytes, encoding, valid);
   if (!text) throw InputError(path, 0, "unknown encoding " + quote(encoding) + "; use a name such as windows-1250");
   if (valid < bytes.size()) {
-    throw InputError(path, line_at(*text, text->size()), "this is not " + encoding + " text; save it as UTF-8, or name its code page with --encoding");
+    throw InputError(path, line_at(*text, text->size()),
+                     "this is not " + encoding + " text; save it as UTF-8, or name its code page with --encoding");
   }
   return std::move(*text);
 }
@@ -118,7 +121,9 @@ std::string read_text(const std::string& path, Reading& reading) {
     if (encoding.empty()) encoding = reading.encoding;
     if (encoding.empty()) {
       encoding = "windows-1252";
-      reading.warnings.push_back(path + ": not Unicode, so read as windows-1252; if accented names look wrong, name the code page with --encoding");
+      reading.warnings.push_back(
+          path +
+          ": not Unicode, so read as windows-1252; if accented names look wrong, name the code page with --encoding");
     }
     text = decode(path, text, encoding);
   }

@@ -10,7 +10,9 @@
 namespace sightline {
 namespace {
 
-[[noreturn]] void fail(const std::string& name) { throw std::system_error(errno, std::generic_category(), "cannot write " + name); }
+[[noreturn]] void fail(const std::string& name) {
+  throw std::system_error(errno, std::generic_category(), "cannot write " + name);
+}
 
 }  // namespace
 

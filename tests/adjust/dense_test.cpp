@@ -19,7 +19,8 @@ constexpr int kCoordinates = 3 * kPoints;
 Simulation every_kind(unsigned s, bool anchored) {
   Simulation scene(s);
   scene.sigma_angle = 1e-5;
-  for (int k = 0; k < kStations; ++k) scene.station(fmt::format("S{}", k), scene.in_box({40.0 * k, -60, 0}, {40.0 * k + 9, -30, 9}));
+  for (int k = 0; k < kStations; ++k)
+    scene.station(fmt::format("S{}", k), scene.in_box({40.0 * k, -60, 0}, {40.0 * k + 9, -30, 9}));
   for (int i = kStations; i < kPoints; ++i) scene.point(fmt::format("T{}", i), scene.in_box({0, 0, 0}, {90, 50, 20}));
   for (int k = 0; k < kStations; ++k) {
     for (int i = kStations; i < kPoints; ++i) {
@@ -57,7 +58,8 @@ struct Dense {
         std::array<std::vector<Vector3>, 2> nudged{at, at};
         nudged[0][column / 3][column % 3] += 1e-4;
         nudged[1][column / 3][column % 3] -= 1e-4;
-        design(i, column) = wrap_signed(Simulation::value_of(all[i], nudged[0]) - Simulation::value_of(all[i], nudged[1])) / 2e-4;
+        design(i, column) =
+            wrap_signed(Simulation::value_of(all[i], nudged[0]) - Simulation::value_of(all[i], nudged[1])) / 2e-4;
       }
       const double zero = all[i].set == kNone ? 0 : solution.stations[all[i].set].orientations[0].second.value;
       if (all[i].set != kNone) design(i, kCoordinates + all[i].set) = -1;
@@ -65,7 +67,8 @@ struct Dense {
       covariance(i, i) = square(all[i].sigma);
     }
     for (const CorrelatedGroup& group : scene.network.groups) {
-      covariance(group.observations, group.observations) = Eigen::Map<const Matrix>(group.covariance.data(), count(group.observations), count(group.observations));
+      covariance(group.observations, group.observations) =
+          Eigen::Map<const Matrix>(group.covariance.data(), count(group.observations), count(group.observations));
     }
     weight = solve_square(covariance, Matrix::Identity(count(all), count(all)));
 
@@ -94,7 +97,8 @@ struct Dense {
 };
 
 void expect_reliability(const Dense& dense, const Solution& solution) {
-  const Matrix redundancy = Matrix::Identity(dense.design.rows(), dense.design.rows()) - product(dense.design, dense.influence);
+  const Matrix redundancy =
+      Matrix::Identity(dense.design.rows(), dense.design.rows()) - product(dense.design, dense.influence);
   const Matrix tested = product(dense.weight, redundancy);
   const Vector pull = product(dense.weight, dense.residuals);
   for (int i = 0; i < rows(redundancy); ++i) {
@@ -114,7 +118,8 @@ void expect_reliability(const Dense& dense, const Solution& solution) {
     }
     EXPECT_NEAR(result.mdb_shift, longest, 1e-4 * longest);
     const Matrix seen = product(dense.design, shift);
-    EXPECT_NEAR(result.mdb_distortion, std::sqrt(inner_product(seen, product(dense.weight, seen))(0, 0)), 1e-4 * result.mdb_distortion);
+    EXPECT_NEAR(result.mdb_distortion, std::sqrt(inner_product(seen, product(dense.weight, seen))(0, 0)),
+                1e-4 * result.mdb_distortion);
   }
 }
 
@@ -129,10 +134,13 @@ TEST(Dense, CovariancesAndReliabilityAgree) {
     const Matrix expected = dense.cofactors.topLeftCorner(kCoordinates, kCoordinates);
     EXPECT_LT((covariance_of(solution, indices(kPoints)) - expected).norm(), 1e-6 * expected.norm());
     for (int point = 0; point < kPoints; ++point) {
-      EXPECT_LT((solution.points[point].covariance - expected.block<3, 3>(3L * point, 3L * point)).norm(), 1e-6 * expected.norm());
+      EXPECT_LT((solution.points[point].covariance - expected.block<3, 3>(3L * point, 3L * point)).norm(),
+                1e-6 * expected.norm());
     }
     for (int k = 0; k < kStations; ++k) {
-      EXPECT_NEAR(square(solution.stations[k].orientations[0].second.sigma) / dense.cofactors(kCoordinates + k, kCoordinates + k), 1, 1e-5);
+      EXPECT_NEAR(square(solution.stations[k].orientations[0].second.sigma) /
+                      dense.cofactors(kCoordinates + k, kCoordinates + k),
+                  1, 1e-5);
     }
     expect_reliability(dense, solution);
   }
@@ -154,10 +162,13 @@ TEST(Dense, DerivedQuantitiesPropagateTheFullCovariance) {
       gradient[column] = (function(nudged) - function(at)) / 1e-6;
     }
     EXPECT_NEAR(wrap_signed(estimate.value - function(at)), 0, 1e-10);
-    EXPECT_NEAR(estimate.sigma, std::sqrt(gradient.dot(Vector(product(dense.cofactors, gradient)))), 1e-4 * estimate.sigma);
+    EXPECT_NEAR(estimate.sigma, std::sqrt(gradient.dot(Vector(product(dense.cofactors, gradient)))),
+                1e-4 * estimate.sigma);
   };
   const auto measured = [](Kind kind) -> Function {
-    return [=](const std::vector<Vector3>& at) { return Simulation::value_of({.kind = kind, .from = 4, .to = 11, .back = 0}, at); };
+    return [=](const std::vector<Vector3>& at) {
+      return Simulation::value_of({.kind = kind, .from = 4, .to = 11, .back = 0}, at);
+    };
   };
   const Relation relation = relate(solution, 4, 11);
   expect(relation.distance, measured(Kind::slope_distance));
@@ -166,7 +177,9 @@ TEST(Dense, DerivedQuantitiesPropagateTheFullCovariance) {
   expect({relation.difference.z(), std::sqrt(relation.covariance(2, 2))}, measured(Kind::height_difference));
   const Corner corner = corner_at(solution, 0, 4, 11);
   expect(corner.horizontal_angle, measured(Kind::angle));
-  expect(corner.angle, [](const std::vector<Vector3>& at) { return std::acos((at[0] - at[4]).normalized().dot((at[11] - at[4]).normalized())); });
+  expect(corner.angle, [](const std::vector<Vector3>& at) {
+    return std::acos((at[0] - at[4]).normalized().dot((at[11] - at[4]).normalized()));
+  });
 }
 
 TEST(Dense, ARejectedObservationIsTestedAsIfItWereIn) {

@@ -28,16 +28,19 @@ TEST(Datum, TheDefectFollowsFromObservationsAndFixedCoordinates) {
     int fixed_points;
     std::array<int, 3> shifts_rotations_scale;
   };
-  for (const Case& c : {Case{kMissing, 2, 0, {3, 1, 0}}, Case{kMissing, 0, 0, {3, 1, 1}}, Case{0.3, 2, 0, {3, 3, 0}}, Case{0.3, 0, 0, {3, 3, 1}},
-                        Case{kMissing, 2, 1, {0, 1, 0}}, Case{0.3, 0, 1, {0, 3, 1}}, Case{0.3, 0, 2, {0, 1, 0}}, Case{0.3, 0, 3, {0, 0, 0}}}) {
+  for (const Case& c : {Case{kMissing, 2, 0, {3, 1, 0}}, Case{kMissing, 0, 0, {3, 1, 1}}, Case{0.3, 2, 0, {3, 3, 0}},
+                        Case{0.3, 0, 0, {3, 3, 1}}, Case{kMissing, 2, 1, {0, 1, 0}}, Case{0.3, 0, 1, {0, 3, 1}},
+                        Case{0.3, 0, 2, {0, 1, 0}}, Case{0.3, 0, 3, {0, 0, 0}}}) {
     Simulation scene = workshop(seed(0), {.tilt = c.tilt, .bars = c.bars});
     for (int point = 0; point < c.fixed_points; ++point) scene.give(10 + point, Role::fixed);
     const Solution solution = adjust(scene.network);
     const Summary& summary = solution.summary;
-    EXPECT_EQ((std::array{summary.free_shifts, summary.free_rotations, summary.free_scale ? 1 : 0}), c.shifts_rotations_scale);
+    EXPECT_EQ((std::array{summary.free_shifts, summary.free_rotations, summary.free_scale ? 1 : 0}),
+              c.shifts_rotations_scale);
     EXPECT_EQ(joined(solution.warnings).starts_with("NO SCALE"), summary.free_scale);
     EXPECT_NEAR(summary.vtpv, adjust_from_truth(scene).summary.vtpv, 1e-4);
-    for (int point = 0; point < c.fixed_points; ++point) EXPECT_EQ(solution.points[10 + point].position, scene.truth[10 + point]);
+    for (int point = 0; point < c.fixed_points; ++point)
+      EXPECT_EQ(solution.points[10 + point].position, scene.truth[10 + point]);
   }
 }
 
@@ -99,7 +102,8 @@ TEST(Datum, PlanAndHeightsMayBeSeparateNetworksOfDifferentPoints) {
   EXPECT_EQ(solution.points[0].axes, kSpace);
   EXPECT_EQ(solution.points[5].axes, kPlan);
   EXPECT_EQ(solution.points[benchmark].axes, kHeight);
-  EXPECT_NEAR(solution.points[1].position.z() - solution.points[2].position.z(), scene.truth[1].z() - scene.truth[2].z(), 6e-4);
+  EXPECT_NEAR(solution.points[1].position.z() - solution.points[2].position.z(),
+              scene.truth[1].z() - scene.truth[2].z(), 6e-4);
 }
 
 TEST(Undetermined, APointSeenFromOneStationIsNamedAndTheRestIsAdjusted) {
@@ -138,7 +142,8 @@ TEST(Undetermined, AStationWithOneCommonTargetTakesItsOwnTargetsWithIt) {
     if (approximations) scene.give_all(0.01);
     const Solution solution = adjust(scene.network);
     ASSERT_EQ(solution.undetermined.size(), 4U);
-    EXPECT_THAT(solution.undetermined[0].reason, HasSubstr("can move without changing any observation (hinged, own0, own1, own2)"));
+    EXPECT_THAT(solution.undetermined[0].reason,
+                HasSubstr("can move without changing any observation (hinged, own0, own1, own2)"));
     EXPECT_EQ(solution.summary.defect, 4);
   }
 }
@@ -156,15 +161,18 @@ TEST(Undetermined, APointKeepsItsHeightWhenOnlyItsPlanIsOpen) {
 TEST(Failure, ADisconnectedNetworkNamesItsParts) {
   Simulation scene = workshop(seed(0), {});
   const int station = scene.station("far", {50, 0, 0});
-  for (const char* id : {"F1", "F2"}) scene.sight(station, scene.point(id, scene.in_box({52, 0, 0}, {60, 5, 2})), kPolar);
-  EXPECT_THAT(failure_of(scene), StartsWith("geometry: the network is disconnected: no observation joins [far, F1, F2] to the rest"));
+  for (const char* id : {"F1", "F2"})
+    scene.sight(station, scene.point(id, scene.in_box({52, 0, 0}, {60, 5, 2})), kPolar);
+  EXPECT_THAT(failure_of(scene),
+              StartsWith("geometry: the network is disconnected: no observation joins [far, F1, F2] to the rest"));
   // With control of its own, each part is in order.
   for (const int point : {0, 1, station, station + 1}) scene.give(point, Role::fixed);
   EXPECT_LT(largest_error(scene, adjust(scene.network)), 3e-3);
 }
 
 TEST(Failure, NothingThatCanBeDetermined) {
-  EXPECT_THAT(failure_of(workshop(seed(0), {.stations = 1, .bars = 0})), AllOf(HasSubstr("no point can be determined"), HasSubstr("T1: seen from one station only")));
+  EXPECT_THAT(failure_of(workshop(seed(0), {.stations = 1, .bars = 0})),
+              AllOf(HasSubstr("no point can be determined"), HasSubstr("T1: seen from one station only")));
   Simulation scene = workshop(seed(0), {.stations = 2, .targets = 4, .tilt = 0.2, .bars = 0});
   scene.give_all();
   EXPECT_THAT(failure_of(scene), AllOf(HasSubstr("not rigid"), HasSubstr("can move without changing any observation")));
@@ -196,10 +204,13 @@ TEST(Sights, AVerticalSightAndTwoMarksAtOnePlaceDoNoHarm) {
 
 TEST(Sights, TheRayGapIsTheShortestSegmentBetweenTwoRays) {
   Simulation scene(0);
-  for (const auto& [id, place] : {std::pair("A", Vector3(0, 0, 0)), {"B", Vector3(7.729819, 0, 0.4)}}) scene.give(scene.station(id, place), Role::fixed);
+  for (const auto& [id, place] : {std::pair("A", Vector3(0, 0, 0)), {"B", Vector3(7.729819, 0, 0.4)}})
+    scene.give(scene.station(id, place), Role::fixed);
   scene.point("P", {3, 5, 1});
   const std::array readings{100 - 61.166, 100 - 14.042, 300 + 54.005, 100 - 9.081};
-  for (int i = 0; i < 4; ++i) scene.network.observations[scene.measure(i % 2 == 0 ? Kind::azimuth : Kind::zenith, i / 2, 2, 1e-4)].value = readings[i] * kGon;
+  for (int i = 0; i < 4; ++i)
+    scene.network.observations[scene.measure(i % 2 == 0 ? Kind::azimuth : Kind::zenith, i / 2, 2, 1e-4)].value =
+        readings[i] * kGon;
   const PointResult point = adjust(scene.network).points[2];
   EXPECT_EQ(point.rays, 2);
   EXPECT_NEAR(point.ray_gap, 1.5355e-3, 2e-7);
@@ -216,7 +227,8 @@ TEST(Solver, ResultsDoNotDependOnThreadsOrOnTheSolver) {
     const Solution two = adjust(scene.network, {.loss = targets > 1000 ? Loss::huber : Loss::squared, .threads = 2});
     for (int point = 0; point < targets; ++point) {
       ASSERT_LT((one.points[point].position - two.points[point].position).norm(), 1e-9);
-      ASSERT_LT((one.points[point].covariance - two.points[point].covariance).norm(), 1e-5 * one.points[point].covariance.norm());
+      ASSERT_LT((one.points[point].covariance - two.points[point].covariance).norm(),
+                1e-5 * one.points[point].covariance.norm());
     }
   }
 }
@@ -234,7 +246,9 @@ TEST(Solver, AVeryFlexibleTraverseKeepsItsSigmas) {
   }
   const Solution solution = adjust(scene.network);
   const Vector3 sideways(0.8, -0.6, 0);
-  EXPECT_NEAR(sideways.dot(solution.points.back().covariance * sideways) / (1e-10 * kLegs * (kLegs + 1.0) * (2 * kLegs + 1) / 6), 1, 1e-3);
+  EXPECT_NEAR(sideways.dot(solution.points.back().covariance * sideways) /
+                  (1e-10 * kLegs * (kLegs + 1.0) * (2 * kLegs + 1) / 6),
+              1, 1e-3);
 }
 
 /// Stations kilometres apart on a sphere, observed with explicit vectors to its centre. Coordinates are Cartesian.
@@ -243,8 +257,11 @@ Simulation on_sphere(unsigned s, const EarthOptions& earth, double refraction) {
   for (int i = 0; i < 7; ++i) scene.station(fmt::format("P{}", i), scene.in_box({-2000, -2000, 0}, {2000, 2000, 400}));
   const Vector3 centre(0, 0, -earth.radius);
   for (int from = 0; from < 7; ++from) {
-    const Vector3 up = ((scene.truth[from] - centre).normalized() + Vector3(earth.deflection_east, earth.deflection_north, 0)).normalized();
-    scene.attitude[from] *= rotation_from_vector(cross(up, Vector3::UnitZ()).normalized() * angle_between(up, Vector3::UnitZ()));
+    const Vector3 up =
+        ((scene.truth[from] - centre).normalized() + Vector3(earth.deflection_east, earth.deflection_north, 0))
+            .normalized();
+    scene.attitude[from] *=
+        rotation_from_vector(cross(up, Vector3::UnitZ()).normalized() * angle_between(up, Vector3::UnitZ()));
     for (int to = 0; to < 7; ++to) {
       if (to == from) continue;
       scene.sight(from, to, {.sd = true, .face_two = to % 2 == 1});
@@ -265,7 +282,8 @@ TEST(RoundEarth, CurvatureRefractionAndDeflectionAreModelled) {
   EXPECT_LT(largest_error(scene, round), 0.01);
   EXPECT_THAT(joined(round.warnings), Not(HasSubstr("flat Earth")));
   EXPECT_GT(adjust(scene.network, {.earth = {.round = true, .origin = {0, 0}}}).summary.sigma0, 2);
-  EXPECT_THAT(joined(adjust(scene.network).warnings), HasSubstr("a flat Earth is wrong by more than sigma in 42 zenith angles"));
+  EXPECT_THAT(joined(adjust(scene.network).warnings),
+              HasSubstr("a flat Earth is wrong by more than sigma in 42 zenith angles"));
   EXPECT_THAT(joined(adjust(workshop(seed(0), {}).network).warnings), Not(HasSubstr("flat Earth")));
 }
 

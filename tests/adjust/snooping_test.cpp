@@ -23,9 +23,12 @@ std::set<int> plant_blunders(Simulation& scene, int number) {
   while (count(planted) < number) {
     const int index = scene.pick(count(scene.network.observations));
     Observation& observation = scene.network.observations[index];
-    if (clean.observations[index].redundancy < 0.45 || observation.kind == Kind::scale_bar || !targets.insert(observation.to).second) continue;
+    if (clean.observations[index].redundancy < 0.45 || observation.kind == Kind::scale_bar ||
+        !targets.insert(observation.to).second)
+      continue;
     const double largest = observation.kind == Kind::slope_distance ? 3 : observation.kind == Kind::zenith ? 0.15 : 3;
-    const double size = 10 * observation.sigma * std::pow(largest / (10 * observation.sigma), std::max(0.0, scene.uniform(-0.2, 1)));
+    const double size =
+        10 * observation.sigma * std::pow(largest / (10 * observation.sigma), std::max(0.0, scene.uniform(-0.2, 1)));
     observation.value += observation.value > size && scene.pick(2) == 0 ? -size : size;
     planted.insert(index);
   }
@@ -65,12 +68,14 @@ TEST(Snooping, FindsSeveralBlundersOfAnySizeWithoutStartingValues) {
   Tally tally;
   for (int run = 0; run < 90; ++run) {
     SCOPED_TRACE(fmt::format("seed {}", seed(run)));
-    Simulation scene = workshop(seed(run), {.targets = 25, .tilt = run % 2 == 0 ? kMissing : 0.5, .pointing = {.sd = run % 3 == 0}});
+    Simulation scene =
+        workshop(seed(run), {.targets = 25, .tilt = run % 2 == 0 ? kMissing : 0.5, .pointing = {.sd = run % 3 == 0}});
     const std::set<int> wrong = plant_blunders(scene, 6);
     if (run % 5 == 0) scene.give_all(0.01);
     tally.add(scene, wrong, 1e-3);
   }
-  RecordProperty("result", fmt::format("{} planted, {} missed, {} innocent", tally.planted, tally.missed, tally.innocent));
+  RecordProperty("result",
+                 fmt::format("{} planted, {} missed, {} innocent", tally.planted, tally.missed, tally.innocent));
   EXPECT_LE(tally.missed, tally.planted / 50);
   EXPECT_LE(tally.innocent, tally.planted / 25);
 }
@@ -79,12 +84,14 @@ TEST(Snooping, FindsSwappedNamesWithoutStartingValues) {
   Tally tally;
   for (int run = 0; run < 60; ++run) {
     SCOPED_TRACE(fmt::format("seed {}", seed(run)));
-    Simulation scene = workshop(seed(run), {.stations = 3 + run % 2, .tilt = run % 4 < 2 ? kMissing : 0.5, .pointing = {.sd = run % 3 == 0}});
+    Simulation scene = workshop(
+        seed(run), {.stations = 3 + run % 2, .tilt = run % 4 < 2 ? kMissing : 0.5, .pointing = {.sd = run % 3 == 0}});
     std::set<int> wrong = swap_names(scene, 20, 1, 9);
     wrong.merge(swap_names(scene, 21, 12, 5));
     tally.add(scene, wrong, 1e-3);
   }
-  RecordProperty("result", fmt::format("{} planted, {} missed, {} innocent", tally.planted, tally.missed, tally.innocent));
+  RecordProperty("result",
+                 fmt::format("{} planted, {} missed, {} innocent", tally.planted, tally.missed, tally.innocent));
   EXPECT_LE(tally.missed, tally.planted / 50);
   EXPECT_LE(tally.innocent, tally.planted / 25);
 }
@@ -110,7 +117,8 @@ TEST(Snooping, CopesWithManyBlundersInLargerNetworks) {
 
 TEST(Snooping, LeavesCleanNetworksAloneAtTheStatedRate) {
   int touched = 0;
-  for (int run = 0; run < 300; ++run) touched += adjust_from_truth(workshop(seed(run), {.targets = 12}), kSnoop).summary.rejected > 0 ? 1 : 0;
+  for (int run = 0; run < 300; ++run)
+    touched += adjust_from_truth(workshop(seed(run), {.targets = 12}), kSnoop).summary.rejected > 0 ? 1 : 0;
   EXPECT_LE(touched, 25);  // 15 are expected at most, with a sigma of 3.8
 }
 

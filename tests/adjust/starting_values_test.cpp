@@ -27,7 +27,8 @@ bool expect_true_minimum(const Simulation& scene, double tolerance = 0.02) {
   return ambiguous;
 }
 
-void for_seeds(int runs, const std::function<Simulation(unsigned)>& make, int most_ambiguous = 0, double tolerance = 0.02) {
+void for_seeds(int runs, const std::function<Simulation(unsigned)>& make, int most_ambiguous = 0,
+               double tolerance = 0.02) {
   int ambiguous = 0;
   for (int run = 0; run < runs; ++run) {
     SCOPED_TRACE(fmt::format("seed {}", seed(run)));
@@ -41,13 +42,17 @@ TEST(StartingValues, AngleOnlyNetworksReachTheTrueMinimumAndTheirEllipsoidsCover
   int points = 0;
   for (int run = 0; run < 200; ++run) {
     SCOPED_TRACE(fmt::format("seed {}", seed(run)));
-    const Simulation scene = workshop(seed(run), {.stations = 2 + run % 4, .targets = 10 + run % 17, .tilt = 30 * kDegree, .depth = run % 5 == 0 ? 0.05 : 2});
+    const Simulation scene = workshop(
+        seed(run),
+        {.stations = 2 + run % 4, .targets = 10 + run % 17, .tilt = 30 * kDegree, .depth = run % 5 == 0 ? 0.05 : 2});
     EXPECT_FALSE(expect_true_minimum(scene));
     const Solution solution = adjust(scene.network);
     ASSERT_EQ(solution.summary.defect, 6);
     const std::vector<Vector3> errors = errors_of(scene, solution);
     for (int p = 0; p < count(errors); ++p, ++points) {
-      covered += squared_sigmas(errors[p], solution.points[p].covariance) <= square(solution.summary.confidence_factor[3]) ? 1 : 0;
+      covered +=
+          squared_sigmas(errors[p], solution.points[p].covariance) <= square(solution.summary.confidence_factor[3]) ? 1
+                                                                                                                    : 0;
     }
   }
   RecordProperty("coverage", fmt::format("{} of {}", covered, points));
@@ -55,7 +60,8 @@ TEST(StartingValues, AngleOnlyNetworksReachTheTrueMinimumAndTheirEllipsoidsCover
 }
 
 TEST(StartingValues, LevelledTheodolitesNeedFewTargets) {
-  for_seeds(60, [](unsigned s) { return workshop(s, {.stations = 2 + static_cast<int>(s % 3), .targets = 5, .bars = 1}); });
+  for_seeds(60,
+            [](unsigned s) { return workshop(s, {.stations = 2 + static_cast<int>(s % 3), .targets = 5, .bars = 1}); });
 }
 
 TEST(StartingValues, TwoTiltedTheodolitesAndSevenTargets) {
@@ -64,26 +70,38 @@ TEST(StartingValues, TwoTiltedTheodolitesAndSevenTargets) {
 
 TEST(StartingValues, TargetsNearlyInAPlane) {
   for (const double depth : {0.1, 0.01, 0.002}) {
-    for_seeds(40, [&](unsigned s) { return workshop(s, {.stations = 2, .targets = 15, .tilt = 30 * kDegree, .depth = depth, .bars = 1}); }, 1);
+    for_seeds(
+        40,
+        [&](unsigned s) {
+          return workshop(s, {.stations = 2, .targets = 15, .tilt = 30 * kDegree, .depth = depth, .bars = 1});
+        },
+        1);
   }
 }
 
 TEST(StartingValues, TargetsExactlyInAPlane) {
-  for_seeds(40, [](unsigned s) { return workshop(s, {.stations = 2, .targets = 12, .tilt = 30 * kDegree, .depth = 0}); });
-  for_seeds(40, [](unsigned s) { return workshop(s, {.stations = 3, .targets = 12, .tilt = 30 * kDegree, .depth = 0, .bars = 1}); });
+  for_seeds(40,
+            [](unsigned s) { return workshop(s, {.stations = 2, .targets = 12, .tilt = 30 * kDegree, .depth = 0}); });
+  for_seeds(40, [](unsigned s) {
+    return workshop(s, {.stations = 3, .targets = 12, .tilt = 30 * kDegree, .depth = 0, .bars = 1});
+  });
   for_seeds(40, [](unsigned s) { return workshop(s, {.stations = 2, .targets = 12, .depth = 0, .bars = 1}); });
 }
 
 TEST(StartingValues, InstrumentsAtAnyTilt) {
   for_seeds(30, [](unsigned s) { return workshop(s, {.stations = 3, .tilt = kPi}); });
-  for_seeds(30, [](unsigned s) { return workshop(s, {.stations = 3, .targets = 4 + static_cast<int>(s % 9), .tilt = kPi, .bars = 0, .pointing = kPolar}); });
+  for_seeds(30, [](unsigned s) {
+    return workshop(
+        s, {.stations = 3, .targets = 4 + static_cast<int>(s % 9), .tilt = kPi, .bars = 0, .pointing = kPolar});
+  });
 }
 
 TEST(StartingValues, LevelledAndTiltedStationsTogether) {
   for_seeds(40, [](unsigned s) {
     Simulation scene = workshop(s, {.stations = 2, .targets = 14, .tilt = 30 * kDegree});
     const int levelled = scene.station("L", {0.5, 6, 1});
-    for (int target = 0; target < 4 + static_cast<int>(s % 8); ++target) scene.sight(levelled, target, {.face_two = target % 2 == 0});
+    for (int target = 0; target < 4 + static_cast<int>(s % 8); ++target)
+      scene.sight(levelled, target, {.face_two = target % 2 == 0});
     return scene;
   });
 }
@@ -126,7 +144,8 @@ TEST(StartingValues, AChainOfStationPairs) {
   for (const double tilt : {kMissing, 15 * kDegree}) {
     for_seeds(15, [&](unsigned s) {
       Simulation scene(s);
-      for (int k = 0; k < 5; ++k) scene.station(fmt::format("S{}", k), scene.in_box({6.0 * k, -1, 0}, {6.0 * k + 1, 1, 1}), tilt);
+      for (int k = 0; k < 5; ++k)
+        scene.station(fmt::format("S{}", k), scene.in_box({6.0 * k, -1, 0}, {6.0 * k + 1, 1, 1}), tilt);
       for (int i = 0; i < 32; ++i) {
         const int k = i / 8;
         const int target = scene.point(fmt::format("T{}", i), scene.in_box({6.0 * k, 3, -1}, {6.0 * k + 6, 6, 3}));
@@ -140,17 +159,24 @@ TEST(StartingValues, AChainOfStationPairs) {
 }
 
 TEST(StartingValues, ALongStripOfAngles) {
-  for_seeds(6, [](unsigned s) {
-    Simulation scene(s);
-    for (int k = 0; k < 30; ++k) scene.station(fmt::format("S{}", k), scene.in_box({4.0 * k, -1, 0}, {4.0 * k + 1, 1, 1}), s % 2 == 0 ? kMissing : 0.3);
-    for (int i = 0; i < 28 * 8; ++i) {
-      const int k = i / 8;
-      const int target = scene.point(fmt::format("T{}", i), scene.in_box({4.0 * k + 2, 3, -1}, {4.0 * k + 6, 6, 3}).cwiseProduct(Vector3(1, i % 2 == 0 ? 1 : -1, 1)));
-      for (int station = k; station < k + 3; ++station) scene.sight(station, target);
-    }
-    scene.scale_bar(30, 31);
-    return scene;
-  }, 0, 0.05);
+  for_seeds(
+      6,
+      [](unsigned s) {
+        Simulation scene(s);
+        for (int k = 0; k < 30; ++k)
+          scene.station(fmt::format("S{}", k), scene.in_box({4.0 * k, -1, 0}, {4.0 * k + 1, 1, 1}),
+                        s % 2 == 0 ? kMissing : 0.3);
+        for (int i = 0; i < 28 * 8; ++i) {
+          const int k = i / 8;
+          const int target = scene.point(
+              fmt::format("T{}", i),
+              scene.in_box({4.0 * k + 2, 3, -1}, {4.0 * k + 6, 6, 3}).cwiseProduct(Vector3(1, i % 2 == 0 ? 1 : -1, 1)));
+          for (int station = k; station < k + 3; ++station) scene.sight(station, target);
+        }
+        scene.scale_bar(30, 31);
+        return scene;
+      },
+      0, 0.05);
 }
 
 TEST(StartingValues, FixedPointsInAnyFrame) {
@@ -188,7 +214,8 @@ Simulation scattered(unsigned s, int points, double height) {
   Simulation scene(s);
   for (int i = 0; i < points; ++i) {
     const auto [row, column] = std::div(i, 4);
-    scene.station(fmt::format("P{}", i), Vector3(100.0 * column, 100.0 * row, 0) + scene.in_box({0, 0, 0}, {60, 60, height}));
+    scene.station(fmt::format("P{}", i),
+                  Vector3(100.0 * column, 100.0 * row, 0) + scene.in_box({0, 0, 0}, {60, 60, height}));
   }
   return scene;
 }
@@ -217,16 +244,19 @@ TEST(StartingValues, DirectionsInPlanFromStationsThatDoNotSeeEachOther) {
 
 TEST(StartingValues, TrilaterationInPlanAndInSpace) {
   for (const Kind kind : {Kind::horizontal_distance, Kind::slope_distance}) {
-    for_seeds(20, [&](unsigned s) {
-      Simulation scene = scattered(s, 12, 80);
-      for (int a = 0; a < 12; ++a) {
-        for (int b = 0; b < a; ++b) {
-          if (std::abs(a % 4 - b % 4) < 3) scene.measure(kind, a, b, 1e-4);
-        }
-      }
-      for (const int corner : {0, 3, 8, 11}) scene.give(corner, Role::fixed, 0, traits(kind).axes);
-      return scene;
-    }, 0, 0.05);
+    for_seeds(
+        20,
+        [&](unsigned s) {
+          Simulation scene = scattered(s, 12, 80);
+          for (int a = 0; a < 12; ++a) {
+            for (int b = 0; b < a; ++b) {
+              if (std::abs(a % 4 - b % 4) < 3) scene.measure(kind, a, b, 1e-4);
+            }
+          }
+          for (const int corner : {0, 3, 8, 11}) scene.give(corner, Role::fixed, 0, traits(kind).axes);
+          return scene;
+        },
+        0, 0.05);
   }
 }
 
@@ -275,7 +305,8 @@ TEST(StartingValues, APointWithTwoPlacesIsCalledAmbiguous) {
     scene.give(from, Role::fixed, 0, kPlan);
     scene.measure(Kind::horizontal_distance, from, 2, 1e-3);
   }
-  EXPECT_THAT(joined(adjust(scene.network).warnings), HasSubstr("AMBIGUOUS: another solution fits the observations as well, with other places for P2"));
+  EXPECT_THAT(joined(adjust(scene.network).warnings),
+              HasSubstr("AMBIGUOUS: another solution fits the observations as well, with other places for P2"));
   scene.give(2, Role::free, 1, kPlan);
   EXPECT_LT(largest_error(scene, adjust(scene.network)), 0.02);
 }

@@ -33,17 +33,23 @@ TEST(Statistics, WIsStandardNormalAndTheGlobalTestKeepsItsRate) {
     const Solution solution = adjust(small_network(seed(run)).network);
     failed += solution.summary.global_test.significant ? 1 : 0;
     for (int i = 0; i < count(solution.observations); ++i) {
-      if (known(solution.observations[i].w)) alone_and_correlated[i >= 34 && i < 40 ? 1 : 0].push_back(solution.observations[i].w);
+      if (known(solution.observations[i].w))
+        alone_and_correlated[i >= 34 && i < 40 ? 1 : 0].push_back(solution.observations[i].w);
     }
   }
   EXPECT_NEAR(1.0 * failed / kRuns, 0.05, 0.02);
   for (const std::vector<double>& values : alone_and_correlated) {
-    const auto beyond = [&](double limit) { return static_cast<double>(std::ranges::count_if(values, [&](double w) { return std::abs(w) > limit; })) / count(values); };
+    const auto beyond = [&](double limit) {
+      return static_cast<double>(std::ranges::count_if(values, [&](double w) { return std::abs(w) > limit; })) /
+             count(values);
+    };
     EXPECT_NEAR(moments_of(values).mean, 0, 0.04);
     EXPECT_NEAR(moments_of(values).sigma, 1, 0.035);
     EXPECT_NEAR(beyond(1.96), 0.05, 0.011);
     EXPECT_NEAR(beyond(3.29), 0.001, 0.0013);
-    RecordProperty(fmt::format("w of {}", values.size()), fmt::format("mean {:.4f} sigma {:.4f} beyond {:.5f} failed {}", moments_of(values).mean, moments_of(values).sigma, beyond(3.29), failed));
+    RecordProperty(fmt::format("w of {}", values.size()),
+                   fmt::format("mean {:.4f} sigma {:.4f} beyond {:.5f} failed {}", moments_of(values).mean,
+                               moments_of(values).sigma, beyond(3.29), failed));
   }
 }
 
@@ -77,7 +83,9 @@ TEST(Statistics, StationPosesComeBackWithinTheirSigmas) {
       const Matrix3& truth = scene.attitude[station.point];
       EXPECT_LT(rotation_to_vector(station.rotation * truth).norm(), 1e-4);
       errors.push_back((station.tilt.value - std::acos(truth(2, 2))) / station.tilt.sigma);
-      const Vector3 zero = rotation_from_vector(cross(truth.row(2), Vector3::UnitZ()).normalized() * std::acos(truth(2, 2))) * truth.row(1).transpose();
+      const Vector3 zero =
+          rotation_from_vector(cross(truth.row(2), Vector3::UnitZ()).normalized() * std::acos(truth(2, 2))) *
+          truth.row(1).transpose();
       EXPECT_NEAR(wrap_signed(station.orientations[0].second.value - std::atan2(zero.x(), zero.y())), 0, 1e-4);
     }
   }
@@ -97,7 +105,8 @@ Simulation calibration_field(unsigned s, const Faults& faults, bool both_faces) 
   }
   scene.scale_bar(0, 1);
   scene.network.instruments.resize(1);
-  for (Observation& observation : scene.network.observations) observation.instrument = std::min(observation.instrument, 0);
+  for (Observation& observation : scene.network.observations)
+    observation.instrument = std::min(observation.instrument, 0);
   ErrorFlags& flags = scene.network.instruments[0].estimate;
   std::fill_n(flags.begin(), 5, true);
   flags[slot(InstrumentError::first_harmonic) + 2] = flags[slot(InstrumentError::first_harmonic) + 3] = true;
@@ -105,7 +114,9 @@ Simulation calibration_field(unsigned s, const Faults& faults, bool both_faces) 
 }
 
 TEST(InstrumentErrors, ComeBackWithinTheirSigmas) {
-  const std::array planted{kFaults.collimation, kFaults.trunnion_tilt, kFaults.vertical_index, kFaults.distance_offset, kFaults.distance_scale, kFaults.circle_cos, kFaults.circle_sin};
+  const std::array planted{kFaults.collimation,     kFaults.trunnion_tilt,  kFaults.vertical_index,
+                           kFaults.distance_offset, kFaults.distance_scale, kFaults.circle_cos,
+                           kFaults.circle_sin};
   std::array<std::vector<double>, 7> errors;
   for (int run = 0; run < 200; ++run) {
     const Solution solution = adjust(calibration_field(seed(run), kFaults, run % 2 == 0).network);
@@ -126,7 +137,8 @@ TEST(InstrumentErrors, AreCalledSignificantAtTheStatedRateWhenThereAreNone) {
   int significant = 0;
   for (int run = 0; run < 200; ++run) {
     const Solution solution = adjust_from_truth(calibration_field(seed(run), {}, true));
-    significant += static_cast<int>(std::ranges::count_if(solution.instrument_errors, &InstrumentErrorResult::significant));
+    significant +=
+        static_cast<int>(std::ranges::count_if(solution.instrument_errors, &InstrumentErrorResult::significant));
   }
   EXPECT_NEAR(significant / 1400.0, 0.05, 0.022);
 }
@@ -144,12 +156,14 @@ TEST(InstrumentErrors, ThatTheGeometryCannotDetermineAreReportedAsSuch) {
   std::fill_n(scene.network.instruments[0].estimate.begin(), 5, true);
   const Solution solution = adjust(scene.network);
   for (const InstrumentErrorResult& error : solution.instrument_errors) {
-    const bool determined = error.error == slot(InstrumentError::vertical_index) || error.error == slot(InstrumentError::distance_offset);
+    const bool determined =
+        error.error == slot(InstrumentError::vertical_index) || error.error == slot(InstrumentError::distance_offset);
     EXPECT_EQ(known(error.estimate.value), determined) << instrument_error_name(error.error);
   }
   EXPECT_EQ(solution.summary.dof, dof - 2);
   EXPECT_EQ(solution.summary.left_out, 0);
-  EXPECT_THAT(joined(solution.warnings), HasSubstr("cannot determine collimation of S0, trunnion_tilt of S0, distance_scale of S0"));
+  EXPECT_THAT(joined(solution.warnings),
+              HasSubstr("cannot determine collimation of S0, trunnion_tilt of S0, distance_scale of S0"));
 }
 
 TEST(VarianceComponents, FindTheInstrumentThatIsWorseThanStated) {

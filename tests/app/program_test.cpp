@@ -29,8 +29,11 @@ json json_of(std::vector<std::string> arguments) {
 }
 
 std::vector<std::string> adjust_table(const Scratch& scratch, const Simulation& scene) {
-  return {"adjust", scratch.write("sightings.csv", sightings_csv(scene.network)), "--angle-unit", "gon", "--set", "instrument.sigma_hz=0.15 mgon",
-          "--set", "instrument.sigma_v=0.15 mgon", "--set", "instrument.sigma_distance=0.6 mm"};
+  return {"adjust",       scratch.write("sightings.csv", sightings_csv(scene.network)),
+          "--angle-unit", "gon",
+          "--set",        "instrument.sigma_hz=0.15 mgon",
+          "--set",        "instrument.sigma_v=0.15 mgon",
+          "--set",        "instrument.sigma_distance=0.6 mm"};
 }
 
 std::vector<std::string> with(std::vector<std::string> arguments, const std::vector<std::string>& more) {
@@ -43,23 +46,27 @@ TEST(Program, TheDemoNamesTheMovedPointsAndWritesItsReports) {
   const Exit exit = run_program({"demo", "-o", scratch.path("demo")});
   EXPECT_EQ(exit.status, 0) << exit.err;
   EXPECT_THAT(exit.out, HasSubstr("DEFORMED. 3 of 28 points moved: P07, P16, P22."));
-  EXPECT_THAT(read_file(scratch.path("demo/report.html")), AllOf(HasSubstr("<svg"), HasSubstr("P16"), Not(HasSubstr("http"))));
+  EXPECT_THAT(read_file(scratch.path("demo/report.html")),
+              AllOf(HasSubstr("<svg"), HasSubstr("P16"), Not(HasSubstr("://"))));
   EXPECT_EQ(read_rows(scratch.path("demo/epoch-2/adjusted-points.csv")).size(), 32U);
   const json result = json::parse(read_file(scratch.path("demo/result.json")));
   EXPECT_NEAR(result["points"][15]["displacement"][2], -0.2e-3, 4 * result["points"][15]["sigma"][2].get<double>());
 }
 
 TEST(Program, AdjustGivesTheKeysOfTheInterfaceInSiUnits) {
-  const json result = json_of({"adjust", kFirst, "--between", "A1,A2", "--between", "P01,P02", "--angle", "P02,P01,P19", "--covariance", "P01,P02"});
+  const json result = json_of({"adjust", kFirst, "--between", "A1,A2", "--between", "P01,P02", "--angle", "P02,P01,P19",
+                               "--covariance", "P01,P02"});
   EXPECT_EQ(result["schema"], "sightline.adjust/1");
   EXPECT_TRUE(result["warnings"].is_array());
   const json& summary = result["summary"];
-  EXPECT_EQ(summary["observations"].get<int>() - summary["unknowns"].get<int>() + summary["defect"].get<int>(), summary["dof"]);
+  EXPECT_EQ(summary["observations"].get<int>() - summary["unknowns"].get<int>() + summary["defect"].get<int>(),
+            summary["dof"]);
   EXPECT_DOUBLE_EQ(summary["sigma0"], std::sqrt(summary["vtpv"].get<double>() / summary["dof"].get<double>()));
   EXPECT_EQ(summary["sigma_scale"], 1);
   double redundancy = 0;
   for (const json& observation : result["observations"]) {
-    for (const char* key : {"kind", "from", "to", "residual", "w", "mdb", "rejected"}) EXPECT_FALSE(observation.at(key).is_null()) << key;
+    for (const char* key : {"kind", "from", "to", "residual", "w", "mdb", "rejected"})
+      EXPECT_FALSE(observation.at(key).is_null()) << key;
     redundancy += observation["redundancy"].get<double>();
   }
   EXPECT_NEAR(redundancy, summary["dof"], 1e-6);
@@ -92,9 +99,12 @@ TEST(Program, CompareGivesTheKeysOfTheInterface) {
 
 TEST(Program, ExportedCoordinatesAndCovariancesCompareAsTheirObservationsDo) {
   const Scratch scratch;
-  for (const auto& [job, folder] : {std::pair(kFirst, "a"), {kSecond, "b"}}) ASSERT_EQ(run_program({"adjust", job, "--covariance", "all", "-o", scratch.path(folder)}).status, 0);
-  const std::vector<std::string> tables{"compare", scratch.path("a/adjusted-points.csv"), scratch.path("b/adjusted-points.csv")};
-  const json full = json_of(with(tables, {"--datum", "levelled", "--covariance", scratch.path("a/point-covariance.csv"), scratch.path("b/point-covariance.csv")}));
+  for (const auto& [job, folder] : {std::pair(kFirst, "a"), {kSecond, "b"}})
+    ASSERT_EQ(run_program({"adjust", job, "--covariance", "all", "-o", scratch.path(folder)}).status, 0);
+  const std::vector<std::string> tables{"compare", scratch.path("a/adjusted-points.csv"),
+                                        scratch.path("b/adjusted-points.csv")};
+  const json full = json_of(with(tables, {"--datum", "levelled", "--covariance", scratch.path("a/point-covariance.csv"),
+                                          scratch.path("b/point-covariance.csv")}));
   const json observed = json_of({"compare", kFirst, kSecond});
   EXPECT_EQ(full["global_test"]["dof"], observed["global_test"]["dof"]);
   EXPECT_NEAR(full["global_test"]["statistic"], observed["global_test"]["statistic"], 0.05);
@@ -111,9 +121,18 @@ TEST(Program, ExitStatus) {
   EXPECT_EQ(run_program({"compare", kFirst, kSecond, "--check"}).status, 3);
   EXPECT_EQ(run_program({"compare", kFirst, kFirst, "--check"}).status, 0);
   EXPECT_EQ(run_program({"--help"}).status, 0);
-  for (const std::vector<std::string>& arguments : std::vector<std::vector<std::string>>{{}, {"adjust"}, {"adjsut"}, {"adjust", "absent.toml"}, {"adjust", kFirst, "--nonsense"},
-           {"adjust", kFirst, "--set", "no.such=1"}, {"adjust", kFirst, "--angle-unit", "mil"}, {"adjust", kFirst, "--between", "P01,Q"},
-           {"compare", kFirst, kSecond, "--alpha", "5"}, {"compare", kFirst, kSecond, "--datum", "x"}, {"compare", kFirst, kSecond, "--reference", "P99"}}) {
+  for (const std::vector<std::string>& arguments :
+       std::vector<std::vector<std::string>>{{},
+                                             {"adjust"},
+                                             {"adjsut"},
+                                             {"adjust", "absent.toml"},
+                                             {"adjust", kFirst, "--nonsense"},
+                                             {"adjust", kFirst, "--set", "no.such=1"},
+                                             {"adjust", kFirst, "--angle-unit", "mil"},
+                                             {"adjust", kFirst, "--between", "P01,Q"},
+                                             {"compare", kFirst, kSecond, "--alpha", "5"},
+                                             {"compare", kFirst, kSecond, "--datum", "x"},
+                                             {"compare", kFirst, kSecond, "--reference", "P99"}}) {
     const Exit exit = run_program(arguments);
     EXPECT_EQ(exit.status, 2) << joined(arguments);
     EXPECT_NE(exit.err, "");
@@ -126,7 +145,8 @@ TEST(Program, AnErrorReplacesAnEarlierResultInEveryOutput) {
   const std::string apart = scratch.write("apart.csv", "from,to,dh\nA,B,1\nA,B,1\nC,D,1\nD,E,1\n");
   const Exit exit = run_program({"adjust", apart, "--json", "-o", scratch.path("out")});
   EXPECT_EQ(exit.status, 1);
-  for (const std::string& output : {exit.out, exit.err, read_file(scratch.path("out/result.json")), read_file(scratch.path("out/report.html"))}) {
+  for (const std::string& output :
+       {exit.out, exit.err, read_file(scratch.path("out/result.json")), read_file(scratch.path("out/report.html"))}) {
     EXPECT_THAT(output, AllOf(HasSubstr("no observation joins [A, B]"), Not(HasSubstr("P01"))));
   }
   const std::string bad = scratch.write("bad.csv", "from,to,dh\nA,B,1\nA,B,x\n");
@@ -146,8 +166,11 @@ TEST(Program, TheSummaryLeadsWithTheSuspectsAndListsWhatWasRejected) {
   Simulation scene = workshop(seed(0), {.bars = 0, .pointing = kPolar});
   scene.network.observations[3 * 24 + 2].value += 0.05;
   const std::string text = run_program(adjust_table(scratch, scene)).out;
-  EXPECT_THAT(text.substr(0, text.find("Unknowns")), ::testing::ContainsRegex("line\n +suspect +slope_distance S2 -> T5 .* (4[7-9]|5[0-2])\\.[0-9]+ mm .* sightings.csv:26"));
-  EXPECT_THAT(run_program(with(adjust_table(scratch, scene), {"--snoop"})).out, ::testing::ContainsRegex("rejected +slope_distance S2 -> T5"));
+  EXPECT_THAT(text.substr(0, text.find("Unknowns")),
+              ::testing::ContainsRegex(
+                  "line\n +suspect +slope_distance S2 -> T5 .* (4[7-9]|5[0-2])\\.[0-9]+ mm .* sightings.csv:26"));
+  EXPECT_THAT(run_program(with(adjust_table(scratch, scene), {"--snoop"})).out,
+              ::testing::ContainsRegex("rejected +slope_distance S2 -> T5"));
   const json result = json_of(with(adjust_table(scratch, scene), {"--snoop"}));
   EXPECT_EQ(result["observations"].size(), 240U);
   EXPECT_EQ(result["observations"][3 * 24 + 2]["rejected"], true);
@@ -155,7 +178,8 @@ TEST(Program, TheSummaryLeadsWithTheSuspectsAndListsWhatWasRejected) {
 
 TEST(Program, ANetworkWithNoScaleSaysSoFirst) {
   const Scratch scratch;
-  const std::string text = run_program(with(adjust_table(scratch, workshop(seed(0), {.bars = 0})), {"-o", scratch.path("out")})).out;
+  const std::string text =
+      run_program(with(adjust_table(scratch, workshop(seed(0), {.bars = 0})), {"-o", scratch.path("out")})).out;
   EXPECT_THAT(text, AllOf(HasSubstr("\n\n*** NO SCALE"), Not(HasSubstr("[mm]"))));
   EXPECT_THAT(read_file(scratch.path("out/report.html")), HasSubstr("<p class=\"verdict bad\">NO SCALE"));
 }
@@ -167,7 +191,8 @@ TEST(Program, NamesStayTextInEveryOutput) {
   for (int i = 0; i < count(names); ++i) scene.network.points[i].id = names[i];
   const Exit exit = run_program(with(adjust_table(scratch, scene), {"-o", scratch.path("out")}));
   EXPECT_THAT(exit.out, AllOf(HasSubstr("Žofín"), Not(HasSubstr("\x1b"))));
-  EXPECT_THAT(read_file(scratch.path("out/report.html")), AllOf(Not(HasSubstr("<script")), HasSubstr("&lt;script&gt;"), HasSubstr("{{title}}&amp;")));
+  EXPECT_THAT(read_file(scratch.path("out/report.html")),
+              AllOf(Not(HasSubstr("<script")), HasSubstr("&lt;script&gt;"), HasSubstr("{{title}}&amp;")));
   EXPECT_THAT(read_file(scratch.path("out/adjusted-points.csv")), HasSubstr("\n'=1+1,"));
   const json result = json::parse(read_file(scratch.path("out/result.json")));
   for (int i = 0; i < count(names); ++i) EXPECT_EQ(result["points"][i + 1]["id"], names[i]);

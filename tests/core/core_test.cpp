@@ -1,5 +1,3 @@
-#include "core/units.h"
-
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 #include <rapidcheck.h>
@@ -8,6 +6,7 @@
 #include "core/rays.h"
 #include "core/similarity.h"
 #include "core/text.h"
+#include "core/units.h"
 #include "tests/support/checks.h"
 
 namespace sightline::testing {
@@ -41,7 +40,8 @@ TEST(Quantities, AreRefusedWithTheCause) {
   EXPECT_THAT(error("2"), HasSubstr("needs a unit"));
   EXPECT_THAT(error("2 furlong"), HasSubstr("unknown unit 'furlong'"));
   EXPECT_THAT(error("2 mgon"), HasSubstr("wrong kind of unit"));
-  for (const char* text : {"nan m", "inf m", "1.2.3 m", "--1 m", "1e999 m", ""}) EXPECT_THAT(error(text), HasSubstr("not a finite number"));
+  for (const char* text : {"nan m", "inf m", "1.2.3 m", "--1 m", "1e999 m", ""})
+    EXPECT_THAT(error(text), HasSubstr("not a finite number"));
   EXPECT_THAT(error_of([] { parse_distance_sigma("0 mm"); }), HasSubstr("positive"));
   EXPECT_THAT(error_of([] { to_sexagesimal("10-61-00"); }), HasSubstr("below 60"));
 }
@@ -52,8 +52,10 @@ TEST(Quantities, EverySpellingOfASexagesimalAngleGivesTheSameValue) {
     const int minutes = *rc::gen::inRange(0, 60);
     const int tenths = *rc::gen::inRange(0, 600);
     const double expected = (negative ? -1 : 1) * (degrees + minutes / 60.0 + tenths / 36000.0) * kDegree;
-    for (const char* form : {"{}{}-{}-{}.{}", "{}{}°{}'{}.{}\"", "{}{} {} {}.{}", "{}{}:{:02}:{:02}.{}", "{}{}.{:02}{:02}{}"}) {
-      const std::string text = fmt::format(fmt::runtime(form), negative ? "-" : "", degrees, minutes, tenths / 10, tenths % 10);
+    for (const char* form :
+         {"{}{}-{}-{}.{}", "{}{}°{}'{}.{}\"", "{}{} {} {}.{}", "{}{}:{:02}:{:02}.{}", "{}{}.{:02}{:02}{}"}) {
+      const std::string text =
+          fmt::format(fmt::runtime(form), negative ? "-" : "", degrees, minutes, tenths / 10, tenths % 10);
       RC_ASSERT(std::abs(parse_value(text, parse_unit("dms", Dimension::angle)) - expected) < 1e-13);
     }
   }));
@@ -64,7 +66,9 @@ TEST(Angles, WrapIntoOneTurnWithoutChangingDirection) {
     const double angle = (thousandths % 100000) / 1000.0;
     RC_ASSERT(std::abs(wrap_signed(angle)) <= kPi);
     RC_ASSERT(wrap_positive(angle) >= 0 && wrap_positive(angle) < kTurn);
-    RC_ASSERT(std::abs(std::sin(wrap_signed(angle)) - std::sin(angle)) + std::abs(std::cos(wrap_positive(angle)) - std::cos(angle)) < 1e-12);
+    RC_ASSERT(std::abs(std::sin(wrap_signed(angle)) - std::sin(angle)) +
+                  std::abs(std::cos(wrap_positive(angle)) - std::cos(angle)) <
+              1e-12);
   }));
   EXPECT_NEAR(wrap_signed(median_angle({6.28, 0.01, 0.02, 3.0, 6.27})), 0.01, 1e-12);
 }
@@ -86,9 +90,11 @@ TEST(Distributions, MatchPrintedTables) {
 
 TEST(Rays, TwoTheodoliteIntersectionOfTheWorkedExample) {
   const auto direction = [](double from_x, double elevation) {
-    return Vector3(std::cos(from_x * kGon) * std::cos(elevation * kGon), std::sin(from_x * kGon) * std::cos(elevation * kGon), std::sin(elevation * kGon));
+    return Vector3(std::cos(from_x * kGon) * std::cos(elevation * kGon),
+                   std::sin(from_x * kGon) * std::cos(elevation * kGon), std::sin(elevation * kGon));
   };
-  const std::vector<Ray> rays{{{0, 0, 0}, direction(61.166, 14.042)}, {{7.729819, 0, 0.4}, direction(200 - 54.005, 9.081)}};
+  const std::vector<Ray> rays{{{0, 0, 0}, direction(61.166, 14.042)},
+                              {{7.729819, 0, 0.4}, direction(200 - 54.005, 9.081)}};
   const RayMeeting meeting = meet_rays(rays);
   EXPECT_LT((meeting.point - Vector3(3.418332, 4.890975, 1.337162)).norm(), 1e-6);
   EXPECT_NEAR(meeting.gap, 1.5355e-3, 1e-7);
@@ -100,7 +106,8 @@ TEST(Rays, TwoTheodoliteIntersectionOfTheWorkedExample) {
 TEST(Similarity, IsRecoveredFromPointsAndNeverMirrors) {
   Simulation random(seed(0));
   for (int run = 0; run < 50; ++run) {
-    const Similarity truth{rotation_from_vector(random.uniform(0, kPi) * random.unit_vector()), 1e3 * random.unit_vector(), random.uniform(0.1, 10)};
+    const Similarity truth{rotation_from_vector(random.uniform(0, kPi) * random.unit_vector()),
+                           1e3 * random.unit_vector(), random.uniform(0.1, 10)};
     std::vector<Vector3> from;
     std::vector<Vector3> to;
     for (int i = 0; i < 3 + run % 4; ++i) to.push_back(truth(from.emplace_back(random.unit_vector())));

@@ -19,14 +19,22 @@ using ::testing::IsEmpty;
 Epoch table_epoch(const std::vector<Vector3>& positions, double sigma, const Freedoms& freedoms) {
   Network table{.files = {"table"}};
   for (const Vector3& position : positions) {
-    table.points.push_back({.id = fmt::format("P{}", table.points.size()), .given = {position.x(), position.y(), position.z()}, .sigma = {sigma, sigma, sigma}});
+    table.points.push_back({.id = fmt::format("P{}", table.points.size()),
+                            .given = {position.x(), position.y(), position.z()},
+                            .sigma = {sigma, sigma, sigma}});
   }
   return epoch_of(table, {}, freedoms);
 }
 
 Comparison worked_example(double first_sigma) {
-  const std::vector<Vector3> first{{1234.123, 2134.453, kMissing}, {2224.045, 2034.487, kMissing}, {2232.495, 975.456, kMissing}, {1148.865, 879.775, kMissing}};
-  const std::vector<Vector3> second{{1234.189, 2134.485, kMissing}, {2224.004, 2034.433, kMissing}, {2232.451, 975.497, kMissing}, {1148.929, 879.766, kMissing}};
+  const std::vector<Vector3> first{{1234.123, 2134.453, kMissing},
+                                   {2224.045, 2034.487, kMissing},
+                                   {2232.495, 975.456, kMissing},
+                                   {1148.865, 879.775, kMissing}};
+  const std::vector<Vector3> second{{1234.189, 2134.485, kMissing},
+                                    {2224.004, 2034.433, kMissing},
+                                    {2232.451, 975.497, kMissing},
+                                    {1148.929, 879.766, kMissing}};
   return compare(table_epoch(first, first_sigma, {}), table_epoch(second, 0.01, {}), {.common_datum = true});
 }
 
@@ -43,8 +51,11 @@ TEST(Compare, EpochTestOfTheWorkedExample) {
 TEST(Compare, StrainOfTheWorkedExample) {
   const Strain strain = worked_example(0.01).strain.value_or(Strain());
   ASSERT_EQ(strain.tensor.rows(), 2);
-  const std::vector<std::pair<double, double>> values{{strain.tensor(0, 0), -103.52}, {strain.tensor(1, 1), -17.70}, {strain.tensor(0, 1), -4.33}, {strain.principal[0], -103.74},
-      {strain.principal[1], -17.49}, {strain.dilatation.value, -121.23}, {strain.rotation[0], -10.21}, {strain.deviator(0, 0), -103.52 + 121.23 / 2}};
+  const std::vector<std::pair<double, double>> values{
+      {strain.tensor(0, 0), -103.52}, {strain.tensor(1, 1), -17.70},
+      {strain.tensor(0, 1), -4.33},   {strain.principal[0], -103.74},
+      {strain.principal[1], -17.49},  {strain.dilatation.value, -121.23},
+      {strain.rotation[0], -10.21},   {strain.deviator(0, 0), -103.52 + 121.23 / 2}};
   for (const auto& [own, expected] : values) EXPECT_NEAR(1e6 * own, expected, 0.006);
   EXPECT_EQ(strain.test.dof, 3);
   EXPECT_TRUE(strain.test.significant);
@@ -52,7 +63,9 @@ TEST(Compare, StrainOfTheWorkedExample) {
 
 TEST(Compare, TheTunnel) {
   REQUIRE_SHARED_DATA();
-  const EpochPair pair = compare_files({EpochInput{shared_data("gama/2020-barta-phase_0-2TK.gkf")}, EpochInput{shared_data("gama/2020-barta-phase_1-2TK.gkf")}}, {});
+  const EpochPair pair = compare_files({EpochInput{shared_data("gama/2020-barta-phase_0-2TK.gkf")},
+                                        EpochInput{shared_data("gama/2020-barta-phase_1-2TK.gkf")}},
+                                       {});
   const Comparison& result = pair.comparison;
   EXPECT_NEAR(pair.solutions[1].value_or(Solution()).summary.vtpv, 67.274, 1e-3);
   EXPECT_NEAR(result.global_test.statistic, 152.48, 0.005);
@@ -61,7 +74,8 @@ TEST(Compare, TheTunnel) {
   EXPECT_NEAR(reference.statistic, 22.20, 0.005);
   EXPECT_EQ(reference.dof, 20);
   EXPECT_THAT(result.stable(), ElementsAre("101", "102", "103", "104", "111", "112", "113", "114"));
-  EXPECT_THAT(result.moved(), ::testing::UnorderedElementsAre("11", "12", "13", "14", "15", "21", "22", "23", "24", "25"));
+  EXPECT_THAT(result.moved(),
+              ::testing::UnorderedElementsAre("11", "12", "13", "14", "15", "21", "22", "23", "24", "25"));
   const auto point = [&](const std::string& id) { return *std::ranges::find(result.points, id, &PointChange::id); };
   EXPECT_LT((point("14").displacement - Vector3(0.05e-3, 0.80e-3, 1.07e-3)).cwiseAbs().maxCoeff(), 0.005e-3);
   EXPECT_NEAR(point("14").test.statistic, 53.3, 0.05);
@@ -74,7 +88,8 @@ TEST(Compare, TheWallCrownWithFullCovariances) {
   const auto epoch = [](int number, double sigma0) {
     const std::string folder = shared_data("networks/wall-crown-two-epochs/");
     return EpochInput{fmt::format("{}epoch{}.csv", folder, number),
-                      {fmt::format("covariance.file={}cofactors{}.csv", folder, number), "covariance.length=mm", fmt::format("covariance.sigma0={}", sigma0)}};
+                      {fmt::format("covariance.file={}cofactors{}.csv", folder, number), "covariance.length=mm",
+                       fmt::format("covariance.sigma0={}", sigma0)}};
   };
   const Comparison result = compare_files({epoch(1, 1.08), epoch(2, 1.01)}, {.common_datum = true}).comparison;
   const std::array expected{1.195, 0.733, 0.158, 0.614, 0.882};
@@ -90,7 +105,8 @@ struct Site {
 };
 
 /// The same targets for a seed, but other stations and noise in each epoch, and so another frame.
-Simulation survey(unsigned s, int epoch, const Site& site, const std::function<Vector3(int, const Vector3&)>& displacement = {}) {
+Simulation survey(unsigned s, int epoch, const Site& site,
+                  const std::function<Vector3(int, const Vector3&)>& displacement = {}) {
   Simulation layout(s);
   Simulation scene(s * 2 + epoch + 5000000);
   for (int i = 0; i < site.targets; ++i) {
@@ -99,7 +115,8 @@ Simulation survey(unsigned s, int epoch, const Site& site, const std::function<V
   }
   for (int k = 0; k < 3; ++k) {
     const double bearing = 2.1 * k + scene.uniform(0, 0.8);
-    const int station = scene.station(fmt::format("S{}", k), {6 * std::sin(bearing), 6 * std::cos(bearing), scene.uniform(-1, 1)}, site.tilt);
+    const int station = scene.station(fmt::format("S{}", k),
+                                      {6 * std::sin(bearing), 6 * std::cos(bearing), scene.uniform(-1, 1)}, site.tilt);
     for (int i = 0; i < site.targets; ++i) scene.sight(station, i);
   }
   for (int bar = 0; site.scaled && bar < 2; ++bar) scene.scale_bar(2 * bar, 2 * bar + 1);
@@ -114,7 +131,8 @@ TEST(Compare, TestsKeepTheirFalseAlarmRate) {
   constexpr int kRuns = 600;
   std::array<int, 3> global_points_strain{};
   for (int run = 0; run < kRuns; ++run) {
-    Simulation earlier = survey(seed(run), 0, {.targets = 10, .tilt = run % 2 == 0 ? kMissing : 0.3, .scaled = run % 5 != 0});
+    Simulation earlier =
+        survey(seed(run), 0, {.targets = 10, .tilt = run % 2 == 0 ? kMissing : 0.3, .scaled = run % 5 != 0});
     Simulation later = survey(seed(run), 1, {.targets = 10, .tilt = run % 3 == 0 ? 0.3 : kMissing});
     earlier.give_all();
     later.give_all();
@@ -126,13 +144,15 @@ TEST(Compare, TestsKeepTheirFalseAlarmRate) {
     global_points_strain[1] += result.moved().empty() ? 0 : 1;
     global_points_strain[2] += result.strain && result.strain->test.significant ? 1 : 0;
   }
-  RecordProperty("alarms", fmt::format("{} {} {}", global_points_strain[0], global_points_strain[1], global_points_strain[2]));
+  RecordProperty("alarms",
+                 fmt::format("{} {} {}", global_points_strain[0], global_points_strain[1], global_points_strain[2]));
   for (const int alarms : global_points_strain) EXPECT_NEAR(1.0 * alarms / kRuns, 0.05, 0.031);
 }
 
 TEST(Compare, TheGlobalStatisticIsTheRiseInVtpvOfAJointAdjustment) {
   const Simulation earlier = survey(seed(0), 0, {});
-  const Simulation later = survey(seed(0), 1, {.tilt = 0.4}, [](int i, const Vector3&) { return Vector3(0, i == 6 ? 1e-4 : 0, 0); });
+  const Simulation later =
+      survey(seed(0), 1, {.tilt = 0.4}, [](int i, const Vector3&) { return Vector3(0, i == 6 ? 1e-4 : 0, 0); });
   Network joint = earlier.network;
   const int shift = count(joint.points) - 14;
   joint.points.insert(joint.points.end(), later.network.points.begin() + 14, later.network.points.end());
@@ -142,7 +162,8 @@ TEST(Compare, TheGlobalStatisticIsTheRiseInVtpvOfAJointAdjustment) {
     if (observation.set != kNone) observation.set += 3;
     joint.observations.push_back(observation);
   }
-  const double rise = adjust(joint).summary.vtpv - adjust(earlier.network).summary.vtpv - adjust(later.network).summary.vtpv;
+  const double rise =
+      adjust(joint).summary.vtpv - adjust(earlier.network).summary.vtpv - adjust(later.network).summary.vtpv;
   EXPECT_NEAR(compare_scenes(earlier, later).global_test.statistic, rise, 1e-3 * rise);
 }
 
@@ -151,7 +172,9 @@ TEST(Compare, NamesThePointsThatMovedEvenWhenSeveralMovedTogether) {
   for (int run = 0; run < 60; ++run) {
     const Site site{.tilt = run % 2 == 0 ? kMissing : 0.3};
     const Vector3 together = (run % 3 == 0 ? 0.05 : 4e-4) * Simulation(seed(run)).unit_vector();
-    const auto moves = [&](int i, const Vector3&) { return i >= 10 ? together : i == 5 ? Vector3(0, 0, 3e-4) : Vector3::Zero(); };
+    const auto moves = [&](int i, const Vector3&) {
+      return i >= 10 ? together : i == 5 ? Vector3(0, 0, 3e-4) : Vector3::Zero();
+    };
     const Comparison result = compare_scenes(survey(seed(run), 0, site), survey(seed(run), 1, site, moves));
     EXPECT_TRUE(result.global_test.significant);
     EXPECT_THAT(result.moved(), ::testing::IsSupersetOf({"T5", "T10", "T11", "T12", "T13"})) << run;
@@ -163,7 +186,9 @@ TEST(Compare, NamesThePointsThatMovedEvenWhenSeveralMovedTogether) {
 
 TEST(Compare, AReferencePointThatMovedCarriesNoDatum) {
   const auto moves = [](int i, const Vector3&) { return Vector3(i == 4 ? 1e-3 : 0, 0, 0); };
-  const Comparison result = compare_scenes(survey(seed(0), 0, {}), survey(seed(0), 1, {}, moves), {.alpha = 0.001, .reference = {"T0", "T1", "T2", "T3", "T4"}, .exclude = {"T9"}});
+  const Comparison result =
+      compare_scenes(survey(seed(0), 0, {}), survey(seed(0), 1, {}, moves),
+                     {.alpha = 0.001, .reference = {"T0", "T1", "T2", "T3", "T4"}, .exclude = {"T9"}});
   EXPECT_THAT(result.stable(), ElementsAre("T0", "T1", "T2", "T3"));
   EXPECT_THAT(result.moved(), ElementsAre("T4"));
   EXPECT_EQ(result.points.size(), 13U);
@@ -172,7 +197,8 @@ TEST(Compare, AReferencePointThatMovedCarriesNoDatum) {
 
 TEST(Compare, SaysSoWhenNothingIsStable) {
   const auto moves = [](int i, const Vector3&) { return Vector3(0.05 * Simulation(i).unit_vector()); };
-  const Comparison result = compare_scenes(survey(seed(0), 0, {.targets = 7}), survey(seed(0), 1, {.targets = 7}, moves));
+  const Comparison result =
+      compare_scenes(survey(seed(0), 0, {.targets = 7}), survey(seed(0), 1, {.targets = 7}, moves));
   EXPECT_THAT(result.stable(), IsEmpty());
   EXPECT_THAT(joined(result.warnings), HasSubstr("no stable group"));
 }
@@ -183,7 +209,9 @@ TEST(Compare, StrainComesBackWithinItsSigmaInAnyFrame) {
   for (int run = 0; run < 80; ++run) {
     Simulation earlier = survey(seed(run), 0, {.tilt = 0.2});
     earlier.give_all();
-    const Comparison result = compare_scenes(earlier, survey(seed(run), 1, {.tilt = 0.5}, [&](int, const Vector3& place) { return Vector3(truth * place); }));
+    const Comparison result = compare_scenes(
+        earlier,
+        survey(seed(run), 1, {.tilt = 0.5}, [&](int, const Vector3& place) { return Vector3(truth * place); }));
     const Strain strain = result.strain.value_or(Strain());
     ASSERT_TRUE(strain.test.significant);
     for (int i = 0; i < 9; ++i) errors.push_back((strain.tensor(i) - truth(i)) / strain.sigma(i));
@@ -196,8 +224,10 @@ TEST(Compare, ALargeRigidRotationIsNoStrain) {
   const Vector3 turn(0.3, -0.2, 0.9);
   std::vector<Vector3> before;
   std::vector<Vector3> after;
-  for (int i = 0; i < 6; ++i) after.emplace_back(rotation_from_vector(turn) * before.emplace_back(random.unit_vector()));
-  const Strain strain = compare(table_epoch(before, 1e-5, {}), table_epoch(after, 1e-5, {}), {.common_datum = true}).strain.value_or(Strain());
+  for (int i = 0; i < 6; ++i)
+    after.emplace_back(rotation_from_vector(turn) * before.emplace_back(random.unit_vector()));
+  const Strain strain = compare(table_epoch(before, 1e-5, {}), table_epoch(after, 1e-5, {}), {.common_datum = true})
+                            .strain.value_or(Strain());
   EXPECT_LT(strain.tensor.norm(), 1e-12);
   EXPECT_LT((strain.rotation - turn).norm(), 1e-12);
   EXPECT_LT(compare(table_epoch(before, 1e-5, kRigid), table_epoch(after, 1e-5, kRigid)).global_test.statistic, 1e-12);
@@ -221,7 +251,8 @@ TEST(Compare, HeightsAlone) {
 TEST(Compare, RefusesWhatCannotBeTested) {
   const auto one = [] { return table_epoch({{1, 2, 3}}, 1e-3, kRigid); };
   EXPECT_THAT(error_of([&] { compare(one(), one()); }), HasSubstr("geometry: the epochs share too few targets"));
-  EXPECT_THAT(error_of([&] { compare(one(), one(), {.reference = {"P00"}}); }), HasSubstr("input: --reference: 'P00' is a measured target of neither epoch; did you mean 'P0'?"));
+  EXPECT_THAT(error_of([&] { compare(one(), one(), {.reference = {"P00"}}); }),
+              HasSubstr("input: --reference: 'P00' is a measured target of neither epoch; did you mean 'P0'?"));
 }
 
 }  // namespace

@@ -24,24 +24,29 @@ std::vector<Vector3> errors_of(const Simulation& scene, const Solution& solution
     from.push_back(restricted(scene.truth[p], point.axes));
     to.push_back(restricted(point.position, point.axes));
   }
-  Similarity motion = from.empty() ? Similarity() : fit_similarity(from, to, {summary.free_rotations > 1, summary.free_scale});
+  Similarity motion =
+      from.empty() ? Similarity() : fit_similarity(from, to, {summary.free_rotations > 1, summary.free_scale});
   if (!from.empty() && summary.free_rotations == 0 && !summary.free_scale) {
     motion = {};
     for (int i = 0; i < count(from); ++i) motion.shift += (to[i] - from[i]) / count(from);
   }
   std::vector<Vector3> errors;
   errors.reserve(scene.truth.size());
-  for (int p = 0; p < count(scene.truth); ++p) errors.push_back(restricted(solution.points[p].position - motion(scene.truth[p]), solution.points[p].axes));
+  for (int p = 0; p < count(scene.truth); ++p)
+    errors.push_back(restricted(solution.points[p].position - motion(scene.truth[p]), solution.points[p].axes));
   return errors;
 }
 
 double largest_error(const Simulation& scene, const Solution& solution) {
   double largest = 0;
-  for (const Vector3& error : errors_of(scene, solution)) largest = std::max(largest, error.allFinite() ? error.norm() : kInfinity);
+  for (const Vector3& error : errors_of(scene, solution))
+    largest = std::max(largest, error.allFinite() ? error.norm() : kInfinity);
   return largest;
 }
 
-double squared_sigmas(const Vector3& error, const Matrix3& covariance) { return error.dot(Vector3(solve_square(covariance, error))); }
+double squared_sigmas(const Vector3& error, const Matrix3& covariance) {
+  return error.dot(Vector3(solve_square(covariance, error)));
+}
 
 Solution adjust_from_truth(Simulation scene, const AdjustOptions& options) {
   scene.give_all();
@@ -56,7 +61,9 @@ std::vector<int> rejected_in(const Solution& solution) {
   return rejected;
 }
 
-const PointResult& point_named(const Solution& solution, const std::string& id) { return solution.points.at(solution.network.find_point(id)); }
+const PointResult& point_named(const Solution& solution, const std::string& id) {
+  return solution.points.at(solution.network.find_point(id));
+}
 
 std::string joined(const std::vector<std::string>& warnings) {
   std::string text;

@@ -66,9 +66,11 @@ Exit run_program(const std::vector<std::string>& arguments) {
   posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, scratch.write("err", "").c_str(), O_WRONLY, 0);
   pid_t child = 0;
   int status = 0;
-  const bool ran = posix_spawn(&child, argv[0], &actions, nullptr, argv.data(), environ) == 0 && waitpid(child, &status, 0) == child;
+  const bool ran =
+      posix_spawn(&child, argv[0], &actions, nullptr, argv.data(), environ) == 0 && waitpid(child, &status, 0) == child;
   posix_spawn_file_actions_destroy(&actions);
-  return {ran && WIFEXITED(status) ? WEXITSTATUS(status) : -1, read_file(scratch.path("out")), read_file(scratch.path("err"))};
+  return {ran && WIFEXITED(status) ? WEXITSTATUS(status) : -1, read_file(scratch.path("out")),
+          read_file(scratch.path("err"))};
 }
 
 }  // namespace sightline::testing

@@ -12,7 +12,8 @@ namespace {
 
 /// A fixture 4 m long with two rails of targets at two heights, and a scale bar on either side.
 Simulation example(int epoch) {
-  const std::map<std::string, Vector3> moved{{"P07", {0.25e-3, -0.10e-3, 0}}, {"P16", {0, 0, -0.20e-3}}, {"P22", {-0.10e-3, 0.15e-3, 0.05e-3}}};
+  const std::map<std::string, Vector3> moved{
+      {"P07", {0.25e-3, -0.10e-3, 0}}, {"P16", {0, 0, -0.20e-3}}, {"P22", {-0.10e-3, 0.15e-3, 0.05e-3}}};
   Simulation scene(2026 + epoch);
   for (int i = 0; i < 24; ++i) {
     const std::string id = fmt::format("P{:02}", i + 1);
@@ -30,7 +31,9 @@ Simulation example(int epoch) {
   for (int s = 0; s < 4; ++s) {
     // The instruments are set up anew for each epoch, and the fourth is not levelled.
     const Vector3 corner(s % 3 == 0 ? -4 : 4, s < 2 ? -3.5 : 3.5, 1.6);
-    const int station = scene.station(fmt::format("T{}", s + 1), corner + scene.in_box({-0.4, -0.4, -0.2}, {0.4, 0.4, 0.4}), s == 3 ? 4 * kDegree : kMissing);
+    const int station =
+        scene.station(fmt::format("T{}", s + 1), corner + scene.in_box({-0.4, -0.4, -0.2}, {0.4, 0.4, 0.4}),
+                      s == 3 ? 4 * kDegree : kMissing);
     for (int target = 0; target < targets; ++target) scene.sight(station, target);
   }
   return scene;

@@ -13,7 +13,9 @@ void sight_from_nearest(Simulation& scene, int targets, const Near& near) {
   std::vector<std::vector<int>> seen_from(scene.truth.size());
   for (int target = 0; target < targets; ++target) {
     std::vector<int> stations = near(target);
-    std::ranges::sort(stations, {}, [&](int station) { return (scene.truth[targets + station] - scene.truth[target]).squaredNorm(); });
+    std::ranges::sort(stations, {}, [&](int station) {
+      return (scene.truth[targets + station] - scene.truth[target]).squaredNorm();
+    });
     for (int i = 0; i < std::min(4, count(stations)); ++i) seen_from[targets + stations[i]].push_back(target);
   }
   for (int station = targets; station < count(seen_from); ++station) {
@@ -28,7 +30,8 @@ Simulation workshop(unsigned seed, const Workshop& shape) {
   // A flat cloud is a wall, a slope or a floor, with all stations on one side of it.
   const bool flat = shape.depth < 0.5;
   const Matrix3 lean = rotation_from_vector({flat ? -scene.uniform(0, kPi / 2) : 0, 0, 0});
-  for (int i = 0; i < shape.targets; ++i) scene.point(fmt::format("T{}", i + 1), lean * scene.in_box({-2, -shape.depth / 2, -1}, {2, shape.depth / 2, 1}));
+  for (int i = 0; i < shape.targets; ++i)
+    scene.point(fmt::format("T{}", i + 1), lean * scene.in_box({-2, -shape.depth / 2, -1}, {2, shape.depth / 2, 1}));
   const double spread = flat ? 2.2 : std::min(kTurn, 1.3 * shape.stations);
   for (int s = 0; s < shape.stations; ++s) {
     const double bearing = spread * ((s + scene.uniform(0.2, 0.8)) / shape.stations - 0.5);
@@ -51,7 +54,8 @@ Simulation hall(unsigned seed, int targets) {
     while (offset.head<2>().norm() < 1.5) offset = scene.in_box({-5, -5, 0}, {5, 5, 6});
     scene.point(fmt::format("T{}", i + 1), Vector3(10.0 * at.rem, 10.0 * at.quot, 0) + offset);
   }
-  for (int s = 0; s < side * side; ++s) scene.station(fmt::format("S{}", s + 1), {10.0 * std::div(s, side).rem, 10.0 * std::div(s, side).quot, 1.6});
+  for (int s = 0; s < side * side; ++s)
+    scene.station(fmt::format("S{}", s + 1), {10.0 * std::div(s, side).rem, 10.0 * std::div(s, side).quot, 1.6});
   sight_from_nearest(scene, targets, [&](int target) {
     const int column = static_cast<int>(std::lround(scene.truth[target].x() / 10));
     const int row = static_cast<int>(std::lround(scene.truth[target].y() / 10));
@@ -73,9 +77,11 @@ Simulation ring(unsigned seed, int targets) {
   };
   for (int i = 0; i < targets; ++i) {
     const double around = scene.uniform(-0.5, kPi + 0.5);
-    scene.point(fmt::format("T{}", i + 1), place(0.4 * (i + scene.uniform(0, 1)), 2.5 * std::cos(around), 1.5 + 2.5 * std::sin(around)));
+    scene.point(fmt::format("T{}", i + 1),
+                place(0.4 * (i + scene.uniform(0, 1)), 2.5 * std::cos(around), 1.5 + 2.5 * std::sin(around)));
   }
-  for (int s = 0; s < stations; ++s) scene.station(fmt::format("S{}", s + 1), place(8.0 * s, scene.uniform(-0.5, 0.5), 1.6));
+  for (int s = 0; s < stations; ++s)
+    scene.station(fmt::format("S{}", s + 1), place(8.0 * s, scene.uniform(-0.5, 0.5), 1.6));
   sight_from_nearest(scene, targets, [&](int target) {
     std::vector<int> near = indices(std::min(6, stations));
     for (int& station : near) station = (target / 20 + station - 2 + stations) % stations;
@@ -94,9 +100,11 @@ std::string sightings_csv(const Network& network) {
   for (int i = 0; i < count(network.observations); ++i) {
     const Observation& observation = network.observations[i];
     if (observation.kind > Kind::slope_distance) continue;
-    cells[static_cast<int>(observation.kind)] = fmt::format("{:.6f}", observation.value / (traits(observation.kind).angular ? kGon : 1));
+    cells[static_cast<int>(observation.kind)] =
+        fmt::format("{:.6f}", observation.value / (traits(observation.kind).angular ? kGon : 1));
     if (i + 1 < count(network.observations) && network.observations[i + 1].source == observation.source) continue;
-    text += fmt::format("{},{},{},{},{}\n", network.points[observation.from].id, network.points[observation.to].id, cells[0], cells[1], cells[2]);
+    text += fmt::format("{},{},{},{},{}\n", network.points[observation.from].id, network.points[observation.to].id,
+                        cells[0], cells[1], cells[2]);
     cells = {};
   }
   return text;
@@ -106,7 +114,8 @@ std::string points_csv(const Network& network) {
   std::string text = "id,x,y,z,role\n";
   for (const Point& point : network.points) {
     if (point.given_axes() != kSpace) continue;
-    text += fmt::format("{},{:.6f},{:.6f},{:.6f},{}\n", point.id, point.given[0], point.given[1], point.given[2], point.role[0] == Role::fixed ? "fixed" : "");
+    text += fmt::format("{},{:.6f},{:.6f},{:.6f},{}\n", point.id, point.given[0], point.given[1], point.given[2],
+                        point.role[0] == Role::fixed ? "fixed" : "");
   }
   return text;
 }

@@ -11,7 +11,8 @@ double bearing(const Vector3& line) { return std::atan2(line.x(), line.y()); }
 Vector3 telescope(double hz, double v, const Faults& faults) {
   const Vector3 trunnion = rotation_from_vector({0, -faults.trunnion_tilt, 0}) * Vector3::UnitX();
   const Vector3 straight_up = cross(trunnion, Vector3::UnitY());
-  const Vector3 line = std::cos(faults.collimation) * (std::sin(v) * Vector3::UnitY() + std::cos(v) * straight_up) - std::sin(faults.collimation) * trunnion;
+  const Vector3 line = std::cos(faults.collimation) * (std::sin(v) * Vector3::UnitY() + std::cos(v) * straight_up) -
+                       std::sin(faults.collimation) * trunnion;
   return rotation_from_vector({0, 0, -hz}) * line;
 }
 
@@ -85,19 +86,26 @@ void Simulation::sight(int station, int target, const Pointing& pointing) {
   const Vector2 angles = readings(line, pointing.face_two, faults);
   ++line_;
   const auto of_kind = [&](Kind kind) {
-    return Observation{.kind = kind, .face_two = pointing.face_two && kind != Kind::slope_distance, .from = station, .to = target,
-                       .set = kind == Kind::direction ? set_of_[station] : kNone, .instrument = instrument_of_[station],
-                       .instrument_height = pointing.hi, .target_height = pointing.ht};
+    return Observation{.kind = kind,
+                       .face_two = pointing.face_two && kind != Kind::slope_distance,
+                       .from = station,
+                       .to = target,
+                       .set = kind == Kind::direction ? set_of_[station] : kNone,
+                       .instrument = instrument_of_[station],
+                       .instrument_height = pointing.hi,
+                       .target_height = pointing.ht};
   };
   if (pointing.hz) add(of_kind(Kind::direction), angles[0], sigma_angle);
   if (pointing.v) add(of_kind(Kind::zenith), angles[1], sigma_angle);
-  if (pointing.sd) add(of_kind(Kind::slope_distance), distance * (1 + faults.distance_scale) + faults.distance_offset, sigma_distance);
+  if (pointing.sd)
+    add(of_kind(Kind::slope_distance), distance * (1 + faults.distance_scale) + faults.distance_offset, sigma_distance);
 }
 
 double Simulation::value_of(const Observation& observation, const std::vector<Vector3>& positions) {
   const Kind kind = observation.kind;
   if (is_coordinate(kind)) return positions[observation.to][axis_of(kind)];
-  const Vector3 line = positions[observation.to] - positions[observation.from] + Vector3(0, 0, observation.target_height - observation.instrument_height);
+  const Vector3 line = positions[observation.to] - positions[observation.from] +
+                       Vector3(0, 0, observation.target_height - observation.instrument_height);
   if (is_vector(kind)) return line[axis_of(kind)];
   if (kind == Kind::height_difference) return line.z();
   if (kind == Kind::horizontal_distance) return std::hypot(line.x(), line.y());

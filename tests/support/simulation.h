@@ -63,7 +63,8 @@ class Simulation {
   void give(int point, Role role = Role::free, double scatter = 0, Axes axes = kSpace);
   void give_all(double scatter = 0, Axes axes = kSpace);
 
-  /// The error-free value of an observation that is no direction, if the points were at `positions`. Stations are levelled.
+  /// The error-free value of an observation that is no direction, if the points were at `positions`. Stations are
+  /// levelled.
   static double value_of(const Observation& observation, const std::vector<Vector3>& positions);
 
   Network network;
