@@ -2,8 +2,10 @@
 
 #include <fmt/format.h>
 
+#include "adjust/quality/reliability.h"
 #include "adjust/quality/rounds.h"
 #include "adjust/quality/snooping.h"
+#include "adjust/quality/suspects.h"
 #include "adjust/quality/variance_components.h"
 #include "adjust/results.h"
 #include "adjust/solve/search.h"
@@ -11,6 +13,42 @@
 
 namespace sightline {
 namespace {
+
+/// The gross blunders that a consensus shows, the worst first, in words; empty if it shows none.
+std::string gross_blunders(const Survey& survey) {
+  AdjustOptions options = survey.options;
+  options.snoop = true;
+  const Survey snooping{survey.network, options, survey.earth};
+  try {
+    Found found = find_minimum(snooping);
+    reject_gross_blunders(snooping, found.fit, found.consensus_scale);
+    if (found.consensus_scale > 100) return "";
+    const std::vector<ObservationResult> results = test_observations(snooping, found.fit);
+    std::vector<std::string> blunders;
+    for (const Suspect& suspect : rank_suspects(snooping, found.fit, results, kInfinity)) {
+      const Observation& observation = survey.network.observations[suspect.observation];
+      const bool angular = traits(observation.kind).angular;
+      blunders.push_back(fmt::format(
+          "{} ({}) by {:.4g} {}", survey.network.describe(observation), survey.network.where(observation.source),
+          results[suspect.observation].blunder / (angular ? kGon : 1), angular ? "gon" : "m"));
+    }
+    return list_names(blunders, 8);
+  } catch (const GeometryError&) {
+    return "";
+  }
+}
+
+/// With a gross blunder least squares may have no minimum, as when a point is drawn onto a station.
+Found find_minimum_or_blunders(const Survey& survey) {
+  try {
+    return find_minimum(survey);
+  } catch (const ConvergenceError&) {
+    const std::string blunders = survey.options.snoop ? "" : gross_blunders(survey);
+    if (blunders.empty()) throw;
+    throw ConvergenceError("the adjustment did not converge, because these readings are grossly wrong: " + blunders +
+                           ". Correct them, or let --snoop reject them");
+  }
+}
 
 /// Snooping and re-weighting, which each depend on the other's result.
 void refine_model(const Survey& survey, Found& found, Solution& solution) {
@@ -49,7 +87,7 @@ Solution adjust(Network network, const AdjustOptions& options) {
   solution.options.earth = survey.earth.options();
   solution.options.progress = nullptr;
 
-  Found found = find_minimum(survey);
+  Found found = find_minimum_or_blunders(survey);
   if (!found.ambiguous.empty()) {
     solution.warnings.push_back("AMBIGUOUS: another solution fits the observations as well, with other places for " +
                                 list_names(solution.network.ids(found.ambiguous)) +

@@ -33,6 +33,9 @@ void summarise(const Survey& survey, const Fit& fit, Summary& summary) {
   }
   summary.free_rotations = fit.defect.rotations();
   summary.free_scale = fit.defect.scale();
+  summary.in_metres = !summary.free_scale || std::ranges::count_if(survey.network.points, [](const Point& point) {
+                                               return (point.given_axes() & kPlan) == kPlan;
+                                             }) > 1;
   summary.free_shifts = summary.defect - summary.free_rotations - (summary.free_scale ? 1 : 0);
 }
 

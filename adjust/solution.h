@@ -39,8 +39,10 @@ struct Summary {
   /// What the defect is made of.
   int free_shifts = 0;
   int free_rotations = 0;
-  /// Nothing gives a length: coordinates are in an arbitrary unit.
+  /// Nothing measured gives a length.
   bool free_scale = false;
+  /// There is a scale, if only from given coordinates. Otherwise lengths are in an arbitrary unit.
+  bool in_metres = true;
 };
 
 struct PointResult {

@@ -33,7 +33,7 @@ class CommandLine {
       std::cerr << app_.help();
       return kBadInput;
     }
-    for (const auto& [key, value] : settings_) common.overrides.push_back(key + "=" + value);
+    for (const auto& [key, value] : settings_) common.overrides.push_back(std::string(key).append("=").append(value));
     add_tuples("derived.between", between_);
     add_tuples("derived.angle", angles_);
     return chosen_();

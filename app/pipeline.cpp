@@ -65,7 +65,10 @@ Epoch load_epoch(Job job, int index, const CompareOptions& options, EpochPair& p
   job.options.a_posteriori = false;
   try {
     const Solution& solution = pair.solutions[index].emplace(solve(job));
-    for (const std::string& warning : solution.warnings) warnings.push_back(name + warning);
+    for (const std::string& warning : solution.warnings) {
+      // The comparison says itself when the scale is part of its datum.
+      if (!warning.starts_with("NO SCALE") || !solution.summary.in_metres) warnings.push_back(name + warning);
+    }
     if (solution.summary.rejected > 0)
       warnings.push_back(name + fmt::format("snooping rejected {} of its observations; adjust --snoop lists them",
                                             solution.summary.rejected));

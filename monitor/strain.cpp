@@ -6,21 +6,29 @@
 namespace sightline {
 namespace {
 
-/// An orthonormal basis of the symmetric tensors: the change of size first, if wanted, then the changes of shape.
-std::vector<Matrix3> strain_basis(int dimensions, bool with_size) {
-  const auto diagonal = [](double x, double y, double z) {
-    return Matrix3(Vector3(x, y, z).normalized().asDiagonal());
+/// The directions in which the points extend, as columns. Across a cloud that is flat to within a hundred sigmas, the
+/// noise in the places themselves would pass for strain.
+Matrix spanned_directions(const std::vector<Vector3>& places, double sigma) {
+  Matrix3 moment = Matrix3::Zero();
+  for (const Vector3& place : places) moment += place * place.transpose() / count(places);
+  const auto [values, vectors] = spectrum3(moment);
+  return vectors.rightCols((values.array() > std::max(square(100 * sigma), 1e-8 * values[2])).count());
+}
+
+/// An orthonormal basis of the symmetric tensors in some directions: the change of size first, if wanted, then the
+/// changes of shape.
+std::vector<Matrix3> strain_basis(const Matrix& directions, bool with_size) {
+  const auto outer = [&](int i, int j) {
+    return Matrix3(Vector3(directions.col(i)) * Vector3(directions.col(j)).transpose());
   };
   std::vector<Matrix3> basis;
-  if (with_size) basis.push_back(diagonal(1, 1, dimensions - 2));
-  basis.push_back(diagonal(1, -1, 0));
-  if (dimensions == 3) basis.push_back(diagonal(1, 1, -2));
-  for (int i = 0; i < dimensions; ++i) {
-    for (int j = 0; j < i; ++j) {
-      Matrix3& shear = basis.emplace_back(Matrix3::Zero());
-      shear(i, j) = shear(j, i) = 1 / std::numbers::sqrt2;
-    }
+  Matrix3 earlier = Matrix3::Zero();
+  for (int i = 0; i < columns(directions); ++i) {
+    if (i > 0) basis.emplace_back((earlier - i * outer(i, i)).normalized());
+    for (int j = 0; j < i; ++j) basis.emplace_back((outer(i, j) + outer(j, i)).normalized());
+    earlier += outer(i, i);
   }
+  if (with_size && directions.cols() > 0) basis.insert(basis.begin(), earlier.normalized());
   return basis;
 }
 
@@ -42,7 +50,7 @@ void describe(const std::vector<Matrix3>& basis, const Vector& amounts, const Ma
   Matrix3 tensor = Matrix3::Zero();
   for (int k = 0; k < count(basis); ++k) tensor += amounts[k] * basis[k];
   strain.tensor = tensor.topLeftCorner(dimensions, dimensions);
-  strain.deviator = strain.tensor - tensor.trace() / dimensions * Matrix::Identity(dimensions, dimensions);
+
   strain.dilatation = {tensor.trace(), sigma_of(Matrix3::Identity())};
   const auto [values, vectors] = spectrum(strain.tensor);
   strain.principal = values;
@@ -57,23 +65,21 @@ void describe(const std::vector<Matrix3>& basis, const Vector& amounts, const Ma
   }
 }
 
-/// The antisymmetric part of the displacement gradient, fitted with equal weights: a weighted fit has none to give
-/// where the rotation belongs to the datum. `turned` is the rotation that has been taken off `field`.
-void fit_rotation(const Difference& difference, const Displacements& displacements, const Group& group, Axes axes,
-                  const Vector& field, const Vector3& turned, Strain& strain) {
-  Vector3 centre = Vector3::Zero();
-  for (const int point : group) centre += restricted(difference.offset(point), axes) / count(group);
+/// The rotation by equal weights: a weighted fit has none to give where the rotation belongs to the datum. It is the
+/// antisymmetric part of the displacement gradient, or for points in a plane or a line that of a rigid body.
+/// `turned` is the rotation that has been taken off `field`.
+void fit_rotation(const Difference& difference, const Displacements& displacements, const Group& group,
+                  const std::vector<Vector3>& places, const Vector& field, const Vector3& turned, Strain& strain) {
   Matrix3 moment = Matrix3::Zero();
-  for (const int point : group) {
-    const Vector3 place = restricted(difference.offset(point), axes) - centre;
-    moment += place * place.transpose();
-  }
-  const Matrix3 inverse = pseudo_inverse(moment, 1e-10).inverse;
-  const int components = axes == kSpace ? 3 : 1;
+  for (const Vector3& place : places) moment += place * place.transpose();
+  const Matrix3 inverse =
+      pseudo_inverse(strain.partial ? Matrix3(moment.trace() * Matrix3::Identity() - moment) : moment, 1e-10).inverse;
+  const int components = rows(strain.tensor) == 3 ? 3 : 1;
   Matrix functionals = Matrix::Zero(field.size(), components);
-  for (const int point : group) {
-    const Vector3 lever = inverse * (restricted(difference.offset(point), axes) - centre);
-    functionals.middleRows<3>(field_row(point)) = cross_matrix(lever).transpose().rightCols(components) / 2;
+  for (int i = 0; i < count(group); ++i) {
+    const Matrix3 lever =
+        strain.partial ? Matrix3(inverse * cross_matrix(places[i])) : Matrix3(cross_matrix(inverse * places[i]) / 2);
+    functionals.middleRows<3>(field_row(group[i])) = lever.transpose().rightCols(components);
   }
   strain.rotation = turned.tail(components) + inner_product(functionals, field);
   for (int k = 0; k < components; ++k) functionals.col(k) = displacements.datum.apply_transposed(functionals.col(k));
@@ -97,22 +103,38 @@ std::optional<Strain> homogeneous_strain(const Difference& difference, const Dis
   const Group group = having(axes);
   if (count(group) < 3) return std::nullopt;
 
-  std::vector<Vector3> before;
-  std::vector<Vector3> after;
+  Vector3 centre = Vector3::Zero();
+  std::vector<double> variances;
   for (const int point : group) {
-    before.push_back(restricted(difference.offset(point), axes));
-    after.emplace_back(before.back() + restricted(displacements.vector[point], axes));
+    centre += restricted(difference.offset(point), axes) / count(group);
+    variances.push_back(restricted(displacements.covariance[point].diagonal(), axes).mean());
   }
-  const Similarity rigid = fit_similarity(before, after, {.tilt = axes == kSpace});
+  std::vector<Vector3> before;
+  for (const int point : group) before.emplace_back(restricted(difference.offset(point), axes) - centre);
+  const Matrix directions = spanned_directions(before, std::sqrt(std::max(0.0, median(variances))));
   const bool with_size = !difference.freedoms()[kScale];
-  const std::vector<Matrix3> basis = strain_basis(dimensions, with_size);
+  const std::vector<Matrix3> basis = strain_basis(directions, with_size);
+  if (basis.empty()) return std::nullopt;
+  const Matrix3 flatten = product(directions, directions.transpose());
+  std::vector<Vector3> after;
+  for (int i = 0; i < count(group); ++i) {
+    before[i] = flatten * before[i];
+    after.emplace_back(before[i] + restricted(displacements.vector[group[i]], axes));
+  }
+  // Points on a line do not show a turn about it.
+  Similarity rigid = fit_similarity(before, after, {.tilt = axes == kSpace});
+  if (directions.cols() == 1) {
+    const Vector3 line = directions.col(0);
+    rigid.rotation = rotation_from_vector(cross(line, rigid.rotation * line).normalized() *
+                                          angle_between(line, rigid.rotation * line));
+  }
   const Matrix motions = difference.motion_fields(group, with_size ? kRigid : kSimilar, axes);
   const int parameters = count(basis);
   Matrix fields = Matrix::Zero(motions.rows(), motions.cols() + parameters + 1);
   fields.leftCols(motions.cols()) = motions;
   for (int i = 0; i < count(group); ++i) {
     auto own = fields.middleRows<3>(field_row(group[i])).rightCols(parameters + 1);
-    for (int k = 0; k < parameters; ++k) own.col(k) = basis[k] * (rigid.rotation * before[i]);
+    for (int k = 0; k < parameters; ++k) own.col(k) = rigid.rotation * (basis[k] * before[i]);
     own.col(parameters) = after[i] - rigid(before[i]);
   }
   const Matrix products =
@@ -123,11 +145,14 @@ std::optional<Strain> homogeneous_strain(const Difference& difference, const Dis
   const double floor = 1e-11 * products.topLeftCorner(parameters, parameters).trace();
   strain.shape_test = test_parameters(reduce_first(products, with_size ? 1 : 0), floor, alpha, covariance);
   strain.test = test_parameters(products, floor, alpha, covariance);
-  strain.partial = covariance.rank < parameters;
+  strain.partial = columns(directions) < dimensions || covariance.rank < parameters;
   describe(basis, product(covariance.inverse, products.topRightCorner(parameters, 1)), covariance.inverse, dimensions,
            strain);
+  strain.deviator =
+      strain.tensor - strain.dilatation.value / columns(directions) * flatten.topLeftCorner(dimensions, dimensions);
   if (!with_size) strain.dilatation = {};
-  fit_rotation(difference, displacements, group, axes, fields.rightCols(1), rotation_to_vector(rigid.rotation), strain);
+  fit_rotation(difference, displacements, group, before, fields.rightCols(1), rotation_to_vector(rigid.rotation),
+               strain);
   return strain;
 }
 

@@ -177,6 +177,29 @@ Equation Equations::along_sight(const Observation& observation) const {
   return equation;
 }
 
+Equation Equations::along_plumb_line(const Observation& observation, int direction) const {
+  const Vector3 line = sight(observation, observation.to);
+  const Observation& read = network_.observations[direction];
+  const double sense = network_.compass.sense();
+  const double heading = state_.orientation[read.set] + sense * read.in_face_one();
+  const Vector3 ahead(std::sin(heading), std::cos(heading), 0);
+  const Vector3 right(ahead.y(), -ahead.x(), 0);
+  const double size = std::max(line.norm(), kShortest);
+  Equation equation;
+  Vector3 axis = sense * right;
+  if (observation.kind == Kind::zenith) {
+    const double sign = (observation.face_two ? -1 : 1) * std::copysign(1.0, std::cos(observation.value));
+    axis = sign * ahead;
+    equation.by_orientation = sign * right.dot(line) / size;
+    if (read.to == observation.to) equation.residual = -sign * std::sin(observation.in_face_one());
+  } else {
+    equation.by_orientation = -sense * ahead.dot(line) / size;
+  }
+  equation.residual += axis.dot(line) / size;
+  chain(observation, 1, line, (axis - line * axis.dot(line) / square(size)) / size, equation);
+  return equation;
+}
+
 Equation Equations::between_marks(const Observation& observation) const {
   const bool levelling = observation.kind == Kind::height_difference;
   const int axis = levelling ? 2 : axis_of(observation.kind);
@@ -204,6 +227,10 @@ Equation Equations::operator()(const Observation& observation) const {
     Equation equation{.residual = state_.position[observation.to][axis] - (observation.value - earth_.origin()[axis])};
     equation.by_point[1][axis] = 1;
     return equation;
+  }
+  if (!selection_.plumb.empty() && (observation.kind == Kind::zenith || observation.kind == Kind::direction)) {
+    const auto found = selection_.plumb.find({observation.from, observation.to, observation.source.line});
+    if (found != selection_.plumb.end()) return along_plumb_line(observation, found->second);
   }
   const bool marks = observation.kind == Kind::height_difference || is_vector(observation.kind);
   return marks ? between_marks(observation) : along_sight(observation);

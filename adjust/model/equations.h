@@ -26,7 +26,9 @@ struct Equation {
 ///   zenith     z - k |l_xy| / 2R in face I, a turn minus that in face II; plus the index error in both
 ///   distance   |l| (1 + scale) + offset
 ///
-/// An angle along a vertical or zero-length sight has no derivative, and gets none.
+/// At the zenith and the nadir neither angle has a derivative. Within 13 mgon of them the two readings are taken as
+/// the sight's lean along the direction that was read, and across it, where it is 0. A sight of no length has no
+/// angles.
 class Equations {
  public:
   /// Keeps references to all four.
@@ -52,6 +54,7 @@ class Equations {
              Equation& equation) const;
   void add_errors(const Observation& observation, const Vector3& line, Vector3& gradient, Equation& equation) const;
   Equation along_sight(const Observation& observation) const;
+  Equation along_plumb_line(const Observation& observation, int direction) const;
   Equation between_marks(const Observation& observation) const;
 
   const Network& network_;

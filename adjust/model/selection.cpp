@@ -1,5 +1,7 @@
 #include "adjust/model/selection.h"
 
+#include "core/sights.h"
+
 namespace sightline {
 namespace {
 
@@ -17,6 +19,32 @@ bool is_planar(const Network& network) {
   return (given & kHeight) == 0 && (has_directions || given != 0);
 }
 
+bool is_vertical(const Observation& observation) {
+  return observation.kind == Kind::zenith && std::abs(std::sin(observation.value)) < 2e-4;
+}
+
+std::map<std::array<int, 3>, int> plumb_sights(const Network& network, const std::vector<bool>& used) {
+  std::map<std::array<int, 3>, int> plumb;
+  const std::vector<Observation>& all = network.observations;
+  if (std::ranges::none_of(all, is_vertical)) return plumb;
+  for (const Sight& sight : collect_sights(network, used)) {
+    if (sight.zenith == kNone || !is_vertical(all[sight.zenith])) continue;
+    const int own = sight.hz != kNone && all[sight.hz].kind == Kind::direction ? sight.hz : kNone;
+    // Without a direction of its own, any other gives an axis that turns with the station.
+    const auto other = std::ranges::find_if(
+        all, [&](const Observation& o) { return o.kind == Kind::direction && o.from == sight.from; });
+    if (own == kNone &&
+        (other == all.end() || std::abs(std::sin(all[sight.zenith].value)) > 5 * all[sight.zenith].sigma))
+      continue;
+    for (const int index : {sight.zenith, own}) {
+      if (index != kNone)
+        plumb[{sight.from, sight.to, all[index].source.line}] =
+            own != kNone ? own : static_cast<int>(other - all.begin());
+    }
+  }
+  return plumb;
+}
+
 bool bears_on(Kind kind, int error) {
   if (error == slot(InstrumentError::vertical_index) || error == slot(InstrumentError::refraction))
     return kind == Kind::zenith;
@@ -31,7 +59,8 @@ bool bears_on(Kind kind, int error) {
 Selection::Selection(const Network& network)
     : used(network.observations.size(), true),
       rejected(network.observations.size(), false),
-      planar(is_planar(network)) {
+      planar(is_planar(network)),
+      plumb(plumb_sights(network, used)) {
   for (const Instrument& instrument : network.instruments) errors.push_back(instrument.estimate);
   refresh(network);
   std::vector<Loose> unusable;

@@ -24,6 +24,9 @@ struct Selection {
   std::map<int, std::string> reasons;
   /// Slope distances and scale bars are taken as horizontal.
   bool planar = false;
+  /// The directions and zenith angles of vertical sights, by station, target and input line, each with the
+  /// direction that it leans along. See `Equations`.
+  std::map<std::array<int, 3>, int> plumb;
 
   /// The coordinates of its points that an observation depends on.
   Axes needs(const Network& network, const Observation& observation) const {

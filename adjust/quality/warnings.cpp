@@ -5,6 +5,7 @@
 #include <map>
 #include <set>
 
+#include "core/ellipsoid.h"
 #include "core/text.h"
 
 namespace sightline {
@@ -14,9 +15,11 @@ using Warnings = std::vector<std::string>;
 
 void warn_of_scale(const Network& network, const Fit& fit, const Solution& solution, Warnings& warnings) {
   if (solution.summary.free_scale) {
-    warnings.emplace_back(
-        "NO SCALE: nothing in this network gives a length, so its coordinates and sigmas are not metres. Add a scale "
-        "bar, a known distance or measured distances");
+    warnings.push_back(std::string("NO SCALE: nothing measured gives a length, so ") +
+                       (solution.summary.in_metres
+                            ? "the scale is only that of the given coordinates, and the sigmas leave it out"
+                            : "the coordinates and sigmas are not metres") +
+                       ". Add a scale bar, a known distance or measured distances");
     return;
   }
   int held = 0;
@@ -31,6 +34,28 @@ void warn_of_scale(const Network& network, const Fit& fit, const Solution& solut
   });
   if (planned && held < 2 && !measured)
     warnings.emplace_back("the scale rests on heights alone; a scale bar or a distance would hold it better");
+}
+
+void warn_of_datum(const Survey& survey, const Fit& fit, const Solution& solution, Warnings& warnings) {
+  if (fit.defect.size() == 0) return;
+  const Network& network = survey.network;
+  std::vector<int> idle;
+  std::vector<int> far;
+  for (int p = 0; p < count(network.points); ++p) {
+    const Point& point = network.points[p];
+    if (point.axes_with(Role::fixed) != 0 && fit.selection.axes[p] == 0) idle.push_back(p);
+    const Vector3 off = restricted(fit.state.position[p] - survey.earth.given(point),
+                                   fit.selection.axes[p] & point.given_axes() & (fit.defect.spatial ? kSpace : kPlan));
+    if (solution.points[p].datum && off.norm() > 0.2 * fit.defect.radius) far.push_back(p);
+  }
+  if (!idle.empty())
+    warnings.push_back("the network is free, because nothing observes these fixed points: " +
+                       list_names(network.ids(idle)));
+  if (!far.empty()) {
+    warnings.push_back(
+        "the given coordinates of " + list_names(network.ids(far)) +
+        " are far from the measured shape, yet they carry the datum; check their unit, and that x is east and y north");
+  }
 }
 
 void warn_of_undetermined(const Network& network, const Solution& solution, Warnings& warnings) {
@@ -86,17 +111,37 @@ void warn_of_fit(const Solution& solution, Warnings& warnings) {
   }
 }
 
+/// One warning for each point whose rejected observations may have been the wrong ones.
 void warn_of_rejections(const Network& network, const Solution& solution, Warnings& warnings) {
-  for (int shown = 0; const Suspect& suspect : solution.suspects) {
-    if (solution.observations[suspect.observation].status != Status::rejected || suspect.rivals.empty() || ++shown > 10)
+  std::set<int> doubtful;
+  for (int i = 0; solution.summary.rejected > 0 && i < count(solution.observations); ++i) {
+    if (solution.observations[i].status == Status::used && !known(solution.observations[i].w))
+      doubtful.insert(network.observations[i].to);
+  }
+  // When two stations are both wrong about a point, the point is the likelier culprit.
+  std::map<int, int> doubted_by;
+  for (const Suspect& suspect : solution.suspects) {
+    const Observation& observation = network.observations[suspect.observation];
+    if (solution.observations[suspect.observation].status != Status::rejected ||
+        solution.points[observation.to].rays > 1)
+      continue;
+    if (doubted_by.try_emplace(observation.to, observation.from).first->second != observation.from)
+      doubtful.insert(observation.to);
+  }
+  std::set<int> named;
+  for (const Suspect& suspect : solution.suspects) {
+    const Observation& observation = network.observations[suspect.observation];
+    const bool in_doubt = !suspect.rivals.empty() || doubtful.contains(observation.to);
+    if (solution.observations[suspect.observation].status != Status::rejected || !in_doubt ||
+        !named.insert(observation.to).second)
       continue;
     std::vector<std::string> rivals;
     rivals.reserve(suspect.rivals.size());
     for (const int rival : suspect.rivals) rivals.push_back(network.describe(network.observations[rival]));
-    const Observation& observation = network.observations[suspect.observation];
     warnings.push_back(
         fmt::format("{}: {} was rejected, but the error may as well be in {}. Point {} may be wrong: measure it again",
-                    network.where(observation.source), network.describe(observation), list_names(rivals, 4),
+                    network.where(observation.source), network.describe(observation),
+                    rivals.empty() ? "the readings that are left" : list_names(rivals, 4),
                     printable(network.points[observation.to].id)));
   }
 }
@@ -153,6 +198,7 @@ void warn_of_instruments(const Network& network, const Solution& solution, Warni
 std::vector<std::string> warnings_about(const Survey& survey, const Fit& fit, const Solution& solution) {
   Warnings warnings;
   warn_of_scale(survey.network, fit, solution, warnings);
+  warn_of_datum(survey, fit, solution, warnings);
   warn_of_undetermined(survey.network, solution, warnings);
   warn_of_rejections(survey.network, solution, warnings);
   warn_of_fit(solution, warnings);

@@ -73,7 +73,9 @@ int error_column(const Fit& fit, const NullVector& vector) {
 /// An anchor may sit on the loose part. Takes off the motion of the whole that leaves most points still (least |·|).
 Vector relative_to_majority(const Survey& survey, const Fit& fit, const Vector& motion) {
   const Layout& layout = fit.model.layout();
-  const Matrix generators = fit.defect.generators(survey.network, fit.selection, layout, fit.state);
+  Defect every_motion = fit.defect;
+  every_motion.motions = Matrix::Identity(kMotions, kMotions);
+  const Matrix generators = every_motion.generators(survey.network, fit.selection, layout, fit.state);
   Vector rest = motion;
   Vector weight = Vector::Zero(motion.size());
   for (int round = 0; round < 60; ++round) {
@@ -83,7 +85,8 @@ Vector relative_to_majority(const Survey& survey, const Fit& fit, const Vector& 
       weight[column] = round < 40 ? 1 / size : 1 / square(size);
     }
     const Matrix weighted = weight.asDiagonal() * generators;
-    rest -= product(generators, solve_square(inner_product(weighted, generators), inner_product(weighted, rest)));
+    rest -= product(generators, product(pseudo_inverse(inner_product(weighted, generators), 1e-15).inverse,
+                                        inner_product(weighted, rest)));
   }
   return rest;
 }
@@ -122,7 +125,7 @@ void leave_out_motion(const Survey& survey, const Fit& fit, const NullVector& ve
   Vector motion = Vector::Zero(fit.design.columns());
   for (const auto& [column, value] : vector) motion[column] = value;
   motion /= motion.cwiseAbs().maxCoeff();
-  const auto points = std::ranges::count_if(fit.selection.axes, [](Axes axes) { return axes != 0; });
+  const int points = static_cast<int>(std::ranges::count_if(fit.selection.axes, [](Axes axes) { return axes != 0; }));
   std::vector<int> moving = moving_points(fit, motion, 1e-4);
   if (fit.defect.size() > 0 && 2 * count(moving) >= points) {
     motion = relative_to_majority(survey, fit, motion);
@@ -137,7 +140,7 @@ void leave_out_motion(const Survey& survey, const Fit& fit, const NullVector& ve
     const Vector3 move = fit.model.layout().at_point(motion, point);
     return std::abs(move.z()) > 0.999 * move.norm();
   });
-  if (count(moving) > 1 && 2 * count(moving) >= points && !(vertical && fit.selection.axes[moving[0]] == kSpace)) {
+  if (count(moving) > 1 && 2 * count(moving) >= points && (!vertical || fit.selection.axes[moving[0]] != kSpace)) {
     throw GeometryError("the network is not rigid: " + names +
                         " can move without changing any observation; add sights that tie them to the other points");
   }
@@ -238,10 +241,9 @@ std::string describe_failure(const Survey& survey, const Fit& fit) {
   }
   const std::vector<int> moving =
       fit.last_step.size() > 0 ? moving_points(fit, fit.last_step, 0.3) : std::vector<int>();
-  return fmt::format("the adjustment did not converge in {}{}. The worst fits are {}. Check these and the angle unit{}",
+  return fmt::format("the adjustment did not converge in {}{}. The worst fits are {}. Check these and the angle unit",
                      counted(fit.iterations, "iteration"),
-                     moving.empty() ? "" : "; still moving: " + list_names(network.ids(moving)), list_names(worst),
-                     survey.options.snoop ? "" : ", or let --snoop reject blunders");
+                     moving.empty() ? "" : "; still moving: " + list_names(network.ids(moving)), list_names(worst));
 }
 
 }  // namespace sightline

@@ -12,6 +12,15 @@ double scale_of(Loss loss) { return loss == Loss::huber ? 1.345 : 2.385; }
 /// does, and it follows a long network's soft bending, where a step must be allowed to make things worse for a while.
 constexpr int kLargeNetwork = 20000;
 
+double variance_factor_of(const Fit& fit) { return std::max(1.0, fit.design.square_sum() / std::max(1, fit.rows())); }
+
+/// The fit is regular, and a step would move it by less than a tenth of its a posteriori sigma.
+bool is_stationary(const Fit& fit) {
+  if (!known(fit.design.square_sum()) || !fit.normal.null_vectors(fit.design).empty()) return false;
+  const Vector gradient = fit.design.gradient();
+  return gradient.dot(fit.normal.solve(gradient)) < 1e-2 * variance_factor_of(fit);
+}
+
 /// Moves a state to the datum, and returns its defect there.
 Defect enter_datum(const Survey& survey, const Selection& selection, State& state) {
   Defect defect = find_defect(survey, selection, state);
@@ -82,13 +91,12 @@ Outcome polish(const Survey& survey, Fit& fit, Loss loss) {
   const int most_steps = std::min(survey.options.max_iterations, loss == Loss::squared ? 30 : 200);
   double least_gain = kInfinity;
   for (int step = 1, setbacks = 0; true; ++step) {
-    const double vtpv = fit.design.square_sum();
-    if (!known(vtpv)) return Outcome::unconverged;
+    if (!known(fit.design.square_sum())) return Outcome::unconverged;
     if (!fit.normal.null_vectors(fit.design).empty()) return Outcome::singular;
     const Vector gradient = fit.design.gradient();
     fit.last_step = -fit.normal.solve(gradient);
     const double gain = std::abs(gradient.dot(fit.last_step));
-    const double variance_factor = std::max(1.0, vtpv / std::max(1, fit.rows()));
+    const double variance_factor = variance_factor_of(fit);
     setbacks += gain < least_gain ? 0 : 1;
     least_gain = std::min(least_gain, gain);
     const bool stalled = step == most_steps || setbacks > (loss == Loss::squared ? 3 : 30);
@@ -116,7 +124,9 @@ Outcome converge(const Survey& survey, Fit& fit, Loss loss) {
     outcome = polish(survey, fit, loss);
     if (outcome == Outcome::converged) break;
     fit.state = std::move(reached);
-    fit.update(survey);
+    fit.update(survey, loss);
+    // Where residuals are huge, Gauss-Newton walks away even from a minimum.
+    if (with_ceres && is_stationary(fit)) return Outcome::converged;
   }
   return outcome;
 }

@@ -63,6 +63,11 @@ std::string reason_for(const Network& network, const Neighbourhood& around, cons
 
 }  // namespace
 
+bool is_beyond_help(const std::string& reason) {
+  return reason.starts_with("seen from one station only") || reason.starts_with("tied to one point only") ||
+         reason.starts_with("it is neither fixed");
+}
+
 std::vector<Selection::Loose> explain_unplaced(const Network& network, const Selection& selection,
                                                const std::vector<Axes>& unplaced) {
   std::vector<Selection::Loose> loose;

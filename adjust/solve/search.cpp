@@ -1,5 +1,6 @@
 #include "adjust/solve/search.h"
 
+#include <exception>
 #include <map>
 #include <optional>
 
@@ -18,6 +19,9 @@ constexpr double kPlausible = 9;
 /// Bounds the attempts: their observations add up to about this many.
 constexpr int kBudget = 400000;
 constexpr int kMostAttempts = 80;
+constexpr int kMostSeeds = 5;
+/// In a larger network a few lost points are not worth starting again.
+constexpr int kMostRowsToRetry = 10000;
 constexpr double kOutlierCost = 200;
 
 struct Attempt {
@@ -28,7 +32,14 @@ struct Attempt {
   double capped = 0;
 
   double variance_factor() const { return cost / std::max(1, found.fit.dof()); }
-  bool plausible() const { return variance_factor() < kPlausible; }
+  /// Points that were lost for another reason than having one neighbour, which better starting values might keep.
+  int losses() const {
+    return static_cast<int>(std::ranges::count_if(found.fit.selection.reasons,
+                                                  [](const auto& entry) { return !is_beyond_help(entry.second); }));
+  }
+  bool plausible() const {
+    return variance_factor() < kPlausible && (losses() == 0 || found.fit.rows() > kMostRowsToRetry);
+  }
   /// Two minima that both fit differ by chance, as two χ² values do.
   double margin() const {
     return (9 + 6 * std::sqrt(std::max(0, found.fit.dof()))) *
@@ -106,8 +117,10 @@ void compete(const Survey& survey, Attempt& best, Attempt challenger) {
   } else if (const std::vector<int> differing = differing_points(held, fresh); !differing.empty()) {
     const double held_distance = distance_from_given(survey, held);
     const double fresh_distance = distance_from_given(survey, fresh);
-    wins = 4 * fresh_distance + 1e-6 < held_distance;
-    const bool settled = wins || 4 * held_distance + 1e-6 < fresh_distance;
+    const bool nearer = 4 * fresh_distance + 1e-6 < held_distance;
+    const bool settled = nearer || 4 * held_distance + 1e-6 < fresh_distance;
+    // The earlier guess is the likelier one, so it stays unless the other fits clearly better.
+    wins = settled ? nearer : challenger.cost < best.cost - 0.45 * best.margin();
     std::vector<int> ambiguous;
     std::ranges::set_union(best.found.ambiguous, settled ? std::vector<int>() : differing,
                            std::back_inserter(ambiguous));
@@ -153,27 +166,28 @@ void converge_or_fail(const Survey& survey, Fit& fit, Loss loss) {
     smaller->factors = fit.factors;
     fit = std::move(*smaller);
   }
-  throw GeometryError(describe_failure(survey, fit));
+  throw ConvergenceError(describe_failure(survey, fit));
 }
 
 Found find_minimum(const Survey& survey) {
   const Selection everything(survey.network);
   const int most_attempts = std::clamp(kBudget / std::max(1, everything.used_count()), 2, kMostAttempts);
-  const bool has_approximations = std::ranges::any_of(survey.network.points, [](const Point& point) {
-    return (point.given_axes() & ~point.axes_with(Role::fixed)) != 0;
-  });
-  std::vector<StartPlan> other_starts{{false, 2, {}}, {false, 1, {}}};
-  if (has_approximations) other_starts.push_back({false, 0, {}});
+  const bool has_given =
+      std::ranges::any_of(survey.network.points, [](const Point& point) { return point.given_axes() != 0; });
+  std::vector<StartPlan> other_starts;
+  for (int skip = kMostSeeds - 1; skip >= (has_given ? 0 : 1); --skip) other_starts.push_back({false, skip, {}});
 
   std::optional<Attempt> best;
-  std::string first_error;
+  std::exception_ptr first_error;
   Agenda agenda{{0, {}}};
+  bool second_opinion = false;
   for (int attempts = 0; attempts < most_attempts; ++attempts) {
     // Alternatives to a bad attempt matter only while there is no good one.
     if (best && best->plausible()) agenda.erase(agenda.upper_bound(best->cost + best->margin()), agenda.end());
-    const bool lost_points = best && has_approximations && best->found.fit.rows() < everything.used_count() &&
-                             attempts == 1 && most_attempts > 10;
-    if (agenda.empty() && !other_starts.empty() && (!best || !best->plausible() || lost_points)) {
+    // A first attempt with outliers gets a second opinion, where that is cheap.
+    const bool doubtful = best && best->capped > 0 && !second_opinion && most_attempts > 10;
+    if (agenda.empty() && !other_starts.empty() && (!best || !best->plausible() || doubtful)) {
+      second_opinion = true;
       agenda.emplace(0, other_starts.back());
       other_starts.pop_back();
     }
@@ -184,18 +198,18 @@ Found find_minimum(const Survey& survey) {
     double cost = kInfinity;
     try {
       Attempt result = attempt(survey, everything, start);
-      cost = result.cost;
+      cost = result.cost + kOutlierCost * result.losses();
       if (best) {
         compete(survey, *best, std::move(result));
       } else {
         best = std::move(result);
       }
-    } catch (const GeometryError& error) {
-      if (first_error.empty()) first_error = error.what();
+    } catch (const GeometryError&) {
+      if (!first_error) first_error = std::current_exception();
     }
     add_alternatives(plan, start.questions, cost, agenda);
   }
-  if (!best) throw GeometryError(first_error);
+  if (!best) std::rethrow_exception(first_error);
   return std::move(best->found);
 }
 

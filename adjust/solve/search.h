@@ -4,8 +4,14 @@
 #include <vector>
 
 #include "adjust/solve/fit.h"
+#include "core/errors.h"
 
 namespace sightline {
+
+class ConvergenceError : public GeometryError {
+ public:
+  using GeometryError::GeometryError;
+};
 
 struct Found {
   Fit fit;

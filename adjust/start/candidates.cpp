@@ -59,7 +59,7 @@ Curve arc_of(const Aim& a, const Aim& b) {
 
 /// The station that has two aims at these horizontal ranges.
 void add_free_station(const Aim& a, double range_a, const Aim& b, double range_b, Places& places) {
-  if (!(range_a > 0 && range_b > 0)) return;
+  if (!(range_a > 0) || !(range_b > 0)) return;
   const auto local = [](const Aim& aim, double range) {
     return Vector3(range * std::sin(aim.leg->hz), range * std::cos(aim.leg->hz), 0);
   };

@@ -10,6 +10,8 @@ namespace sightline {
 struct RayPair {
   Vector3 first;
   Vector3 second;
+  /// How much higher above the target the second one aimed. Only `raised_pair_poses` heeds it.
+  double rise = 0;
 };
 
 /// The essential matrices E = [t]× R, up to ten, with firstᵀ E second = 0 for five pairs. The targets may lie in a

@@ -1,8 +1,7 @@
 #include "adjust/start/seeds.h"
 
-#include <map>
-
-#include "adjust/start/relative_orientation.h"
+#include "adjust/start/pairs.h"
+#include "adjust/start/raised_pair.h"
 #include "adjust/start/three_stations.h"
 
 namespace sightline {
@@ -10,59 +9,6 @@ namespace {
 
 /// Rays that meet at less than this are used only if no pair of stations does better.
 constexpr double kGoodParallax = 0.1;
-constexpr int kMostPartners = 6;
-constexpr int kMostTargets = 200;
-
-using LegsByTarget = std::map<int, const Leg*>;
-
-LegsByTarget legs_by_target(const Graph& graph, int bundle) {
-  LegsByTarget legs;
-  for (const int index : graph.bundles[bundle].legs) {
-    const Leg& leg = graph.legs[index];
-    const Leg*& kept = legs[leg.to];
-    if (kept == nullptr || (leg.is_ray() && !kept->is_ray())) kept = &leg;
-  }
-  return legs;
-}
-
-/// The bundles of other stations that share targets with this one, most first. Seeing its station counts double.
-std::vector<int> partners_of(const Graph& graph, int bundle) {
-  const int station = graph.bundles[bundle].station;
-  std::map<int, int> shared;
-  const auto credit = [&](int target, int amount) {
-    for (const int index : graph.legs_at[target]) {
-      const Leg& leg = graph.legs[index];
-      if (leg.to == target && leg.bundle != kNone && leg.from != station) shared[leg.bundle] += amount;
-    }
-  };
-  for (const auto& [target, leg] : legs_by_target(graph, bundle)) credit(target, 1);
-  credit(station, 2);
-  std::vector<int> partners;
-  partners.reserve(shared.size());
-  for (const auto& [partner, targets] : shared) partners.push_back(partner);
-  std::ranges::stable_sort(partners, std::greater(), [&](int partner) { return shared[partner]; });
-  if (count(partners) > kMostPartners) partners.resize(kMostPartners);
-  return partners;
-}
-
-StationPair pair_of(const Graph& graph, int first, int second) {
-  const LegsByTarget legs = legs_by_target(graph, first);
-  StationPair pair{.levelled = graph.bundles[first].levelled && graph.bundles[second].levelled};
-  for (const auto& [target, leg] : legs_by_target(graph, second)) {
-    if (!leg->is_ray()) continue;
-    if (target == graph.bundles[first].station) pair.backward = leg->direction();
-    const auto found = legs.find(target);
-    if (found != legs.end() && found->second->is_ray())
-      pair.targets.push_back({found->second->direction(), leg->direction()});
-  }
-  const auto sees = legs.find(graph.bundles[second].station);
-  if (sees != legs.end() && sees->second->is_ray()) pair.forward = sees->second->direction();
-  if (const std::size_t total = pair.targets.size(); total > kMostTargets) {
-    for (std::size_t i = 0; i < kMostTargets; ++i) pair.targets[i] = pair.targets[i * total / kMostTargets];
-    pair.targets.resize(kMostTargets);
-  }
-  return pair;
-}
 
 void put(const Graph& graph, Frame& frame, int point, const Vector3& position) {
   frame.position[point] = position;
@@ -81,7 +27,22 @@ double first_baseline(const Graph& graph) {
   return length;
 }
 
+/// For levelled stations whose rays miss each other, because they aimed at different heights.
+bool add_raised_partner(const Graph& graph, Frame& frame, int bundle, int partner, Choices& choices) {
+  const StationPair pair = pair_of(graph, bundle, partner);
+  const auto raised = std::ranges::count_if(
+      pair.targets, [&](const RayPair& target) { return std::abs(target.rise - pair.targets[0].rise) > 0.02; });
+  if (!pair.levelled || raised < std::max(2, count(pair.targets) / 4)) return false;
+  const std::vector<Similarity> poses = raised_pair_poses(pair.targets);
+  if (poses.empty()) return false;
+  const Similarity& pose = poses[choices.next(count(poses))];
+  put_bundle(graph, frame, partner, pose.shift, pose.rotation);
+  frame.scaled = true;
+  return true;
+}
+
 bool add_partner(const Graph& graph, Frame& frame, int bundle, const std::vector<int>& partners, Choices& choices) {
+  if (!partners.empty() && add_raised_partner(graph, frame, bundle, partners[0], choices)) return true;
   int best_partner = kNone;
   std::vector<RelativePose> best;
   for (const int partner : partners) {

@@ -1,6 +1,7 @@
 #include "adjust/start/starting_values.h"
 
 #include "adjust/model/equations.h"
+#include "adjust/start/bridging.h"
 #include "adjust/start/growth.h"
 #include "adjust/start/joining.h"
 #include "adjust/start/seeds.h"
@@ -44,12 +45,13 @@ class Search {
     world_.point_north(graph);
   }
 
-  void run() {
-    grow(graph_, world_);
+  void run(bool from_given) {
+    if (from_given) grow(graph_, world_);
     for (const int bundle : seed_order()) {
       if (count(loose_) == kMostLooseFrames || covered(bundle)) continue;
       if (std::optional<Frame> frame = seed_at_bundle(graph_, bundle, skip_, choices_)) add(std::move(*frame), nullptr);
     }
+    if (!from_given) grow(graph_, world_);
     tie_loose_frames();
     grow(graph_, world_, &choices_);
     std::vector<int> points = indices(graph_.points());
@@ -92,6 +94,7 @@ class Search {
   /// Grows a new frame, joins it with every loose one that it can, and then with the world.
   void add(Frame frame, Choices* choices) {
     grow(graph_, frame, choices);
+    while (bridge_stations(graph_, frame, choices_)) grow(graph_, frame, choices);
     if (placed_points(frame) < 3 && graph_.points() > 2) return;
     for (auto other = loose_.begin(); other != loose_.end();) {
       if (const std::optional<Similarity> motion = firm_match(*other, frame)) {
@@ -151,7 +154,7 @@ void search_frames(const Survey& survey, const Selection& selection, const Start
   const Graph graph(survey.network, selection);
   State& state = start.state;
   Search search(graph, state.position, firm, plan);
-  search.run();
+  search.run(plan.from_given);
   Frame& world = search.world();
   const bool expects_blunders = survey.options.snoop || survey.options.loss != Loss::squared;
   for (int point = 0; point < graph.points(); ++point) {
@@ -194,7 +197,7 @@ Start starting_values(const Survey& survey, const Selection& selection, const St
   Start start;
   State& state = start.state;
   std::vector<Axes> firm;
-  state.position = given_positions(survey, selection, plan.use_approximations, firm);
+  state.position = given_positions(survey, selection, plan.from_given, firm);
   state.orientation.assign(network.sets.size(), 0.0);
   state.errors.assign(network.instruments.size(), {});
   const std::vector<bool> stations = station_points(network, selection);

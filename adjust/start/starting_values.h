@@ -10,8 +10,9 @@ namespace sightline {
 
 /// One of the ways to find starting values. They differ only where the observations leave a doubt.
 struct StartPlan {
-  /// Begin from the given coordinates of points that are not fixed.
-  bool use_approximations = true;
+  /// Begin from the given coordinates. Otherwise the shape is built from the observations alone, and then fitted to
+  /// the fixed points, so that neither a wrong approximation nor a wrong sight of a fixed point misplaces a station.
+  bool from_given = true;
   /// Passes over this many of the best places to begin.
   int skip = 0;
   /// See `Choices`.

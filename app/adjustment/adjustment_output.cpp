@@ -125,7 +125,7 @@ PlanView plan_of(const Solution& solution) {
 }  // namespace
 
 std::string brief(const Summary& summary) {
-  const std::string size =
+  std::string size =
       counted(summary.observations, "observation") + ", " + counted(summary.dof, "degree") + " of freedom";
   if (summary.dof == 0) return size;
   return size + fmt::format(", sigma0 {:.3f}, global test {}", summary.sigma0,
@@ -153,7 +153,7 @@ Presentation present(const Adjustment& adjustment) {
     if (point.adjusted != 0)
       sigmas.push_back(std::sqrt(std::max(0.0, point.covariance.trace()) / std::popcount(point.adjusted)));
   }
-  const Style style(adjustment.angle_unit, adjustment.length_unit, median(sigmas), !solution.summary.free_scale);
+  const Style style(adjustment.angle_unit, adjustment.length_unit, median(sigmas), solution.summary.in_metres);
   return {style, [&, style] { return document_of(adjustment, style); }, [&] { return plan_of(solution); },
           [&](Output& out) { write_json(adjustment, out); }, solution.network.files};
 }

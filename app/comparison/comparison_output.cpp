@@ -141,18 +141,23 @@ Document document_of(const EpochPair& pair) {
   return document;
 }
 
-PlanView plan_of(const Comparison& comparison) {
+PlanView plan_of(const Comparison& comparison, const Style& style) {
   PlanView view{.compass = comparison.compass,
                 .ellipse_meaning = fmt::format("{:g} % ellipse of no movement", 100 * (1 - comparison.alpha))};
   const double factor = chi_square_limit(comparison.alpha, 2);
   for (const PointChange& point : comparison.points) {
     using Symbol = PlanView::Symbol;
     if ((point.axes & kPlan) != kPlan) continue;
-    view.marks.push_back({point.id, point.position.head<2>(),
-                          point.test.significant ? Symbol::moved
-                          : point.stable         ? Symbol::stable
-                                                 : Symbol::target,
-                          factor * point.covariance.topLeftCorner<2, 2>(), point.displacement.head<2>()});
+    // A plan cannot show that a point rose or sank.
+    const bool vertical =
+        point.test.significant && square(point.displacement.z()) > 9 * point.covariance(2, 2) && point.axes == kSpace;
+    view.marks.push_back(
+        {point.id + (vertical ? " (dz " + style.quantity(point.displacement.z(), fine_length) + ")" : ""),
+         point.position.head<2>(),
+         point.test.significant ? Symbol::moved
+         : point.stable         ? Symbol::stable
+                                : Symbol::target,
+         factor * point.covariance.topLeftCorner<2, 2>(), point.displacement.head<2>()});
   }
   return view;
 }
@@ -164,9 +169,11 @@ Presentation present(const EpochPair& pair) {
   sigmas.reserve(pair.comparison.points.size());
   for (const PointChange& point : pair.comparison.points)
     sigmas.push_back(std::sqrt(std::max(0.0, point.covariance.trace()) / 3));
-  const bool scaled = !pair.solutions[0] || !pair.solutions[0]->summary.free_scale;
-  return {Style(pair.angle_unit, pair.length_unit, median(sigmas), scaled), [&] { return document_of(pair); },
-          [&] { return plan_of(pair.comparison); }, [&](Output& out) { write_json(pair, out); }, pair.files};
+  const std::optional<Solution>& earlier = pair.solutions[0];
+  const bool scaled = !earlier || earlier->summary.in_metres;
+  const Style style(pair.angle_unit, pair.length_unit, median(sigmas), scaled);
+  return {style, [&] { return document_of(pair); }, [&, style] { return plan_of(pair.comparison, style); },
+          [&](Output& out) { write_json(pair, out); }, pair.files};
 }
 
 }  // namespace sightline

@@ -27,12 +27,13 @@ enum class Format : std::uint8_t {
 };
 
 struct Cell {
-  Cell(std::string content) : text(std::move(content)) {}  // NOLINT(google-explicit-constructor)
-  Cell(std::string_view content) : text(content) {}        // NOLINT(google-explicit-constructor)
-  Cell(const char* content) : text(content) {}             // NOLINT(google-explicit-constructor)
+  // NOLINTBEGIN(google-explicit-constructor): a row is written as a plain list of values.
+  Cell(std::string content) : text(std::move(content)) {}
+  Cell(std::string_view content) : text(content) {}
+  Cell(const char* content) : text(content) {}
   /// In SI units. `own` is needed in a `mixed` column only.
-  Cell(double value, Format own = Format::number)
-      : number(value), format(own) {}  // NOLINT(google-explicit-constructor)
+  Cell(double value, Format own = Format::number) : number(value), format(own) {}
+  // NOLINTEND(google-explicit-constructor)
 
   std::string text;
   double number = kMissing;

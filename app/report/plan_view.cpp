@@ -61,9 +61,9 @@ class Drawing {
     height_ = std::max(300.0, extent.y() * scale_ + 2 * kMargin);
     shift_ = Vector2(kMargin + room / 2, height_ / 2) - scale_ * (low + high) / 2;
     if (sizes.empty()) return;
-    const double crowding = std::clamp(100 / std::sqrt(count(view.marks)), 3.0, 20.0);
+    const double crowding = std::clamp(100 / std::sqrt(count(view.marks)), 8.0, 24.0);
     magnification_ = round_down(
-        std::min({1.5 * crowding / median(sizes), 65 / std::ranges::max(sizes), 65 / longest_arrow}) / scale_);
+        std::min({1.5 * crowding / median(sizes), 65 / std::ranges::max(sizes), 100 / longest_arrow}) / scale_);
   }
 
   std::string draw() {
@@ -152,7 +152,12 @@ class Drawing {
     const SymbolStyle& look = kSymbols[static_cast<int>(symbol)];
     std::string data;
     for (const PlanView::Mark& mark : view_.marks) {
-      if (mark.symbol == symbol) data += move_to(place(mark.position)) + look.shape;
+      // In a crowd, full symbols would hide the ellipses.
+      const bool small = count(view_.marks) > kMostLabels && symbol != Symbol::moved && symbol != Symbol::fixed;
+      if (mark.symbol == symbol)
+        data += move_to(place(mark.position)) + (!small                      ? look.shape
+                                                 : symbol == Symbol::station ? "m0,-2l2,3.4h-4z"
+                                                                             : "m-.6,-.6h1.2v1.2h-1.2z");
     }
     if (!data.empty()) path(look.name, data + move_to(legend(look.meaning)) + look.shape);
   }
@@ -168,6 +173,8 @@ class Drawing {
     std::ranges::stable_sort(order, std::greater(), importance);
     if (count(order) > kMostLabels)
       std::erase_if(order, [&](const PlanView::Mark* mark) { return importance(mark) == Symbol::target; });
+    if (count(order) > kMostLabels)
+      std::erase_if(order, [&](const PlanView::Mark* mark) { return mark->symbol == Symbol::station; });
     std::vector<std::pair<Vector2, double>> taken;
     for (const PlanView::Mark* mark : order) {
       const double width = 6.5 * count(mark->id);

@@ -88,7 +88,9 @@ class RowReader {
       table_.fail("an angle needs a backsight; it runs from there to the target");
     if (is_distance(kind) && observation.value <= 0) fail(" is no distance; leave the cell empty if none was measured");
     if (!traits(kind).angular) return;
-    if (std::abs(observation.value) > kTurn * (1 + 1e-4))
+    // A face II reading may not have been wrapped; but just over a turn in degrees is most likely gon.
+    const int turns = kind == Kind::zenith || column.value.unit.factor == kDegree ? 1 : 2;
+    if (std::abs(observation.value) > turns * kTurn * (1 + 1e-4))
       fail(" is more than a full turn in " + column.value.unit.name + "; check the angle unit");
     if (kind == Kind::zenith && observation.value < 0)
       fail(" is negative; v is the zenith angle, which counts from straight up");

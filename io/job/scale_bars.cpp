@@ -30,8 +30,8 @@ Expansion expansion_of(const Setting& bar) {
     }
     return {};
   }
-  const double coefficient =
-      to_number(expansion->text()) ? expansion->number() : expansion->quantity(Dimension::expansion);
+  const Dimension dimension = lower(expansion->text()).ends_with("ppm") ? Dimension::ratio : Dimension::expansion;
+  const double coefficient = to_number(expansion->text()) ? expansion->number() : expansion->quantity(dimension);
   if (std::abs(coefficient) > 1e-3)
     expansion->fail(quote(expansion->text()) + " per kelvin is no material's; steel has \"11.5 ppm/K\"");
   const Setting* calibrated_at = bar.find("calibrated_at");

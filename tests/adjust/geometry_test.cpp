@@ -158,6 +158,26 @@ TEST(Undetermined, APointKeepsItsHeightWhenOnlyItsPlanIsOpen) {
   EXPECT_THAT(joined(solution.warnings), HasSubstr("the plan position of P: "));
 }
 
+TEST(Undetermined, AScaleBarWithAnEndOnOneRayGivesNoScale) {
+  Simulation scene = workshop(seed(0), {.bars = 0});
+  const int end = scene.point("end", scene.truth[0] + Vector3(0.2, 0.9, 0.1));
+  scene.sight(20, end);
+  scene.scale_bar(0, end);
+  scene.give_all(0.001);
+  EXPECT_THAT(joined(adjust(scene.network).warnings), AllOf(StartsWith("NO SCALE"), HasSubstr("left out: end:")));
+}
+
+TEST(Datum, GivenCoordinatesThatCannotBeMeantAreNamed) {
+  Simulation scene = workshop(seed(0), {});
+  scene.give(scene.point("idle", {9, 9, 9}), Role::fixed);
+  for (int point = 0; point < 8; ++point) {
+    scene.give(point, Role::datum);
+    std::swap(scene.network.points[point].given[0], scene.network.points[point].given[1]);
+  }
+  EXPECT_THAT(joined(adjust(scene.network).warnings),
+              AllOf(HasSubstr("nothing observes these fixed points: idle"), HasSubstr("far from the measured shape")));
+}
+
 TEST(Failure, ADisconnectedNetworkNamesItsParts) {
   Simulation scene = workshop(seed(0), {});
   const int station = scene.station("far", {50, 0, 0});
@@ -200,6 +220,22 @@ TEST(Sights, AVerticalSightAndTwoMarksAtOnePlaceDoNoHarm) {
   const Solution solution = adjust(scene.network);
   EXPECT_LT(largest_error(scene, solution), 2e-4);
   EXPECT_LT(solution.summary.sigma0, 1.25);
+}
+
+TEST(Sights, APlumbSightToAnUnknownPointHoldsItInPlan) {
+  for (int run = 0; run < 12; ++run) {
+    Simulation scene = workshop(seed(run), {.pointing = kPolar});
+    const int plumb = scene.point("plumb", scene.truth[20] + Vector3(0, 0, run % 4 < 2 ? 3 : -3));
+    for (int station = 23; station >= 20; --station)
+      scene.sight(station, plumb, {.hz = station != 20 || run % 2 == 0, .sd = true});
+    scene.network.observations.end()[-2].value = run % 4 < 2 ? 0 : kPi;
+    const Solution solution = adjust(scene.network);
+    EXPECT_EQ(solution.summary.defect, 4);
+    EXPECT_EQ(solution.summary.left_out, 0);
+    EXPECT_LT(solution.summary.sigma0, 1.25);
+    EXPECT_LT((solution.points[plumb].position - solution.points[20].position).head<2>().norm(),
+              run % 2 == 0 ? 2e-5 : 1e-4);
+  }
 }
 
 TEST(Sights, TheRayGapIsTheShortestSegmentBetweenTwoRays) {

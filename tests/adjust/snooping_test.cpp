@@ -10,6 +10,7 @@
 namespace sightline::testing {
 namespace {
 
+using ::testing::AllOf;
 using ::testing::Contains;
 using ::testing::HasSubstr;
 
@@ -94,6 +95,34 @@ TEST(Snooping, FindsSwappedNamesWithoutStartingValues) {
                  fmt::format("{} planted, {} missed, {} innocent", tally.planted, tally.missed, tally.innocent));
   EXPECT_LE(tally.missed, tally.planted / 50);
   EXPECT_LE(tally.innocent, tally.planted / 25);
+}
+
+TEST(Snooping, ASwappedSightOfAFixedPointDoesNotMisplaceItsStation) {
+  Tally tally;
+  for (int run = 0; run < 30; ++run) {
+    SCOPED_TRACE(fmt::format("seed {}", seed(run)));
+    Simulation scene = workshop(seed(run), {.tilt = 0.5, .bars = 0, .pointing = {.sd = run % 3 == 0}});
+    for (int point = 0; point < 3 + run % 2; ++point) scene.give(point, Role::fixed);
+    tally.add(scene, swap_names(scene, 20, 0, 9), 1e-3);
+  }
+  EXPECT_LE(tally.missed + tally.innocent, 6);
+}
+
+TEST(Snooping, WithoutItAGrossBlunderIsTheWorstSuspectOrIsNamedInTheError) {
+  for (int run = 0; run < 20; ++run) {
+    Simulation scene = workshop(seed(run), {.tilt = run % 2 == 0 ? kMissing : 0.3});
+    scene.network.observations[2 * 29UL].value += scene.uniform(0.3, kPi);
+    std::string said;
+    const std::string error = error_of([&] {
+      const Solution solution = adjust(scene.network);
+      said = solution.suspects.empty()
+                 ? joined(solution.warnings)
+                 : solution.network.describe(solution.network.observations[solution.suspects[0].observation]);
+    });
+    EXPECT_THAT(error + said, ::testing::AnyOf(HasSubstr("grossly wrong: direction S2 -> T10 ("),
+                                               AllOf(HasSubstr("no error"), HasSubstr("T10"))))
+        << seed(run);
+  }
 }
 
 TEST(Snooping, SaysWhichPointASwappedSightFits) {

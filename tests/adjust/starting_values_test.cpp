@@ -158,6 +158,35 @@ TEST(StartingValues, AChainOfStationPairs) {
   }
 }
 
+/// No target has a third ray, so only the closing of the loop gives the lengths of the baselines.
+TEST(StartingValues, ALoopOfStationPairs) {
+  for (const double tilt : {kMissing, 20 * kDegree}) {
+    for_seeds(12, [&](unsigned s) {
+      const int stations = 3 + static_cast<int>(s % 2);
+      Simulation scene = workshop(s, {.stations = stations, .targets = 8 * stations, .tilt = tilt, .bars = 1});
+      std::vector<bool> third_ray;
+      for (const Observation& observation : scene.network.observations) {
+        third_ray.push_back(observation.kind != Kind::scale_bar &&
+                            (observation.from - observation.to / 8) % stations > 1);
+      }
+      scene.network.remove_observations(third_ray);
+      return scene;
+    });
+  }
+}
+
+TEST(StartingValues, TwoTheodolitesThatAimAtDifferentHeights) {
+  for_seeds(30, [](unsigned s) {
+    Simulation scene = workshop(s, {.stations = 2,
+                                    .targets = 12,
+                                    .depth = s % 2 == 0 ? 2 : 0.01,
+                                    .bars = 1,
+                                    .pointing = {.hz = false, .v = false}});
+    for (int i = 0; i < 24; ++i) scene.sight(12 + i / 12, i % 12, {.hi = 1.5, .ht = scene.uniform(0, 2)});
+    return scene;
+  });
+}
+
 TEST(StartingValues, ALongStripOfAngles) {
   for_seeds(
       6,

@@ -184,7 +184,7 @@ TEST_F(Readers, ABadTableNamesFileLineAndCause) {
            {header + "S,B,1,5,100,2", "t.csv:3: 6 cells"},
            {header + "S,B,1,100,-2", "t.csv:3: column 'sd': '-2' is no distance"},
            {header + "S,B,1,-5,2", "v is the zenith angle"},
-           {header + "S,B,401,100,2", "more than a full turn in gon"},
+           {header + "S,B,1,401,2", "more than a full turn in gon"},
            {header + "S,S,1,100,2", "t.csv:3: 'S' stands twice"},
            {header + ",B,1,100,2", "t.csv:3: the station has no name"},
            {header + "S,\"B,1,100,2", "t.csv:3: a quotation mark is opened"},

@@ -219,6 +219,38 @@ TEST(Compare, StrainComesBackWithinItsSigmaInAnyFrame) {
   EXPECT_NEAR(moments_of(errors).sigma, 1, 0.13);
 }
 
+TEST(Compare, PointsOnAWallOrALineGetTheStrainWithinIt) {
+  for (const int dimensions : {2, 1}) {
+    constexpr int kRuns = 300;
+    int alarms = 0;
+    std::vector<double> errors;
+    for (int run = 0; run < kRuns; ++run) {
+      Simulation random(seed(run));
+      const Matrix3 lie = rotation_from_vector(random.unit_vector());
+      std::array<std::vector<Vector3>, 3> epochs;
+      for (int i = 0; i < 10; ++i) {
+        const Vector3 own = random.in_box({-5, 0, 0}, {5, dimensions == 2 ? 4.0 : 0.0, 0});
+        for (int epoch = 0; epoch < 3; ++epoch) {
+          Vector3& place = epochs[epoch].emplace_back(lie * Vector3(own.x() * (epoch == 2 ? 1 + 1e-4 : 1), own.y(), 0));
+          for (double& coordinate : place) coordinate += 5e-5 * random.normal();
+        }
+      }
+      const auto strain_to = [&](int epoch) {
+        return compare(table_epoch(epochs[0], 5e-5, {}), table_epoch(epochs[epoch], 5e-5, {}), {.common_datum = true})
+            .strain.value_or(Strain());
+      };
+      alarms += strain_to(1).test.significant ? 1 : 0;
+      const Strain stretched = strain_to(2);
+      ASSERT_TRUE(stretched.partial);
+      EXPECT_LT(stretched.rotation.norm(), 3e-4);
+      errors.push_back((stretched.dilatation.value - 1e-4) / stretched.dilatation.sigma);
+    }
+    EXPECT_NEAR(1.0 * alarms / kRuns, 0.05, 0.044);
+    EXPECT_NEAR(moments_of(errors).mean, 0, 0.2);
+    EXPECT_NEAR(moments_of(errors).sigma, 1, 0.15);
+  }
+}
+
 TEST(Compare, ALargeRigidRotationIsNoStrain) {
   Simulation random(seed(0));
   const Vector3 turn(0.3, -0.2, 0.9);

@@ -34,6 +34,8 @@ Simulation example(int epoch) {
     const int station =
         scene.station(fmt::format("T{}", s + 1), corner + scene.in_box({-0.4, -0.4, -0.2}, {0.4, 0.4, 0.4}),
                       s == 3 ? 4 * kDegree : kMissing);
+    // The first one gives the axes of the result, so its circle is set along the fixture.
+    if (s == 0) scene.attitude[station].setIdentity();
     for (int target = 0; target < targets; ++target) scene.sight(station, target);
   }
   return scene;
