@@ -110,6 +110,11 @@ std::vector<std::string> Comparison::stable() const {
   return ids;
 }
 
+bool Comparison::negative() const {
+  const double level = level_for_each(alpha / 50, count(points));
+  return global_test.significant || std::ranges::any_of(points, [&](const PointChange& point) { return point.test.p_value < level; });
+}
+
 Comparison compare(Epoch earlier, Epoch later, const CompareOptions& options) {
   if (earlier.compass.east != later.compass.east || earlier.compass.north != later.compass.north) {
     throw InputError("the epochs have different axes; give both the same axes-xy");

@@ -67,6 +67,9 @@ struct Comparison {
 
   std::vector<std::string> moved() const;
   std::vector<std::string> stable() const;
+  /// The global test failed, or a point moved beyond all doubt: among thousands of still points the global test can
+  /// miss that. The point's level is a fiftieth of `alpha`, so false alarms stay within 1.02 `alpha`.
+  bool negative() const;
 };
 
 }  // namespace sightline

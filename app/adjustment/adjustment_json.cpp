@@ -177,8 +177,7 @@ void write_json(const Adjustment& adjustment, Output& out) {
     });
     json.key("undetermined").objects(solution.undetermined, [&](const Undetermined& entry) {
       write_id(json, "id", network, entry.point);
-      json.key("axes").array(axis_list(entry.axes),
-                             [&](int axis) { json.value(std::string_view("xyz").substr(axis, 1)); });
+      write_axes(json.key("axes"), entry.axes);
       json.field("reason", entry.reason);
     });
     json.key("left_out").objects(used_and_not[1], [&](int i) {

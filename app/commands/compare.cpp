@@ -28,7 +28,7 @@ int run_compare(const CommonArguments& common, const CompareArguments& arguments
   const Presentation presentation = present(pair);
   if (!common.folder.empty()) write_folder(presentation, common.folder);
   print(presentation, common.json);
-  return common.check && pair.comparison.global_test.significant ? kNegativeVerdict : kDone;
+  return common.check && pair.comparison.negative() ? kNegativeVerdict : kDone;
 }
 
 }  // namespace sightline

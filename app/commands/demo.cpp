@@ -36,7 +36,7 @@ int run_demo(const CommonArguments& common) {
   write_folder(presentation, folder.string());
   print(presentation, common.json);
   say(fmt::format("\nOpen the report: {}\n", fs::absolute(folder / "report.html").lexically_normal().string()));
-  return common.check && pair.comparison.global_test.significant ? kNegativeVerdict : kDone;
+  return common.check && pair.comparison.negative() ? kNegativeVerdict : kDone;
 }
 
 }  // namespace sightline

@@ -24,6 +24,7 @@ void write_strain(JsonWriter& json, const Strain& strain) {
 
 void write_point(JsonWriter& json, const PointChange& point) {
   json.field("id", point.id);
+  write_axes(json.key("axes"), point.axes);
   write_vector(json.key("position"), point.position, point.axes);
   write_vector(json.key("displacement"), point.displacement, point.axes);
   write_vector(json.key("sigma"), sigmas_of(point.covariance, point.axes), point.axes);

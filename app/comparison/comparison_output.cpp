@@ -110,7 +110,7 @@ Document document_of(const EpochPair& pair) {
                     .warnings = comparison.warnings,
                     .sheets = {displacements(comparison), strain_sheet(comparison.strain)},
                     .inputs = pair.files};
-  document.verdict = comparison.global_test.significant ? Verdict::bad
+  document.verdict = comparison.negative() ? Verdict::bad
                      : comparison.moved().empty()       ? Verdict::good
                                                         : Verdict::open;
   auto& facts = document.facts;

@@ -39,6 +39,10 @@ void write_matrix(JsonWriter& json, const Matrix3& matrix, Axes axes) {
   });
 }
 
+void write_axes(JsonWriter& json, Axes axes) {
+  json.array(axis_list(axes), [&](int axis) { json.value(std::string_view("xyz").substr(axis, 1)); });
+}
+
 void write_uncertainty(JsonWriter& json, const Matrix3& covariance, Axes axes) {
   write_matrix(json.key("covariance"), covariance, axes);
   const Ellipsoid ellipsoid = error_ellipsoid(covariance, axes);

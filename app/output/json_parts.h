@@ -18,6 +18,9 @@ void write_vector(JsonWriter& json, const Vector3& vector, Axes axes);
 void write_matrix(JsonWriter& json, const Matrix& matrix);
 void write_matrix(JsonWriter& json, const Matrix3& matrix, Axes axes);
 
+/// A list of their letters.
+void write_axes(JsonWriter& json, Axes axes);
+
 /// The fields `covariance` and `ellipsoid`.
 void write_uncertainty(JsonWriter& json, const Matrix3& covariance, Axes axes);
 

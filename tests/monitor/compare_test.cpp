@@ -265,6 +265,19 @@ TEST(Compare, ALargeRigidRotationIsNoStrain) {
   EXPECT_LT(compare(table_epoch(before, 1e-5, kRigid), table_epoch(after, 1e-5, kRigid)).global_test.statistic, 1e-12);
 }
 
+TEST(Compare, OneMovedPointAmongManyIsANegativeVerdictThoughTheNetworkPasses) {
+  Simulation random(seed(0));
+  std::vector<Vector3> places(500);
+  for (Vector3& place : places) place = 10 * random.unit_vector();
+  const Epoch before = table_epoch(places, 1e-4, kRigid);
+  EXPECT_FALSE(compare(before, before).negative());
+  places[7].z() += 2e-3;
+  const Comparison result = compare(before, table_epoch(places, 1e-4, kRigid));
+  EXPECT_FALSE(result.global_test.significant);
+  EXPECT_THAT(result.moved(), ElementsAre("P7"));
+  EXPECT_TRUE(result.negative());
+}
+
 TEST(Compare, HeightsAlone) {
   const auto heights = [](const std::vector<double>& values) {
     std::vector<Vector3> positions;
