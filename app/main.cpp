@@ -19,8 +19,13 @@ class CommandLine {
     app_.require_subcommand(0, 1);
     add_adjust();
     add_compare();
-    add_command("demo", "Adjust and compare two epochs of a simulated survey, and write their reports",
-                [this] { return run_demo(common); });
+    add_command("convert", "Show what an instrument's field file holds, and make tables of it",
+                [this] { return run_convert(common, input_); })
+        ->add_option("FILE", input_, "GSI, M5, SDR33, Nikon RAW, GTS-7, GTS-210 or RW5")
+        ->required()
+        ->type_name("");
+    with_adjustment(add_command("demo", "Adjust and compare two epochs of a simulated survey, and write their reports",
+                                [this] { return run_demo(common); }));
   }
 
   int run(int argc, char** argv) {
@@ -48,13 +53,18 @@ class CommandLine {
     command->add_flag("--json", common.json, "Print one JSON document, in metres and radians");
     command->add_option("-o,--output", common.folder, "Also write report.html, result.json and CSV tables here")
         ->type_name("DIR");
-    command->add_flag("--check", common.check, "Exit with 3 if the verdict is negative");
     command->add_option("--set", common.overrides, "Override a setting of the job")
         ->type_name("TABLE.KEY=VALUE")
         ->allow_extra_args(false);
     add_setting(command, "--angle-unit", "units.angle", "gon|deg|dms|rad", "The unit of the angles in tables");
     add_setting(command, "--length-unit", "units.length", "m|mm|in|ft", "The unit of the lengths in tables");
     add_setting(command, "--encoding", "encoding", "NAME", "The code page of files that are not Unicode");
+    return command;
+  }
+
+  /// Adds the options of a command that adjusts.
+  CLI::App* with_adjustment(CLI::App* command) {
+    command->add_flag("--check", common.check, "Exit with 3 if the verdict is negative");
     add_switch(command, "--snoop", "adjustment.snoop", "Reject blunders, and list them");
     add_setting(command, "--robust", "adjustment.robust", "huber|cauchy", "Give large residuals less weight");
     add_switch(command, "--reweight", "adjustment.reweight", "Scale the sigmas by their variance components");
@@ -91,9 +101,11 @@ class CommandLine {
   }
 
   void add_adjust() {
-    CLI::App* command = add_command("adjust", "Adjust a survey: coordinates, uncertainties and quality control",
-                                    [this] { return run_adjust(common, input_); });
-    command->add_option("INPUT", input_, "A job (.toml), a GNU Gama file (.gkf) or a table of observations")
+    CLI::App* command =
+        with_adjustment(add_command("adjust", "Adjust a survey: coordinates, uncertainties and quality control",
+                                    [this] { return run_adjust(common, input_); }));
+    command
+        ->add_option("INPUT", input_, "A job (.toml), a GNU Gama file (.gkf), a field file or a table of observations")
         ->required()
         ->type_name("");
     command->add_option("--between", between_, "Derive the distance, azimuth and relative ellipsoid of two points")
@@ -105,8 +117,8 @@ class CommandLine {
   }
 
   void add_compare() {
-    CLI::App* command = add_command("compare", "Compare two epochs and tell what moved",
-                                    [this] { return run_compare(common, compare_); });
+    CLI::App* command = with_adjustment(add_command("compare", "Compare two epochs and tell what moved",
+                                                    [this] { return run_compare(common, compare_); }));
     command
         ->add_option("A", compare_.earlier, "The earlier epoch: an input of adjust, or a table of points with sigmas")
         ->required()

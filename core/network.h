@@ -60,7 +60,7 @@ struct Point {
   Mounting mounting;
   Source source;
 
-  Axes axes_with(Role wanted) const;
+  Axes axes_with(Role part) const;
   Axes given_axes() const;
 };
 

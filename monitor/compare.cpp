@@ -112,7 +112,8 @@ std::vector<std::string> Comparison::stable() const {
 
 bool Comparison::negative() const {
   const double level = level_for_each(alpha / 50, count(points));
-  return global_test.significant || std::ranges::any_of(points, [&](const PointChange& point) { return point.test.p_value < level; });
+  return global_test.significant ||
+         std::ranges::any_of(points, [&](const PointChange& point) { return point.test.p_value < level; });
 }
 
 Comparison compare(Epoch earlier, Epoch later, const CompareOptions& options) {

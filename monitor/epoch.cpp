@@ -119,7 +119,8 @@ Epoch epoch_of(const Network& table, const std::vector<double>& covariance, cons
   int place = 0;
   for (const Point& point : table.points) {
     if (known(point.given[0]) != known(point.given[1])) {
-      throw InputError(table.files[point.source.file], point.source.line, "point " + quote(point.id) + " has only one of x and y; give both, or neither");
+      throw InputError(table.files[point.source.file], point.source.line,
+                       "point " + quote(point.id) + " has only one of x and y; give both, or neither");
     }
     Epoch::Mark mark = mark_of(point, 0, Vector3::Zero());
     for (const int axis : axis_list(point.given_axes())) {

@@ -75,7 +75,8 @@ std::vector<Selection::Loose> explain_unplaced(const Network& network, const Sel
   for (const auto& [point, around] : neighbourhoods(network, selection, unplaced)) {
     const std::string otherwise =
         around.sighted && !around.station && !around.ranged
-            ? "its rays are parallel or do not meet in front of the stations; check its name at each of them, or give approximate coordinates"
+            ? "its rays are parallel or do not meet in front of the stations; check its name at each of them, or give "
+              "approximate coordinates"
             : "its observations give no starting value; add observations, or give approximate coordinates";
     loose.push_back({point, unplaced[point], reason_for(network, around, otherwise)});
   }

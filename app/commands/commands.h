@@ -35,6 +35,8 @@ struct CompareArguments {
 };
 int run_compare(const CommonArguments& common, const CompareArguments& arguments);
 
+int run_convert(const CommonArguments& common, const std::string& input);
+
 int run_demo(const CommonArguments& common);
 
 }  // namespace sightline

@@ -110,9 +110,7 @@ Document document_of(const EpochPair& pair) {
                     .warnings = comparison.warnings,
                     .sheets = {displacements(comparison), strain_sheet(comparison.strain)},
                     .inputs = pair.files};
-  document.verdict = comparison.negative() ? Verdict::bad
-                     : comparison.moved().empty()       ? Verdict::good
-                                                        : Verdict::open;
+  document.verdict = comparison.negative() ? Verdict::bad : comparison.moved().empty() ? Verdict::good : Verdict::open;
   auto& facts = document.facts;
   for (int index = 0; index < 2; ++index) {
     const std::optional<Solution>& solution = pair.solutions[index];

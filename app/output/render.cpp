@@ -82,7 +82,7 @@ void write_text(const Document& document, const Style& style, Output& out) {
   for (int i = 0; i < document.leading_sheets; ++i) write_sheet(document.sheets[i], style, out);
   if (!document.warnings.empty()) out << '\n';
   for (const std::string& warning : document.warnings) write_paragraph("Warning: ", warning, out);
-  out << '\n';
+  if (!document.facts.empty()) out << '\n';
   std::size_t width = 0;
   for (const auto& [label, value] : document.facts) width = std::max(width, label.size());
   for (const auto& [label, value] : document.facts)

@@ -49,7 +49,7 @@ inline constexpr ColumnNames kFace = "face";
 inline constexpr ColumnNames kInstrument = "instrument";
 inline constexpr ColumnNames kActive = "active";
 /// Columns that belong in a table but play no part in an adjustment.
-inline constexpr std::array<ColumnNames, 4> kRemarks{"time|timestamp", "date",
+inline constexpr std::array<ColumnNames, 5> kRemarks{"line", "time|timestamp", "date",
                                                      "note|notes|comment|comments|remark|remarks|description", "code"};
 
 inline const std::vector<ColumnNames>& vocabulary() {

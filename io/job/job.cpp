@@ -6,9 +6,11 @@
 #include "core/text.h"
 #include "io/gama/gama_file.h"
 #include "io/job/columns.h"
+#include "io/job/field_observations.h"
 #include "io/job/observation_table.h"
 #include "io/job/options.h"
 #include "io/job/point_table.h"
+#include "io/job/requests.h"
 #include "io/job/scale_bars.h"
 #include "io/text/matrix_file.h"
 
@@ -16,11 +18,6 @@ namespace sightline {
 namespace {
 
 namespace fs = std::filesystem;
-
-std::vector<Setting> items_of(const Setting& table, std::string_view key) {
-  const Setting* member = table.find(key);
-  return member != nullptr ? member->items() : std::vector<Setting>();
-}
 
 /// A file that a setting names: relative to the job file, or on the command line to the current folder.
 std::string named_file(const Setting& setting) {
@@ -32,34 +29,18 @@ std::string named_file(const Setting& setting) {
   return path.string();
 }
 
-template <std::size_t Size>
-std::vector<std::array<int, Size>> point_tuples(const Setting& derived, std::string_view key,
-                                                const NetworkBuilder& builder) {
-  std::vector<Setting> entries = items_of(derived, key);
-  if (!entries.empty() && entries[0].type != Setting::Type::list) entries = {derived.require(key)};
-  std::vector<std::array<int, Size>> tuples;
-  for (const Setting& entry : entries) {
-    const std::vector<std::string> ids = entry.texts();
-    if (ids.size() != Size) entry.fail(counted(Size, "point") + " are expected, not " + std::to_string(ids.size()));
-    std::ranges::transform(ids, tuples.emplace_back().begin(),
-                           [&](const std::string& id) { return named_point(entry, id, builder); });
-  }
-  return tuples;
+Setting overridden(Setting settings, const std::vector<std::string>& overrides, Reading& reading) {
+  for (const std::string& assignment : overrides) override_setting(settings, assignment);
+  settings.allow({"observations", "points", "encoding", "units", "instrument", "station", "scale_bar", "distance",
+                  "correlated", "covariance", "adjustment", "tests", "earth", "derived"});
+  settings.read("encoding", reading.encoding, &Setting::text);
+  return settings;
 }
 
-Requests read_requests(const Setting& derived, const NetworkBuilder& builder) {
-  derived.allow({"between", "angle", "covariance"});
-  Requests requests{point_tuples<2>(derived, "between", builder), point_tuples<3>(derived, "angle", builder), {}};
-  const std::vector<Setting> points = items_of(derived, "covariance");
-  if (count(points) == 1 && points[0].text() == "all" && builder.find_point("all") == kNone) {
-    requests.covariance = indices(count(builder.network.points));
-  } else {
-    for (const Setting& point : points) requests.covariance.push_back(named_point(point, point.text(), builder));
-  }
-  constexpr int kMostPoints = 3000;
-  if (count(requests.covariance) > kMostPoints)
-    derived.require("covariance").fail("a full covariance is dense; ask for 3000 points at most");
-  return requests;
+bool means_us_foot(const Setting& settings) {
+  const Setting* units = settings.find("units");
+  const Setting* length = units != nullptr ? units->find("length") : nullptr;
+  return length != nullptr && length->unit(Dimension::length).name == "usft";
 }
 
 class JobReader {
@@ -83,20 +64,20 @@ class JobReader {
       units_.angle = parse_unit("dms", Dimension::angle);
   }
 
-  /// The tables that the settings name, and the one given on the command line, if any.
-  void read_tables(Table* bare) {
+  /// The files that the settings name, and the table or field file that was given on the command line, if any.
+  void read_tables(Table* bare, const FieldFile* recording = nullptr) {
     const bool bare_points = bare != nullptr && !bare->has(names::kStation) && !bare->has(names::kValue) &&
                              std::ranges::any_of(names::kCoordinate, [&](ColumnNames axis) { return bare->has(axis); });
-    const bool observed = (bare != nullptr && !bare_points) || settings_.find("observations") != nullptr ||
-                          settings_.find("correlated") != nullptr;
+    const bool observed = recording != nullptr || (bare != nullptr && !bare_points) ||
+                          settings_.find("observations") != nullptr || settings_.find("correlated") != nullptr;
     if (bare_points) read_point_table(*bare, units_.length, observed, builder_, reading_);
     if (const Setting* points = settings_.find("points"))
       read_point_table(*open(*points), units_.length, observed, builder_, reading_);
     if (bare != nullptr && !bare_points)
       read_observation_table(*bare, units_, stations_, false, builder_, reading_, assumed_);
-    for (const Setting& file : items_of(settings_, "observations"))
-      read_observation_table(*open(file), units_, stations_, false, builder_, reading_, assumed_);
-    for (const Setting& group : items_of(settings_, "correlated")) read_correlated(group);
+    if (recording != nullptr) add_recording(*recording);
+    for (const Setting& file : settings_.items_of("observations")) read_observations(file);
+    for (const Setting& group : settings_.items_of("correlated")) read_correlated(group);
     if (builder_.network.points.empty())
       settings_.fail(R"(there are no points and no observations; a job begins with observations = ["sightings.csv"])");
     report_assumptions(bare != nullptr);
@@ -104,7 +85,7 @@ class JobReader {
 
   Job finish() {
     for (const char* key : {"scale_bar", "distance"}) {
-      for (const Setting& bar : items_of(settings_, key)) {
+      for (const Setting& bar : settings_.items_of(key)) {
         try {
           read_scale_bar(bar, file_index(bar.file), builder_);
         } catch (const ValueError& error) {
@@ -117,7 +98,7 @@ class JobReader {
     if (const Setting* derived = settings_.find("derived")) job_.requests = read_requests(*derived, builder_);
     if (const Setting* covariance = settings_.find("covariance")) read_point_covariance(*covariance);
     job_.network = std::move(builder_.network);
-    job_.angle_unit = units_.angle;
+    job_.angle_unit = units_.angle_stated ? units_.angle : recorded_angle_unit_.value_or(units_.angle);
     job_.length_unit = units_.length;
     job_.warnings = std::move(reading_.warnings);
     return std::move(job_);
@@ -130,14 +111,36 @@ class JobReader {
   }
 
  private:
-  std::unique_ptr<Table> open(const Setting& name) {
-    const std::string path = named_file(name);
+  /// The path of a file that has not been read yet.
+  std::string new_file(const Setting& name) const {
+    std::string path = named_file(name);
     std::error_code ignored;
     if (std::ranges::any_of(builder_.network.files,
                             [&](const std::string& other) { return fs::equivalent(path, other, ignored); })) {
       name.fail(quote(name.text()) + " is named twice, and would count twice");
     }
+    return path;
+  }
+
+  std::unique_ptr<Table> open(const Setting& name) {
+    const std::string path = new_file(name);
     return std::make_unique<Table>(path, read_text(path, reading_), names::vocabulary());
+  }
+
+  void add_recording(const FieldFile& recording) {
+    add_field_observations(recording, ObservationDefaults(stations_, builder_, assumed_), builder_, reading_);
+    if (!recorded_angle_unit_) recorded_angle_unit_ = recording.angle_unit;
+  }
+
+  void read_observations(const Setting& name) {
+    const std::string path = new_file(name);
+    std::string text = read_text(path, reading_);
+    if (is_field_file(text)) {
+      add_recording(read_field_file(path, text, means_us_foot(settings_)));
+      return;
+    }
+    Table table(path, std::move(text), names::vocabulary());
+    read_observation_table(table, units_, stations_, false, builder_, reading_, assumed_);
   }
 
   void read_correlated(const Setting& group) {
@@ -201,6 +204,7 @@ class JobReader {
   Reading& reading_;
   Stations stations_;
   TableUnits units_;
+  std::optional<Unit> recorded_angle_unit_;
   NetworkBuilder builder_;
   Assumptions assumed_;
   Job job_;
@@ -209,20 +213,13 @@ class JobReader {
 }  // namespace
 
 Job read_job(const std::string& path, const std::vector<std::string>& overrides) {
-  const auto overridden = [&](Setting settings, Reading& reading) {
-    for (const std::string& assignment : overrides) override_setting(settings, assignment);
-    settings.allow({"observations", "points", "encoding", "units", "instrument", "station", "scale_bar", "distance",
-                    "correlated", "covariance", "adjustment", "tests", "earth", "derived"});
-    settings.read("encoding", reading.encoding, &Setting::text);
-    return settings;
-  };
   Reading reading;
-  Setting settings = overridden({.file = path}, reading);
+  Setting settings = overridden({.file = path}, overrides, reading);
   std::string text = read_text(path, reading);
   const std::string extension = lower(fs::path(path).extension().string());
   const bool is_job = extension == ".toml";
   const bool is_gama = !is_job && (extension == ".gkf" || extension == ".xml" || trim(text).starts_with('<'));
-  if (is_job) settings = overridden(parse_settings(path, text), reading);
+  if (is_job) settings = overridden(parse_settings(path, text), overrides, reading);
 
   JobReader reader(settings, reading, !is_gama);
   if (is_gama) {
@@ -230,11 +227,22 @@ Job read_job(const std::string& path, const std::vector<std::string>& overrides)
   } else if (is_job) {
     reader.file_index(path);
     reader.read_tables(nullptr);
+  } else if (is_field_file(text)) {
+    const FieldFile recording = read_field_file(path, text, means_us_foot(settings));
+    reader.read_tables(nullptr, &recording);
   } else {
     Table table(path, std::move(text), names::vocabulary());
     reader.read_tables(&table);
   }
   return reader.finish();
+}
+
+FieldFile read_recording(const std::string& path, const std::vector<std::string>& overrides) {
+  Reading reading;
+  const Setting settings = overridden({.file = path}, overrides, reading);
+  FieldFile file = read_field_file(path, read_text(path, reading), means_us_foot(settings));
+  file.warnings.insert(file.warnings.begin(), reading.warnings.begin(), reading.warnings.end());
+  return file;
 }
 
 }  // namespace sightline

@@ -6,6 +6,7 @@
 #include "core/network.h"
 #include "core/settings.h"
 #include "core/units.h"
+#include "io/field/field_file.h"
 
 namespace sightline {
 
@@ -29,8 +30,11 @@ struct Job {
   std::vector<std::string> warnings;
 };
 
-/// Reads a job file, a GNU Gama file or a single table, and applies `table.key=value` overrides.
+/// Reads a job file, a GNU Gama file, a field file or a single table, and applies `table.key=value` overrides.
 /// A table of points gives a job with no observations. Throws InputError.
 Job read_job(const std::string& path, const std::vector<std::string>& overrides = {});
+
+/// Reads a field file as it was recorded. Of the overrides, the encoding and the length unit count. Throws InputError.
+FieldFile read_recording(const std::string& path, const std::vector<std::string>& overrides = {});
 
 }  // namespace sightline

@@ -17,7 +17,7 @@ class RowReader {
             Assumptions& assumed)
       : table_(table),
         columns_(table, units),
-        stations_(stations),
+        defaults_(stations, builder, assumed),
         builder_(builder),
         network_(builder.network),
         assumed_(assumed),
@@ -70,11 +70,6 @@ class RowReader {
                                          {&columns_.target_height, &row.target_height}}) {
       if (const double value = table_.quantity(*column); known(value)) *height = value;
     }
-    if (row.from != station_) {
-      station_ = row.from;
-      settings_ = &stations_[row.from == kNone ? "" : network_.points[row.from].id];
-      instrument_ = set_ = kNone;
-    }
     return row;
   }
 
@@ -101,46 +96,14 @@ class RowReader {
     assumed_.gon_proven = assumed_.gon_proven || observation.value > 360.1 * kGon;
   }
 
-  double or_assumed(double stated, const char* setting, double fallback) {
-    if (!known(stated)) assumed_.sigmas.emplace(setting);
-    return known(stated) ? stated : fallback;
-  }
-
   double default_sigma(const Observation& observation) {
-    const auto sigma_hz = [&] { return or_assumed(settings_->sigma_hz, "sigma_hz = 0.3 mgon", 3e-4 * kGon); };
-    switch (observation.kind) {
-      case Kind::direction:
-        return sigma_hz();
-      case Kind::angle:
-        return std::numbers::sqrt2 * sigma_hz();
-      case Kind::azimuth:
-        return known(settings_->sigma_azimuth) ? settings_->sigma_azimuth : sigma_hz();
-      case Kind::zenith:
-        return or_assumed(settings_->sigma_v, "sigma_v = 0.3 mgon", 3e-4 * kGon);
-      case Kind::slope_distance:
-      case Kind::horizontal_distance:
-        return or_assumed(settings_->sigma_distance ? settings_->sigma_distance->at(observation.value) : kMissing,
-                          "sigma_distance = 1 mm + 1.5 ppm", DistanceSigma{1e-3, 1.5e-6}.at(observation.value));
-      case Kind::height_difference: {
-        const double length = table_.quantity(columns_.length);
-        if (length <= 0) table_.fail(columns_.length, "the length of a levelling section is positive");
-        return or_assumed(settings_->sigma_dh, "sigma_dh = 1 mm", 1e-3) *
-               (known(length) ? std::sqrt(length / 1000) : 1);
-      }
-      default:
-        table_.fail(fmt::format(
-            "the {} has no sigma; add sx, sy, sz or sigma, or name a covariance matrix under [[correlated]]",
-            traits(observation.kind).name));
-    }
-  }
-
-  int instrument_of(Kind kind) {
-    if (const std::string_view named = table_.text(columns_.instrument); !named.empty())
-      return builder_.instrument(named);
-    if (!traits(kind).angular && kind != Kind::slope_distance && kind != Kind::horizontal_distance) return kNone;
-    if (instrument_ == kNone)
-      instrument_ = builder_.instrument(settings_->name.empty() ? network_.points[station_].id : settings_->name);
-    return instrument_;
+    const double length = observation.kind == Kind::height_difference ? table_.quantity(columns_.length) : kMissing;
+    if (length <= 0) table_.fail(columns_.length, "the length of a levelling section is positive");
+    const double sigma = defaults_.sigma(observation, length);
+    if (known(sigma)) return sigma;
+    table_.fail(
+        fmt::format("the {} has no sigma; add sx, sy, sz or sigma, or name a covariance matrix under [[correlated]]",
+                    traits(observation.kind).name));
   }
 
   void add(Observation observation, const ValueColumn& column) {
@@ -156,10 +119,12 @@ class RowReader {
                     "a relative sigma is a small positive ratio, such as 2e-6, and for distances only");
       observation.sigma += relative * observation.value;
     }
-    observation.instrument = instrument_of(kind);
+    const std::string_view instrument = table_.text(columns_.instrument);
+    observation.instrument = instrument.empty() ? defaults_.instrument(observation) : builder_.instrument(instrument);
     if (kind == Kind::direction) {
-      if (set_ == kNone || network_.sets[set_].name != table_.text(columns_.set))
-        set_ = builder_.set(station_, table_.text(columns_.set));
+      const std::string_view name = table_.text(columns_.set);
+      if (set_ == kNone || network_.sets[set_].station != observation.from || network_.sets[set_].name != name)
+        set_ = builder_.set(observation.from, name);
       observation.set = set_;
     }
     network_.observations.push_back(observation);
@@ -209,7 +174,7 @@ class RowReader {
 
   Table& table_;
   ObservationColumns columns_;
-  const Stations& stations_;
+  ObservationDefaults defaults_;
   NetworkBuilder& builder_;
   Network& network_;
   Assumptions& assumed_;
@@ -217,9 +182,6 @@ class RowReader {
   bool correlated_;
   int file_;
   /// Of the last row, which the next one usually shares.
-  int station_ = kNone;
-  const StationSettings* settings_ = &stations_[""];
-  int instrument_ = kNone;
   int set_ = kNone;
 };
 

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <set>
-
-#include "io/job/station_settings.h"
+#include "io/job/observation_defaults.h"
 #include "io/text/table.h"
 
 namespace sightline {
@@ -12,15 +10,6 @@ struct TableUnits {
   Unit length;
   /// A setting or an option named the angle unit.
   bool angle_stated = false;
-};
-
-/// What had to be assumed while reading.
-struct Assumptions {
-  /// The settings whose default stood in, with that default.
-  std::set<std::string> sigmas;
-  /// The first bare angle that was taken as gon, and whether any of them is too large for degrees.
-  Source unitless_angle;
-  bool gon_proven = false;
 };
 
 /// Reads a table of observations, in either of two forms: a column for each kind (`station,target,hz,v,sd`,

@@ -51,8 +51,7 @@ StationSettings read_station(const Setting& table, StationSettings settings, boo
 
 Stations::Stations(const Setting& job, bool with_sigmas) {
   if (const Setting* instrument = job.find("instrument")) defaults_ = read_station(*instrument, {}, with_sigmas, false);
-  const Setting* stations = job.find("station");
-  for (const Setting& station : stations != nullptr ? stations->items() : std::vector<Setting>()) {
+  for (const Setting& station : job.items_of("station")) {
     const StationSettings settings = read_station(station, defaults_, with_sigmas, true);
     const Setting& id = station.require("id");
     if (!own_.try_emplace(id.text(), id, settings).second)

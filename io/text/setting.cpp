@@ -98,6 +98,11 @@ std::vector<Setting> Setting::items() const {
   return parts;
 }
 
+std::vector<Setting> Setting::items_of(std::string_view name) const {
+  const Setting* member = find(name);
+  return member != nullptr ? member->items() : std::vector<Setting>();
+}
+
 std::string Setting::text() const {
   if (type == Type::list || type == Type::table) fail("a single value is expected here");
   return written;

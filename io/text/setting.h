@@ -32,6 +32,8 @@ struct Setting {
   void allow(const std::vector<std::string>& names) const;
   /// The members of a list; a single value or table counts as a list of one. On the command line, commas make a list.
   std::vector<Setting> items() const;
+  /// The items of a member; none if there is no such member.
+  std::vector<Setting> items_of(std::string_view name) const;
 
   std::string text() const;
   std::vector<std::string> texts() const;

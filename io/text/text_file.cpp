@@ -120,15 +120,18 @@ std::string read_text(const std::string& path, Reading& reading) {
     std::string encoding = declared_encoding(text);
     if (encoding.empty()) encoding = reading.encoding;
     if (encoding.empty()) {
-      encoding = "windows-1252";
-      reading.warnings.push_back(
-          path +
-          ": not Unicode, so read as windows-1252; if accented names look wrong, name the code page with --encoding");
+      // Other code pages use the five bytes that this one leaves out.
+      std::size_t valid = 0;
+      encoding = convert(text, "windows-1252", valid) && valid == text.size() ? "windows-1252" : "iso-8859-1";
+      reading.warnings.push_back(path + ": not Unicode, so read as " + encoding +
+                                 "; if accented names look wrong, name the code page with --encoding");
     }
     text = decode(path, text, encoding);
   }
   while (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
-  if (text.ends_with('\x1A')) text.pop_back();
+  // DOS ends a file with this character.
+  if (const std::size_t last = text.find_last_not_of("\r\n"); last != std::string::npos && text[last] == '\x1A')
+    text.resize(last);
   unify_line_ends(text);
   return text;
 }

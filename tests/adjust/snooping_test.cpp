@@ -136,7 +136,7 @@ TEST(Snooping, SaysWhichPointASwappedSightFits) {
 
 TEST(Snooping, CopesWithManyBlundersInLargerNetworks) {
   for (Simulation scene : {hall(seed(0), 900), ring(seed(1), 600)}) {
-    std::set<int> wrong = plant_blunders(scene, 40);
+    const std::set<int> wrong = plant_blunders(scene, 40);
     Tally tally;
     tally.add(scene, wrong, 5e-3);
     EXPECT_LE(tally.missed, 1);

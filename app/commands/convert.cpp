@@ -1,0 +1,129 @@
+#include <fmt/format.h>
+
+#include "app/commands/commands.h"
+#include "app/output/presentation.h"
+#include "core/text.h"
+#include "io/job/field_observations.h"
+#include "io/job/job.h"
+#include "io/write/json_writer.h"
+
+namespace sightline {
+namespace {
+
+using enum Format;
+using Cells = std::vector<Cell>;
+
+/// With the names and backsights that `adjust` would use, so that the table adjusts as the file does.
+Sheet sightings_sheet(const FieldFile& file) {
+  const std::vector<FieldFile::Sighting> sightings = with_backsights(file);
+  const auto row = [&, sightings](int index) {
+    const FieldFile::Sighting& s = sightings[index];
+    const auto [station, target] = network_names(file, s);
+    return Cells{station,
+                 target,
+                 s.hz,
+                 s.v,
+                 s.sd,
+                 s.hd,
+                 s.dh,
+                 s.hi,
+                 s.ht,
+                 s.setup + 1.0,
+                 s.code,
+                 1.0 * s.line,
+                 can_be_adjusted(file, s) ? "1" : "0"};
+  };
+  return {"converted-sightings",
+          "Sightings",
+          "As recorded, in file order. Each set-up is a set.",
+          {{"station", "station"},
+           {"target", "target"},
+           {"hz", "hz", angle},
+           {"v", "v", angle},
+           {"sd", "sd", length},
+           {"hd", "hd", length},
+           {"dh", "dh", length},
+           {"hi", "hi", length},
+           {"ht", "ht", length},
+           {"set", "set", whole},
+           {"code", "code"},
+           {"line", "line", whole},
+           {"active", "", text, Detail::csv}},
+          count(sightings),
+          row,
+          30};
+}
+
+Sheet points_sheet(const FieldFile& file) {
+  const auto row = [&](int index) {
+    const FieldFile::Point& point = file.points[index];
+    return Cells{point.id, point.position[0], point.position[1], point.position[2], point.code, 1.0 * point.line};
+  };
+  return {"converted-points",
+          "Points",
+          "As recorded, so an id may repeat. x is east and y north.",
+          {{"id", "point"},
+           {"x", "x", length},
+           {"y", "y", length},
+           {"z", "z", length},
+           {"code", "code"},
+           {"line", "line", whole}},
+          count(file.points),
+          row,
+          30};
+}
+
+Document document_of(const FieldFile& file) {
+  return {.title = "Field file " + file.path,
+          .headline = fmt::format("{}: {} from {}, and {}.", file.format, counted(count(file.sightings), "sighting"),
+                                  counted(count(file.setups), "set-up"), counted(count(file.points), "point")),
+          .warnings = file.warnings,
+          .sheets = {sightings_sheet(file), points_sheet(file)},
+          .inputs = {file.path}};
+}
+
+void write_json(const FieldFile& file, Output& out) {
+  JsonWriter json(out);
+  const auto name = [&](std::string_view key, const std::string& value) {
+    value.empty() ? json.key(key).null() : json.field(key, value);
+  };
+  json.object([&] {
+    json.field("schema", "sightline.convert/1");
+    json.field("version", SIGHTLINE_VERSION);
+    json.key("files").array(std::array{file.path});
+    json.key("warnings").array(file.warnings);
+    json.field("format", file.format);
+    json.key("sightings").objects(file.sightings, [&](const FieldFile::Sighting& s) {
+      name("station", file.setups[s.setup].station);
+      name("target", s.target);
+      for (const auto& [key, value] :
+           {std::pair("hz", s.hz), {"v", s.v}, {"sd", s.sd}, {"hd", s.hd}, {"dh", s.dh}, {"hi", s.hi}, {"ht", s.ht}})
+        json.field(key, value);
+      json.field("set", s.setup + 1);
+      name("code", s.code);
+      json.field("line", s.line);
+    });
+    json.key("points").objects(file.points, [&](const FieldFile::Point& point) {
+      name("id", point.id);
+      for (int axis = 0; axis < 3; ++axis) json.field(std::string_view("xyz").substr(axis, 1), point.position[axis]);
+      name("code", point.code);
+      json.field("line", point.line);
+    });
+  });
+}
+
+}  // namespace
+
+int run_convert(const CommonArguments& common, const std::string& input) {
+  const FieldFile file = read_recording(input, common.overrides);
+  const Presentation presentation{Style(file.angle_unit, Unit(), 1e-3, true),
+                                  [&] { return document_of(file); },
+                                  [] { return PlanView(); },
+                                  [&](Output& out) { write_json(file, out); },
+                                  {input}};
+  if (!common.folder.empty()) write_folder(presentation, common.folder);
+  print(presentation, common.json);
+  return kDone;
+}
+
+}  // namespace sightline

@@ -1,0 +1,103 @@
+#include "io/field/field_book.h"
+
+#include <fmt/format.h>
+
+#include "core/errors.h"
+#include "core/text.h"
+
+namespace sightline {
+namespace {
+
+constexpr int kMostWarnings = 200;
+
+double value_of(std::string_view field, const Unit& unit) {
+  if (trim(field).empty()) return kMissing;
+  if (std::abs(parse_number(field)) > 1e9) throw ValueError(quote(trim(field)) + " is too large");
+  return parse_value(trim(field), unit);
+}
+
+}  // namespace
+
+bool FieldBook::next(std::string_view& line) {
+  while (!rest_.empty()) {
+    line = rest_.substr(0, rest_.find('\n'));
+    rest_.remove_prefix(std::min(rest_.size(), line.size() + 1));
+    ++line_;
+    if (!trim(line).empty()) return true;
+  }
+  return false;
+}
+
+void FieldBook::begin_setup(std::string_view station) {
+  file.setups.push_back({std::string(trim(station)), false, line_, "", kMissing});
+}
+
+void FieldBook::set_backsight(std::string_view point, double hz) {
+  if (file.setups.empty() || setup_has_sightings())
+    begin_setup(file.setups.empty() ? "" : std::string(file.setups.back().station));
+  file.setups.back().backsight = trim(point);
+  file.setups.back().backsight_hz = hz;
+}
+
+FieldFile::Sighting& FieldBook::add_sighting(std::string_view target, double hz, double v, double sd) {
+  if (sd < 0) throw ValueError("the distance is negative");
+  if (file.setups.empty()) begin_setup("");
+  file.sightings.push_back({.setup = count(file.setups) - 1,
+                            .target = std::string(trim(target)),
+                            .hz = hz,
+                            .v = v,
+                            .sd = sd > 0 ? sd : kMissing,
+                            .hi = hi_,
+                            .ht = ht_,
+                            .line = line_});
+  if (!file.sightings.back().in_range())
+    warn("an angle is negative or beyond a full turn, so this sighting cannot be adjusted");
+  return file.sightings.back();
+}
+
+void FieldBook::add_point(std::string_view id, const std::array<double, 3>& position, std::string_view code) {
+  if (std::ranges::any_of(position, known))
+    file.points.push_back({std::string(trim(id)), std::string(trim(code)), position, line_});
+}
+
+double FieldBook::length(std::string_view field, const Unit& unit) { return value_of(field, unit); }
+
+double FieldBook::angle(std::string_view field, const Unit& unit) {
+  if (!angle_seen_) file.angle_unit = unit;
+  angle_seen_ = true;
+  return value_of(field, unit);
+}
+
+Unit FieldBook::unnamed_foot() {
+  if (!foot_named_ && !us_foot_)
+    warn(
+        "the file does not say which foot it means, so 0.3048 m is taken; --length-unit usft gives the US survey foot, "
+        "2 ppm longer");
+  foot_named_ = true;
+  return length_unit(us_foot_ ? "usft" : "ft");
+}
+
+void FieldBook::warn(const std::string& message) {
+  if (count(file.warnings) > kMostWarnings) return;
+  file.warnings.push_back(
+      fmt::format("{}:{}: {}", file.path, line_,
+                  count(file.warnings) < kMostWarnings ? message : "there are more warnings from here on"));
+}
+
+std::string FieldBook::quote_record(std::string_view record) { return quote(trim(record)); }
+
+std::string_view cut_columns(std::string_view line, int first, int width) {
+  const auto advance = [&](std::size_t place, int characters) {
+    for (; place < line.size() && characters > 0; --characters) {
+      ++place;
+      while (place < line.size() && (static_cast<unsigned char>(line[place]) & 0xC0U) == 0x80U) ++place;
+    }
+    return place;
+  };
+  const std::size_t begin = advance(0, first);
+  return line.substr(begin, advance(begin, width) - begin);
+}
+
+Fields::Fields(std::string_view line) : fields_(split(line, ',')) {}
+
+}  // namespace sightline

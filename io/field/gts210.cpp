@@ -1,0 +1,114 @@
+// Topcon GTS-210 and GTS-220: one stream of fields, each tagged by `_` and a character.
+
+#include <fmt/format.h>
+
+#include "core/errors.h"
+#include "core/text.h"
+#include "io/field/field_book.h"
+
+namespace sightline {
+namespace {
+
+bool begins(std::string_view line) {
+  if (line.starts_with('\x02')) line.remove_prefix(1);
+  return (line.starts_with("_'") || line.starts_with("_+")) && line.find('_', 1) != std::string_view::npos;
+}
+
+/// The text without its last three characters, which must be the exclusive or of its bytes, in decimal.
+std::string_view checked(std::string_view text) {
+  const std::string_view body = text.substr(0, text.size() - std::min<std::size_t>(3, text.size()));
+  unsigned sum = 0;
+  for (const char c : body) sum ^= static_cast<unsigned char>(c);
+  if (text.substr(body.size()) != fmt::format("{:03}", sum))
+    throw ValueError("the check digits of " + quote(text) + " do not match; the transfer damaged it");
+  return body;
+}
+
+/// On the wire the stream is cut into blocks of STX, text, a counter, check digits and ETX.
+std::string join_blocks(std::string_view line) {
+  if (!line.starts_with('\x02')) return std::string(line.substr(0, line.find('\x04')));
+  std::string joined;
+  while (line.starts_with('\x02')) {
+    const std::size_t end = line.find('\x03');
+    if (end == std::string_view::npos || end < 5) throw ValueError("a block is cut short");
+    const std::string_view body = checked(line.substr(1, end - 1));
+    joined += body.substr(0, body.size() - 1);
+    line.remove_prefix(end + 1);
+  }
+  return joined;
+}
+
+class Reader {
+ public:
+  explicit Reader(FieldBook& book) : book_(book) {}
+
+  void read(char tag, std::string_view value) {
+    FieldFile& file = book_.file;
+    if (tag == '\'') {
+      book_.begin_setup(value);
+    } else if (tag == ')') {
+      hi_ = value;
+    } else if (tag == '+') {
+      target_ = value;
+      measured_ = false;
+    } else if (tag == ' ' && value.starts_with('?')) {
+      read_result(checked(value));
+    } else if (tag == '*' || tag == ',') {
+      // Code and target height follow their measurement.
+      if (measured_ && tag == '*') file.sightings.back().code = value;
+      if (measured_ && tag == ',') file.sightings.back().ht = FieldBook::length(value, length_);
+    } else if (tag != '(' && (tag != ' ' || !value.empty())) {
+      book_.unknown(fmt::format("_{}{}", tag, value));
+    }
+  }
+
+ private:
+  /// `?`, a signed distance of 8 digits and its unit, V of 7 digits, a signed Hz of 7 digits and their unit.
+  void read_result(std::string_view result) {
+    if (result.size() < 27 || (result[10] != 'm' && result[10] != 'f') || (result[26] != 'd' && result[26] != 'g')) {
+      throw ValueError(quote(result) + " is no result such as ?+00041951m0860312+1035120d");
+    }
+    length_ = result[10] == 'm' ? length_unit("m") : book_.unnamed_foot();
+    const Unit unit = angle_unit(result[26] == 'd' ? "dms" : "gon");
+    const auto angle = [&](std::string_view digits) {
+      return book_.angle(std::to_string(parse_number(digits) / 1e4), unit);
+    };
+    // Heights are in the unit of the distances, which only a result names.
+    book_.set_instrument_height(FieldBook::length(hi_, length_));
+    book_.add_sighting(target_, angle(result.substr(18, 8)), angle(result.substr(11, 7)),
+                       parse_number(result.substr(1, 9)) / 1e3 * length_.factor);
+    measured_ = true;
+  }
+
+  FieldBook& book_;
+  Unit length_;
+  std::string hi_;
+  std::string target_;
+  bool measured_ = false;
+};
+
+void read(FieldBook& book) {
+  Reader reader(book);
+  std::string stream;
+  // A field may run on from one line to the next, so it is read when the next one begins.
+  const auto read_fields = [&](bool to_the_end) {
+    std::string_view rest = stream;
+    while (rest.size() > 1 && (to_the_end || rest.find('_', 2) != std::string_view::npos)) {
+      const std::string_view field = rest.substr(0, rest.find('_', rest[0] == '_' ? 2 : 0));
+      field[0] == '_' ? reader.read(field[1], trim(field.substr(2))) : book.unknown(field);
+      rest.remove_prefix(field.size());
+    }
+    stream = std::string(rest);
+  };
+  for (std::string_view line; book.next(line);) {
+    stream += join_blocks(line);
+    read_fields(false);
+  }
+  read_fields(true);
+}
+
+}  // namespace
+
+FieldFormat gts210_format() { return {"GTS-210", begins, read}; }
+
+}  // namespace sightline

@@ -1,0 +1,86 @@
+// Topcon GTS-7: a keyword, then comma-separated values. Measurements and coordinates belong to the id before them.
+
+#include <tuple>
+
+#include "core/errors.h"
+#include "core/text.h"
+#include "io/field/field_book.h"
+
+namespace sightline {
+namespace {
+
+bool begins(std::string_view line) { return line.starts_with("UNITS   ") || line.starts_with("STN     "); }
+
+class Reader {
+ public:
+  explicit Reader(FieldBook& book) : book_(book) {}
+
+  /// Returns whether the keyword is known.
+  bool read(std::string_view keyword, const Fields& fields) {
+    if (keyword == "UNITS") {
+      if ((fields[0] != "M" && fields[0] != "F") || (fields[1] != "D" && fields[1] != "G"))
+        throw ValueError("UNITS is M or F, then D or G");
+      units_ = {fields[0] == "M" ? length_unit("m") : book_.unnamed_foot(),
+                angle_unit(fields[1] == "D" ? "dms" : "gon")};
+    } else if (keyword == "STN") {
+      name(fields);
+      book_.begin_setup(id_);
+      book_.set_instrument_height(length(fields[1]));
+    } else if (keyword == "BKB") {
+      id_ = fields[0];
+      code_.clear();
+      book_.set_backsight(id_, angle(fields[2]));
+    } else if (keyword == "BS" || keyword == "FS" || keyword == "SS") {
+      name(fields);
+      book_.set_target_height(length(fields[1]));
+    } else if (keyword == "XYZ") {
+      book_.add_point(id_, {length(fields[0]), length(fields[1]), length(fields[2])}, code_);
+    } else if (keyword == "HV" || keyword == "SD") {
+      book_.add_sighting(id_, angle(fields[0]), angle(fields[1]), length(fields[2])).code = code_;
+    } else if (keyword == "HD") {
+      FieldFile::Sighting& sighting = book_.add_sighting(id_, angle(fields[0]), kMissing, kMissing);
+      sighting.code = code_;
+      if (const double level = length(fields[1]); level > 0)
+        std::tie(sighting.hd, sighting.dh) = std::pair(level, length(fields[2]));
+    } else {
+      return keyword == "JOB" || keyword == "INST" || keyword == "SCALE" || keyword == "DATE" || keyword == "TEMP" ||
+             keyword == "NAME" || keyword == "NOTE";
+    }
+    return true;
+  }
+
+ private:
+  void name(const Fields& fields) {
+    id_ = fields[0];
+    code_ = fields[2];
+  }
+
+  const Unit& unit(int index) const {
+    if (units_.empty()) throw ValueError("no UNITS line comes before the first record");
+    return units_[index];
+  }
+  double length(std::string_view field) const { return FieldBook::length(field, unit(0)); }
+  double angle(std::string_view field) const { return book_.angle(field, unit(1)); }
+
+  FieldBook& book_;
+  /// Of lengths and of angles.
+  std::vector<Unit> units_;
+  std::string id_;
+  std::string code_;
+};
+
+void read(FieldBook& book) {
+  Reader reader(book);
+  bool first = true;
+  for (std::string_view line; book.next(line); first = false) {
+    const std::string_view keyword = line.substr(0, line.find(' '));
+    // The first line names the program that wrote the file.
+    if (!reader.read(keyword, Fields(line.substr(keyword.size()))) && !first) book.unknown(line);
+  }
+}
+
+}  // namespace
+
+FieldFormat gts7_format() { return {"GTS-7", begins, read}; }
+
+}  // namespace sightline

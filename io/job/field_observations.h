@@ -1,0 +1,24 @@
+#pragma once
+
+#include "io/field/field_file.h"
+#include "io/job/observation_defaults.h"
+#include "io/text/text_file.h"
+
+namespace sightline {
+
+/// The names under which a sighting's station and target enter a network. A station that the file does not name, or
+/// that is only a number within it, is named after the file, and so is the backsight of the latter.
+std::pair<std::string, std::string> network_names(const FieldFile& file, const FieldFile::Sighting& sighting);
+
+/// Its angles are in range, and its target has a name that is not its station's.
+bool can_be_adjusted(const FieldFile& file, const FieldFile::Sighting& sighting);
+
+/// The file's sightings, and a direction for each backsight that its set-up did not sight as well.
+std::vector<FieldFile::Sighting> with_backsights(const FieldFile& file);
+
+/// Adds the sightings of a field file, with a direction set for each set-up. Its coordinates are not used: an
+/// instrument computes them in whatever frame each set-up was given.
+void add_field_observations(const FieldFile& file, ObservationDefaults defaults, NetworkBuilder& builder,
+                            Reading& reading);
+
+}  // namespace sightline
