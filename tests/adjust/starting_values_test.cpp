@@ -165,6 +165,7 @@ TEST(StartingValues, ALoopOfStationPairs) {
       const int stations = 3 + static_cast<int>(s % 2);
       Simulation scene = workshop(s, {.stations = stations, .targets = 8 * stations, .tilt = tilt, .bars = 1});
       std::vector<bool> third_ray;
+      third_ray.reserve(scene.network.observations.size());
       for (const Observation& observation : scene.network.observations) {
         third_ray.push_back(observation.kind != Kind::scale_bar &&
                             (observation.from - observation.to / 8) % stations > 1);

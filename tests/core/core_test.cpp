@@ -108,9 +108,10 @@ TEST(Similarity, IsRecoveredFromPointsAndNeverMirrors) {
   for (int run = 0; run < 50; ++run) {
     const Similarity truth{rotation_from_vector(random.uniform(0, kPi) * random.unit_vector()),
                            1e3 * random.unit_vector(), random.uniform(0.1, 10)};
-    std::vector<Vector3> from;
-    std::vector<Vector3> to;
-    for (int i = 0; i < 3 + run % 4; ++i) to.push_back(truth(from.emplace_back(random.unit_vector())));
+    std::vector<Vector3> from(3 + run % 4);
+    for (Vector3& point : from) point = random.unit_vector();
+    std::vector<Vector3> to = from;
+    for (Vector3& point : to) point = truth(point);
     const Similarity found = fit_similarity(from, to, {.scale = true});
     EXPECT_LT((found(Vector3(1, 2, 3)) - truth(Vector3(1, 2, 3))).norm(), 1e-8);
     for (Vector3& point : to) point.x() *= -1;

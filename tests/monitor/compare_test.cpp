@@ -156,7 +156,7 @@ TEST(Compare, TheGlobalStatisticIsTheRiseInVtpvOfAJointAdjustment) {
   Network joint = earlier.network;
   const int shift = count(joint.points) - 14;
   joint.points.insert(joint.points.end(), later.network.points.begin() + 14, later.network.points.end());
-  for (DirectionSet set : later.network.sets) joint.sets.push_back({set.station + shift, set.name});
+  for (const DirectionSet& set : later.network.sets) joint.sets.push_back({set.station + shift, set.name});
   for (Observation observation : later.network.observations) {
     if (observation.from >= 14) observation.from += shift;
     if (observation.set != kNone) observation.set += 3;
@@ -254,10 +254,10 @@ TEST(Compare, PointsOnAWallOrALineGetTheStrainWithinIt) {
 TEST(Compare, ALargeRigidRotationIsNoStrain) {
   Simulation random(seed(0));
   const Vector3 turn(0.3, -0.2, 0.9);
-  std::vector<Vector3> before;
-  std::vector<Vector3> after;
-  for (int i = 0; i < 6; ++i)
-    after.emplace_back(rotation_from_vector(turn) * before.emplace_back(random.unit_vector()));
+  std::vector<Vector3> before(6);
+  for (Vector3& place : before) place = random.unit_vector();
+  std::vector<Vector3> after = before;
+  for (Vector3& place : after) place = rotation_from_vector(turn) * place;
   const Strain strain = compare(table_epoch(before, 1e-5, {}), table_epoch(after, 1e-5, {}), {.common_datum = true})
                             .strain.value_or(Strain());
   EXPECT_LT(strain.tensor.norm(), 1e-12);
