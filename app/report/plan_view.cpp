@@ -177,7 +177,7 @@ class Drawing {
       std::erase_if(order, [&](const PlanView::Mark* mark) { return mark->symbol == Symbol::station; });
     std::vector<std::pair<Vector2, double>> taken;
     for (const PlanView::Mark* mark : order) {
-      const double width = 6.5 * count(mark->id);
+      const double width = (mark->symbol == Symbol::moved ? 7.5 : 6.5) * count(mark->id);
       for (const Vector2& offset : {Vector2(7, -6), Vector2(7, 14), Vector2(-7 - width, -6), Vector2(-7 - width, 14)}) {
         const Vector2 at = place(mark->position) + offset;
         const auto overlaps = [&](const std::pair<Vector2, double>& box) {
