@@ -14,6 +14,8 @@ namespace {
 
 /// Unit gradients that span a direction by less than this leave it open, as do rays that meet at 30 arc seconds.
 constexpr double kLeastSpan = 1e-8;
+/// So does a sigma above this share of the shortest sight: the point could as well lie at the station, or behind it.
+constexpr double kLargestSigma = 0.15;
 
 struct Neighbourhood {
   std::set<int> sound;
@@ -88,6 +90,8 @@ std::vector<Selection::Loose> find_loose_points(const Survey& survey, const Sele
   const Equations equations(network, selection, survey.earth, state);
   std::vector<Matrix3> span(network.points.size(), Matrix3::Zero());
   std::vector<bool> open(network.points.size());
+  std::vector<Matrix3> weight = span;
+  std::vector<double> shortest(network.points.size(), kInfinity);
   const auto spanned = [&](int point) {
     const Axes unknown = selection.unknown_axes(network, point);
     const Vector3 mask = restricted(Vector3::Ones(), unknown);
@@ -105,6 +109,9 @@ std::vector<Selection::Loose> find_loose_points(const Survey& survey, const Sele
       const Vector3& gradient = equation.by_point[end];
       if (points[end] == kNone || !open[points[end]] || !(gradient.squaredNorm() > 0)) continue;
       span[points[end]] += gradient * gradient.transpose() / gradient.squaredNorm();
+      weight[points[end]] += gradient * gradient.transpose() / square(observation.sigma);
+      if (traits(observation.kind).angular)
+        shortest[points[end]] = std::min(shortest[points[end]], 1 / gradient.norm());
       const Matrix3 so_far = spanned(points[end]);
       open[points[end]] = !(so_far.determinant() > 1e-4 * square(so_far.trace()));
     }
@@ -115,7 +122,9 @@ std::vector<Selection::Loose> find_loose_points(const Survey& survey, const Sele
   for (int point = 0; point < count(open); ++point) {
     if (!open[point]) continue;
     const auto [values, vectors] = spectrum3(spanned(point));
-    if (values[0] > kLeastSpan) continue;
+    const Vector3 weakest = vectors.col(0);
+    const double sigma = 1 / std::sqrt(weakest.dot(weight[point] * weakest));
+    if (values[0] > kLeastSpan && (values[0] > 1e-4 || sigma < kLargestSigma * shortest[point])) continue;
     direction[point] = vectors.col(0);
     lost[point] = std::abs(vectors(2, 0)) > 0.999 ? kHeight : kPlan;
   }

@@ -149,7 +149,8 @@ void add_alternatives(const StartPlan& plan, const std::vector<int>& questions, 
 
 void converge_or_fail(const Survey& survey, Fit& fit, Loss loss) {
   for (int tries = 0; tries < 5; ++tries) {
-    if (converge(survey, fit, loss) == Outcome::converged) return;
+    const bool converged = converge(survey, fit, loss) == Outcome::converged;
+    if (converged && find_loose_points(survey, fit.selection, fit.state).empty()) return;
     if (!known(fit.design.square_sum())) break;
     std::optional<Fit> smaller;
     try {
@@ -159,7 +160,7 @@ void converge_or_fail(const Survey& survey, Fit& fit, Loss loss) {
     }
     if (smaller->design.columns() == fit.design.columns() && smaller->defect.size() == fit.defect.size()) break;
     for (auto& [point, reason] : smaller->selection.reasons) {
-      if (!fit.selection.reasons.contains(point))
+      if (!converged && !fit.selection.reasons.contains(point))
         reason = "its observations contradict each other, and it runs off; check its name at each station";
     }
     smaller->iterations = fit.iterations;

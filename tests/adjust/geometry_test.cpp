@@ -124,12 +124,13 @@ TEST(Undetermined, APointSeenFromOneStationIsNamedAndTheRestIsAdjusted) {
 }
 
 TEST(Undetermined, APointOnTheBaselineIsNamed) {
-  for (const bool approximations : {false, true}) {
-    Simulation scene = workshop(seed(0), {.stations = 2});
+  for (int run = 0; run < 60; ++run) {
+    Simulation scene = workshop(seed(run), {.stations = 2});
     const int between = scene.point("between", 0.4 * scene.truth[20] + 0.6 * scene.truth[21]);
     for (const int station : {20, 21}) scene.sight(station, between);
-    if (approximations) scene.give_all();
-    EXPECT_THAT(joined(adjust(scene.network).warnings), AllOf(HasSubstr("left out: between"), HasSubstr("parallel")));
+    if (run % 2 == 0) scene.give_all();
+    EXPECT_THAT(joined(adjust(scene.network).warnings), AllOf(HasSubstr("left out: between"), HasSubstr("parallel")))
+        << run;
   }
 }
 
