@@ -31,6 +31,7 @@ constexpr bool has_axis(Axes axes, int axis) { return (axes & axis_bit(axis)) !=
 
 /// The axes of a set, in order.
 std::vector<int> axis_list(Axes axes);
+constexpr std::string_view axis_name(int axis) { return std::string_view("xyz").substr(axis, 1); }
 
 /// The part that one coordinate plays. A weighted coordinate is free, with an observation of its given value.
 enum class Role : std::uint8_t { free, fixed, datum, unused };
@@ -118,6 +119,9 @@ constexpr bool is_circle_reading(Kind kind) {
 }
 /// Of a vector component or an observed coordinate.
 constexpr int axis_of(Kind kind) { return (static_cast<int>(kind) - static_cast<int>(Kind::vector_x)) % 3; }
+
+/// Whether a zenith angle was read in face II. The nadir counts as face I, however its unit was rounded.
+constexpr bool is_face_two(double zenith) { return zenith > kPi * (1 + 1e-12); }
 constexpr Kind along_axis(Kind x_kind, int axis) { return static_cast<Kind>(static_cast<int>(x_kind) + axis); }
 
 /// One measured number, as it was read: a face II reading is not reduced.

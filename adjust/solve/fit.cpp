@@ -46,6 +46,17 @@ bool follow_state(const Survey& survey, Fit& fit, Loss loss) {
   return true;
 }
 
+/// Puts the fit back where it was unless it converges.
+Outcome polish_or_undo(const Survey& survey, Fit& fit, Loss loss) {
+  State before = fit.state;
+  const Outcome outcome = polish(survey, fit, loss);
+  if (outcome != Outcome::converged) {
+    fit.state = std::move(before);
+    fit.update(survey, loss);
+  }
+  return outcome;
+}
+
 }  // namespace
 
 Fit::Fit(const Survey& survey, Selection chosen, State start)
@@ -113,22 +124,13 @@ Outcome polish(const Survey& survey, Fit& fit, Loss loss) {
 }
 
 Outcome converge(const Survey& survey, Fit& fit, Loss loss) {
-  Outcome outcome = Outcome::unconverged;
-  for (const bool with_ceres : {false, true}) {
-    if (!with_ceres && (fit.rows() < kLargeNetwork || loss != Loss::squared)) continue;
-    if (with_ceres) {
-      descend(survey, fit, {.loss = loss, .loss_scale = scale_of(loss)});
-      if (!follow_state(survey, fit, loss)) return Outcome::singular;
-    }
-    State reached = fit.state;
-    outcome = polish(survey, fit, loss);
-    if (outcome == Outcome::converged) break;
-    fit.state = std::move(reached);
-    fit.update(survey, loss);
-    // Where residuals are huge, Gauss-Newton walks away even from a minimum.
-    if (with_ceres && is_stationary(fit)) return Outcome::converged;
-  }
-  return outcome;
+  if (fit.rows() >= kLargeNetwork && loss == Loss::squared && polish_or_undo(survey, fit, loss) == Outcome::converged)
+    return Outcome::converged;
+  descend(survey, fit, {.loss = loss, .loss_scale = scale_of(loss)});
+  if (!follow_state(survey, fit, loss)) return Outcome::singular;
+  const Outcome outcome = polish_or_undo(survey, fit, loss);
+  // Where residuals are huge, Gauss-Newton walks away even from a minimum.
+  return outcome != Outcome::converged && is_stationary(fit) ? Outcome::converged : outcome;
 }
 
 }  // namespace sightline

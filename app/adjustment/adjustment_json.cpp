@@ -23,7 +23,7 @@ void write_point(JsonWriter& json, const Solution& solution, int index) {
   const PointResult& point = solution.points[index];
   json.field("id", solution.network.points[index].id);
   const Vector3 sigmas = sigmas_of(point.covariance, point.axes);
-  for (int axis = 0; axis < 3; ++axis) json.field(std::array{"x", "y", "z"}[axis], point.position[axis]);
+  for (int axis = 0; axis < 3; ++axis) json.field(axis_name(axis), point.position[axis]);
   for (int axis = 0; axis < 3; ++axis) json.field(std::array{"sx", "sy", "sz"}[axis], sigmas[axis]);
   json.field("role", role_name(solution, index));
   json.field("station", point.station);
@@ -137,7 +137,7 @@ void write_derived(JsonWriter& json, const Adjustment& adjustment) {
   json.key("covariance").object([&] {
     json.key("rows").objects(adjustment.covariance_rows, [&](const std::pair<int, int>& row) {
       write_id(json, "id", network, row.first);
-      json.field("axis", std::string_view("xyz").substr(row.second, 1));
+      json.field("axis", axis_name(row.second));
     });
     write_matrix(json.key("matrix"), adjustment.covariance);
   });

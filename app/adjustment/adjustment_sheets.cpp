@@ -11,7 +11,6 @@ namespace {
 
 using enum Format;
 using enum Detail;
-using Cells = std::vector<Cell>;
 
 Format fine(Kind kind) { return traits(kind).angular ? fine_angle : fine_length; }
 

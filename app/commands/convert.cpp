@@ -11,7 +11,6 @@ namespace sightline {
 namespace {
 
 using enum Format;
-using Cells = std::vector<Cell>;
 
 /// With the names and backsights that `adjust` would use, so that the table adjusts as the file does.
 Sheet sightings_sheet(const FieldFile& file) {
@@ -105,7 +104,7 @@ void write_json(const FieldFile& file, Output& out) {
     });
     json.key("points").objects(file.points, [&](const FieldFile::Point& point) {
       name("id", point.id);
-      for (int axis = 0; axis < 3; ++axis) json.field(std::string_view("xyz").substr(axis, 1), point.position[axis]);
+      for (int axis = 0; axis < 3; ++axis) json.field(axis_name(axis), point.position[axis]);
       name("code", point.code);
       json.field("line", point.line);
     });

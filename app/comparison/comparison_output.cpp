@@ -10,7 +10,6 @@ namespace sightline {
 namespace {
 
 using enum Format;
-using Cells = std::vector<Cell>;
 
 std::string describe(const ChiSquareTest& test, const char* if_significant, const char* if_not) {
   if (test.dof == 0) return "too few points to be tested";

@@ -39,6 +39,7 @@ struct Cell {
   double number = kMissing;
   Format format = Format::text;
 };
+using Cells = std::vector<Cell>;
 
 /// Where a column or a sheet appears: each level also appears at the later ones.
 enum class Detail : std::uint8_t { terminal, report, csv };

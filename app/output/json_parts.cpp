@@ -40,7 +40,7 @@ void write_matrix(JsonWriter& json, const Matrix3& matrix, Axes axes) {
 }
 
 void write_axes(JsonWriter& json, Axes axes) {
-  json.array(axis_list(axes), [&](int axis) { json.value(std::string_view("xyz").substr(axis, 1)); });
+  json.array(axis_list(axes), [&](int axis) { json.value(axis_name(axis)); });
 }
 
 void write_uncertainty(JsonWriter& json, const Matrix3& covariance, Axes axes) {

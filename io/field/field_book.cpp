@@ -32,6 +32,10 @@ void FieldBook::begin_setup(std::string_view station) {
   file.setups.push_back({std::string(trim(station)), false, line_, "", kMissing});
 }
 
+void FieldBook::stand_at(std::string_view station) {
+  if (file.setups.empty() || file.setups.back().station != station) begin_setup(station);
+}
+
 void FieldBook::set_backsight(std::string_view point, double hz) {
   if (file.setups.empty() || setup_has_sightings())
     begin_setup(file.setups.empty() ? "" : std::string(file.setups.back().station));
@@ -84,7 +88,7 @@ void FieldBook::warn(const std::string& message) {
                   count(file.warnings) < kMostWarnings ? message : "there are more warnings from here on"));
 }
 
-std::string FieldBook::quote_record(std::string_view record) { return quote(trim(record)); }
+void FieldBook::unknown(std::string_view record) { warn("unknown record " + quote(trim(record)) + " is not read"); }
 
 std::string_view cut_columns(std::string_view line, int first, int width) {
   const auto advance = [&](std::size_t place, int characters) {

@@ -21,6 +21,8 @@ class FieldBook {
   int line() const { return line_; }
 
   void begin_setup(std::string_view station);
+  /// For a record that names its own station: begins a set-up unless the current one is there.
+  void stand_at(std::string_view station);
   bool setup_has_sightings() const {
     return !file.sightings.empty() && file.sightings.back().setup == count(file.setups) - 1;
   }
@@ -41,13 +43,11 @@ class FieldBook {
   Unit unnamed_foot();
 
   void warn(const std::string& message);
-  void unknown(std::string_view record) { warn("unknown record " + quote_record(record) + " is not read"); }
+  void unknown(std::string_view record);
 
   FieldFile file;
 
  private:
-  static std::string quote_record(std::string_view record);
-
   std::string_view text_;
   std::string_view rest_;
   bool us_foot_;

@@ -38,6 +38,8 @@ struct FieldFile {
     bool backsight = false;
     int line = 0;
 
+    /// Keeps a horizontal distance, if it is one and there is no slope distance.
+    void offer_horizontal(double distance) { hd = distance > 0 && !known(sd) ? distance : hd; }
     bool in_range() const { return !(v < 0) && !(v > kTurn * (1 + 1e-6)) && !(std::abs(hz) > kTurn * (1 + 1e-3)); }
   };
   struct Point {

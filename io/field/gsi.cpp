@@ -113,15 +113,15 @@ bool read_point_block(const Block& block, FieldBook& book) {
   if (station) {
     book.begin_setup(id);
     book.add_point(id, block.position(84));
-  } else if (block.has(16) && (book.file.setups.empty() || book.file.setups.back().station != block.text(16))) {
-    book.begin_setup(block.text(16));
+  } else if (block.has(16)) {
+    book.stand_at(block.text(16));
   }
   book.set_instrument_height(block.length(88));
   book.set_target_height(block.length(87));
   if (measured) {
     FieldFile::Sighting& sighting = book.add_sighting(id, block.angle(21), block.angle(22), block.length(31));
     sighting.code = block.text(71);
-    if (const double level = block.length(32); level > 0 && !known(sighting.sd)) sighting.hd = level;
+    sighting.offer_horizontal(block.length(32));
   }
   book.add_point(id, block.position(81), block.text(71));
   return measured || station || block.has(81) || block.has(83) || block.has(87);

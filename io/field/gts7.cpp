@@ -1,7 +1,5 @@
 // Topcon GTS-7: a keyword, then comma-separated values. Measurements and coordinates belong to the id before them.
 
-#include <tuple>
-
 #include "core/errors.h"
 #include "core/text.h"
 #include "io/field/field_book.h"
@@ -40,8 +38,8 @@ class Reader {
     } else if (keyword == "HD") {
       FieldFile::Sighting& sighting = book_.add_sighting(id_, angle(fields[0]), kMissing, kMissing);
       sighting.code = code_;
-      if (const double level = length(fields[1]); level > 0)
-        std::tie(sighting.hd, sighting.dh) = std::pair(level, length(fields[2]));
+      sighting.offer_horizontal(length(fields[1]));
+      if (known(sighting.hd)) sighting.dh = length(fields[2]);
     } else {
       return keyword == "JOB" || keyword == "INST" || keyword == "SCALE" || keyword == "DATE" || keyword == "TEMP" ||
              keyword == "NAME" || keyword == "NOTE";

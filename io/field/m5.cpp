@@ -98,7 +98,7 @@ bool read_point(const Record& record, FieldBook& book) {
     FieldFile::Sighting& sighting = book.add_sighting(id, record.angle("Hz"), record.angle("V1"), record.length("SD"));
     sighting.code = code;
     sighting.backsight = code == "A";
-    if (const double level = record.length("HD"); level > 0 && !known(sighting.sd)) sighting.hd = level;
+    sighting.offer_horizontal(record.length("HD"));
     if (record.has("V2") || record.has("V3") || record.has("V4"))
       book.warn("its vertical angle is no zenith angle (V1), and is not read");
   }

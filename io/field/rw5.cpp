@@ -76,11 +76,11 @@ class Reader {
     const std::string& type = record.type;
     if (type != "SS" && type != "TR" && type != "BD" && type != "BR" && type != "FD" && type != "FR") return false;
     if (record["AR"].empty() || !record["VA"].empty() || !record["CE"].empty()) return false;
-    if (book_.file.setups.empty() || book_.file.setups.back().station != record["OP"]) book_.begin_setup(record["OP"]);
+    book_.stand_at(record["OP"]);
     FieldFile::Sighting& sighting = book_.add_sighting(record["FP"], book_.angle(record["AR"], unit(1)),
                                                        book_.angle(record["ZE"], unit(1)), length(record["SD"]));
     sighting.code = record.code;
-    if (const double level = length(record["HD"]); level > 0 && !known(sighting.sd)) sighting.hd = level;
+    sighting.offer_horizontal(length(record["HD"]));
     return true;
   }
 

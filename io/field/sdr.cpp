@@ -70,7 +70,7 @@ void read_observation(Record record, const Header& header, FieldBook& book) {
   const double sd = record.length();
   const double v = record.angle();
   const double hz = record.angle();
-  if (book.file.setups.empty() || book.file.setups.back().station != station) book.begin_setup(station);
+  book.stand_at(station);
   book.add_sighting(target, header.clockwise || !known(hz) ? hz : wrap_positive(-hz), v, sd).code = record.code();
 }
 

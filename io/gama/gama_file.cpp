@@ -176,7 +176,7 @@ class GamaReader {
     observation.value = angle ? *angle : xml_.number(node, "val") * kGon;
     if (observation.kind == Kind::zenith && (observation.value < 0 || observation.value > kTurn))
       xml_.fail(node, "a zenith angle lies between 0 and a full turn");
-    observation.face_two = observation.kind == Kind::zenith && observation.value > kPi * (1 + 1e-12);
+    observation.face_two = observation.kind == Kind::zenith && is_face_two(observation.value);
     return angle ? kDegree / 3600 : 1e-4 * kGon;
   }
 

@@ -72,7 +72,7 @@ void add_field_observations(const FieldFile& file, ObservationDefaults defaults,
       Observation& observation = builder.network.observations.emplace_back(common);
       observation.kind = kind;
       observation.value = value;
-      observation.face_two = traits(kind).angular && sighting.v > kPi * (1 + 1e-12);
+      observation.face_two = traits(kind).angular && is_face_two(sighting.v);
       if (kind == Kind::direction)
         observation.set = builder.set(common.from, fmt::format("{}.{}", index + 1, sighting.setup + 1));
       observation.sigma = defaults.sigma(observation);

@@ -134,7 +134,7 @@ class RowReader {
   void set_face(int first) {
     const std::span<Observation> row = std::span(network_.observations).subspan(first);
     const auto zenith = std::ranges::find(row, Kind::zenith, &Observation::kind);
-    bool face_two = zenith != row.end() && zenith->value > kPi * (1 + 1e-12);
+    bool face_two = zenith != row.end() && is_face_two(zenith->value);
     if (const std::string face = lower(table_.text(columns_.face)); !face.empty()) {
       const bool stated = face == "2" || face == "ii";
       if (!stated && face != "1" && face != "i")
