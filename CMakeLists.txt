@@ -23,6 +23,7 @@ include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 
 add_subdirectory(core)
+add_subdirectory(acquisition)
 add_subdirectory(adjust)
 add_subdirectory(monitor)
 add_subdirectory(io)

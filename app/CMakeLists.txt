@@ -1,8 +1,11 @@
-sightline_library(app PUBLIC sightline_core sightline_adjust sightline_monitor sightline_io PRIVATE Threads::Threads)
+sightline_library(app PUBLIC sightline_core sightline_acquisition sightline_adjust sightline_monitor sightline_io
+                  $<TARGET_NAME_IF_EXISTS:sightline_fitting>
+                  PRIVATE Threads::Threads Boost::headers CURL::libcurl nlohmann_json::nlohmann_json ${EDIT_LIBRARY}
+                          ${MOSQUITTO_LIBRARY})
 target_include_directories(sightline_app SYSTEM PRIVATE ${MUSTACHE_HEADERS})
 target_compile_definitions(sightline_app PUBLIC SIGHTLINE_VERSION="${PROJECT_VERSION}")
-sightline_embed(sightline_app app/report/report.html app/report/sheet.html config/example/epoch-1.toml config/example/epoch-1.csv
-                config/example/epoch-2.toml config/example/epoch-2.csv)
+sightline_embed(sightline_app app/*.html config/*.toml config/*.csv config/*.txt)
+sightline_commands(sightline_app)
 
 add_executable(sightline main.cpp)
 sightline_settings(sightline)

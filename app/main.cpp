@@ -3,7 +3,7 @@
 #include <CLI/Formatter.hpp>
 #include <iostream>
 
-#include "app/commands/commands.h"
+#include "app/commands/command.h"
 #include "app/output/presentation.h"
 #include "core/errors.h"
 #include "core/text.h"
@@ -11,21 +11,26 @@
 namespace sightline {
 namespace {
 
-/// The command line. An option that stands for a setting becomes an override, so that settings are read in one place.
+const std::vector<Option>& adjustment_options() {
+  static const std::vector<Option> options{
+      {"--snoop", SettingKey{"adjustment.snoop"}, "", "Reject blunders, and list them"},
+      {"--robust", SettingKey{"adjustment.robust"}, "huber|cauchy", "Give large residuals less weight"},
+      {"--reweight", SettingKey{"adjustment.reweight"}, "", "Scale the sigmas by their variance components"},
+      {"--reduce-rounds", SettingKey{"adjustment.reduce_rounds"}, "", "Adjust the means of two-face rounds"},
+      {"--estimate", SettingKey{"instrument.estimate"}, "ERROR,...",
+       "Estimate collimation, trunnion_tilt, vertical_index, distance_offset, distance_scale, refraction, "
+       "circle_1 to circle_4"},
+      {"--earth", SettingKey{"earth.model"}, "flat|sphere", "The shape of the Earth"},
+      {"--threads", SettingKey{"adjustment.threads"}, "N", "Threads of the solver"}};
+  return options;
+}
+
 class CommandLine {
  public:
   CommandLine() {
     app_.set_version_flag("--version", "sightline " SIGHTLINE_VERSION);
     app_.require_subcommand(0, 1);
-    add_adjust();
-    add_compare();
-    add_command("convert", "Show what an instrument's field file holds, and make tables of it",
-                [this] { return run_convert(common, input_); })
-        ->add_option("FILE", input_, "GSI, M5, SDR33, Nikon RAW, GTS-7, GTS-210 or RW5")
-        ->required()
-        ->type_name("");
-    with_adjustment(add_command("demo", "Adjust and compare two epochs of a simulated survey, and write their reports",
-                                [this] { return run_demo(common); }));
+    for (const Command& command : commands_) add_command(app_, command);
   }
 
   int run(int argc, char** argv) {
@@ -34,120 +39,67 @@ class CommandLine {
     } catch (const CLI::ParseError& error) {
       return app_.exit(error) == 0 ? kDone : kBadInput;
     }
-    if (!chosen_) {
+    if (chosen_ == nullptr) {
       std::cerr << app_.help();
       return kBadInput;
     }
-    for (const auto& [key, value] : settings_) common.overrides.push_back(std::string(key).append("=").append(value));
-    add_tuples("derived.between", between_);
-    add_tuples("derived.angle", angles_);
-    return chosen_();
+    common.overrides.insert(common.overrides.end(), settings_.begin(), settings_.end());
+    return chosen_->run(common);
   }
 
   CommonArguments common;
 
  private:
-  CLI::App* add_command(const std::string& name, const std::string& description, const std::function<int()>& run_it) {
-    CLI::App* command = app_.add_subcommand(name, description);
-    command->callback([this, run_it] { chosen_ = run_it; });
-    command->add_flag("--json", common.json, "Print one JSON document, in metres and radians");
-    command->add_option("-o,--output", common.folder, "Also write report.html, result.json and CSV tables here")
-        ->type_name("DIR");
-    command->add_option("--set", common.overrides, "Override a setting of the job")
-        ->type_name("TABLE.KEY=VALUE")
-        ->allow_extra_args(false);
-    add_setting(command, "--angle-unit", "units.angle", "gon|deg|dms|rad", "The unit of the angles in tables");
-    add_setting(command, "--length-unit", "units.length", "m|mm|in|ft", "The unit of the lengths in tables");
-    add_setting(command, "--encoding", "encoding", "NAME", "The code page of files that are not Unicode");
-    return command;
-  }
-
-  /// Adds the options of a command that adjusts.
-  CLI::App* with_adjustment(CLI::App* command) {
-    command->add_flag("--check", common.check, "Exit with 3 if the verdict is negative");
-    add_switch(command, "--snoop", "adjustment.snoop", "Reject blunders, and list them");
-    add_setting(command, "--robust", "adjustment.robust", "huber|cauchy", "Give large residuals less weight");
-    add_switch(command, "--reweight", "adjustment.reweight", "Scale the sigmas by their variance components");
-    add_switch(command, "--reduce-rounds", "adjustment.reduce_rounds", "Adjust the means of two-face rounds");
-    add_setting(command, "--estimate", "instrument.estimate", "ERROR,...",
-                "Estimate collimation, trunnion_tilt, vertical_index, distance_offset, distance_scale, refraction, "
-                "circle_1 to circle_4");
-    add_setting(command, "--earth", "earth.model", "flat|sphere", "The shape of the Earth");
-    add_setting(command, "--threads", "adjustment.threads", "N", "Threads of the solver");
-    return command;
-  }
-
-  void add_setting(CLI::App* command, const std::string& option, const std::string& key, const std::string& type,
-                   const std::string& help) {
-    command
-        ->add_option_function<std::string>(
-            option, [this, key](const std::string& value) { settings_.emplace_back(key, value); }, help)
-        ->type_name(type);
-  }
-
-  void add_switch(CLI::App* command, const std::string& option, const std::string& key, const std::string& help) {
-    command->add_flag_callback(option, [this, key] { settings_.emplace_back(key, "true"); }, help);
-  }
-
-  /// Each `A,B` becomes a list in a TOML list.
-  void add_tuples(const std::string& key, const std::vector<std::string>& tuples) {
-    std::string lists;
-    for (const std::string& tuple : tuples) {
-      lists += "[";
-      for (const std::string& id : split(tuple, ',')) lists += "'''" + id + "''',";
-      lists += "],";
+  void add_command(CLI::App& parent, const Command& command) {
+    CLI::App& parser = *parent.add_subcommand(command.name, command.description);
+    parser.require_subcommand(0, 1);
+    for (const Command& subcommand : command.subcommands) add_command(parser, subcommand);
+    if (!command.run) return;
+    parser.callback([this, &command] { chosen_ = chosen_ != nullptr ? chosen_ : &command; });
+    std::vector<Option> options{
+        {"--json", &common.json, "", "Print one JSON document, in metres and radians"},
+        {"-o,--output", &common.folder, "DIR", "Also write report.html, result.json and CSV tables here"},
+        {"--set", &common.overrides, "TABLE.KEY=VALUE", "Override a setting"},
+        {"--angle-unit", SettingKey{"units.angle"}, "gon|deg|dms|rad", "The unit of the angles in tables"},
+        {"--length-unit", SettingKey{"units.length"}, "m|mm|in|ft", "The unit of the lengths in tables"},
+        {"--encoding", SettingKey{"encoding"}, "NAME", "The code page of files that are not Unicode"}};
+    if (command.checks || command.adjusts)
+      options.push_back({"--check", &common.check, "", "Exit with 3 if the verdict is negative"});
+    if (command.adjusts) options.insert(options.end(), adjustment_options().begin(), adjustment_options().end());
+    options.insert(options.begin(), command.options.begin(), command.options.end());
+    for (const Option& option : options) {
+      CLI::Option* added = std::visit([&](const auto& target) { return bind(parser, option, target); }, option.target);
+      added->type_name(option.type)->required(!option.name.starts_with('-') && !option.optional);
     }
-    if (!tuples.empty()) common.overrides.push_back(key + "=[" + lists + "]");
   }
 
-  void add_adjust() {
-    CLI::App* command =
-        with_adjustment(add_command("adjust", "Adjust a survey: coordinates, uncertainties and quality control",
-                                    [this] { return run_adjust(common, input_); }));
-    command
-        ->add_option("INPUT", input_, "A job (.toml), a GNU Gama file (.gkf), a field file or a table of observations")
-        ->required()
-        ->type_name("");
-    command->add_option("--between", between_, "Derive the distance, azimuth and relative ellipsoid of two points")
-        ->type_name("A,B")
-        ->allow_extra_args(false);
-    command->add_option("--angle", angles_, "Derive the angle at B")->type_name("A,B,C")->allow_extra_args(false);
-    add_setting(command, "--covariance", "derived.covariance", "ID,...|all",
-                "Give the full covariance of these points, in the JSON and with -o");
+  template <typename Value>
+  static CLI::Option* bind(CLI::App& parser, const Option& option, Value* target) {
+    return parser.add_option(option.name, *target, option.help);
   }
 
-  void add_compare() {
-    CLI::App* command = with_adjustment(add_command("compare", "Compare two epochs and tell what moved",
-                                                    [this] { return run_compare(common, compare_); }));
-    command
-        ->add_option("A", compare_.earlier, "The earlier epoch: an input of adjust, or a table of points with sigmas")
-        ->required()
-        ->type_name("");
-    command->add_option("B", compare_.later, "The later epoch")->required()->type_name("");
-    command->add_option("--reference", compare_.reference, "The points that should be stable")
-        ->type_name("ID,...")
-        ->delimiter(',')
-        ->allow_extra_args(false);
-    command->add_option("--exclude", compare_.exclude, "Points not to compare")
-        ->type_name("ID,...")
-        ->delimiter(',')
-        ->allow_extra_args(false);
-    command->add_option("--datum", compare_.datum, "What the two datums may differ by; common: by nothing")
-        ->type_name("auto|common|shift|levelled|rigid|similarity");
-    command->add_option("--alpha", compare_.alpha, "The false-alarm rate (0.05)")->type_name("P");
-    command->add_option("--covariance", compare_.covariance, "The covariance matrices of two tables of points")
-        ->type_name("FILE")
-        ->expected(2)
-        ->allow_extra_args(false);
+  static CLI::Option* bind(CLI::App& parser, const Option& option, bool* target) {
+    return parser.add_flag(option.name, *target, option.help);
+  }
+
+  static CLI::Option* bind(CLI::App& parser, const Option& option, std::vector<std::string>* target) {
+    CLI::Option* added = parser.add_option(option.name, *target, option.help);
+    if (option.values > 0) added->expected(option.values);
+    if (option.type.ends_with(",...")) added->delimiter(',');
+    return added->allow_extra_args(!option.name.starts_with('-'));
+  }
+
+  CLI::Option* bind(CLI::App& parser, const Option& option, const SettingKey& target) {
+    const auto set = [this, key = target.key](const std::string& value) { settings_.push_back(key + "=" + value); };
+    return option.type.empty() ? parser.add_flag_callback(
+                                     option.name, [set] { set("true"); }, option.help)
+                               : parser.add_option_function<std::string>(option.name, set, option.help);
   }
 
   CLI::App app_{"Sightline: industrial 3D metrology", "sightline"};
-  std::function<int()> chosen_;
-  std::vector<std::pair<std::string, std::string>> settings_;
-  std::string input_;
-  std::vector<std::string> between_;
-  std::vector<std::string> angles_;
-  CompareArguments compare_;
+  std::vector<Command> commands_ = all_commands();
+  const Command* chosen_ = nullptr;
+  std::vector<std::string> settings_;
 };
 
 int run_and_report(int argc, char** argv) {
@@ -160,7 +112,7 @@ int run_and_report(int argc, char** argv) {
     message = error.what();
     status = kBadInput;
   } catch (const std::bad_alloc&) {
-    message = "there is not enough memory for this network";
+    message = "there is not enough memory for this job";
   } catch (const std::exception& error) {
     message = error.what();
   }

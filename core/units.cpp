@@ -43,6 +43,19 @@ constexpr auto kUnits = std::to_array<UnitEntry>({
     {"K|kelvin", Dimension::temperature, 1},
     {"ppm/K|ppm/c|ppm/degc|ppm/°c|um/m/k|µm/m/k|um/(m k)|um/m/degc|um/m/°c", Dimension::expansion, 1e-6},
     {"/K|1/k|/ k|/c|/degc|/°c|1/°c|1/degc|k^-1|k-1", Dimension::expansion, 1},
+    {"s|sec|second|seconds", Dimension::time, 1},
+    {"ms", Dimension::time, 1e-3},
+    {"min|minute|minutes", Dimension::time, 60},
+    {"h|hr|hour|hours", Dimension::time, 3600},
+    {"d|day|days", Dimension::time, 86400},
+    {"week|weeks", Dimension::time, 7 * 86400},
+    {"a|yr|year|years", Dimension::time, 365.25 * 86400},
+    {"hPa|mbar", Dimension::pressure, 100},
+    {"Pa", Dimension::pressure, 1},
+    {"kPa", Dimension::pressure, 1e3},
+    {"bar", Dimension::pressure, 1e5},
+    {"mmHg|torr", Dimension::pressure, 133.322387415},
+    {"inHg", Dimension::pressure, 3386.389},
 });
 
 std::string usual_name(const UnitEntry& entry) { return std::string(entry.names.substr(0, entry.names.find('|'))); }

@@ -9,12 +9,12 @@
 
 namespace sightline {
 
-enum class Dimension : std::uint8_t { length, angle, ratio, temperature, expansion };
+enum class Dimension : std::uint8_t { length, angle, ratio, temperature, expansion, time, pressure };
 
 struct Unit {
   std::string name = "m";
   Dimension dimension = Dimension::length;
-  /// One of this unit in metres, radians or kelvin.
+  /// One of this unit in metres, radians, kelvin, seconds or pascals.
   double factor = 1;
 
   /// Degrees, minutes and seconds, which no factor converts.

@@ -1,5 +1,4 @@
 find_package(GTest REQUIRED)
-find_package(nlohmann_json REQUIRED)
 find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
 include(GoogleTest)
 
@@ -7,17 +6,22 @@ add_library(sightline_simulation STATIC support/simulation.cpp support/scenes.cp
 sightline_settings(sightline_simulation)
 target_link_libraries(sightline_simulation PUBLIC sightline_core)
 
+add_library(sightline_processes STATIC support/files.cpp support/process.cpp)
+sightline_settings(sightline_processes)
+target_link_libraries(sightline_processes PUBLIC sightline_core)
+
 add_executable(sightline-make-example support/make_example.cpp)
 sightline_settings(sightline-make-example)
 target_link_libraries(sightline-make-example PRIVATE sightline_simulation)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
-add_executable(sightline-tests ${sources} support/files.cpp support/checks.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/support/(simulation|scenes|files|process|make_example)\\.cpp$")
+add_executable(sightline-tests ${sources})
 sightline_settings(sightline-tests)
 # The tests spend their time in the libraries, and compile twice as fast this way.
 target_compile_options(sightline-tests PRIVATE -O1)
-target_link_libraries(sightline-tests PRIVATE sightline_app sightline_simulation GTest::gmock GTest::gtest_main
-                                              nlohmann_json::nlohmann_json ${RAPIDCHECK_LIBRARY})
+target_link_libraries(sightline-tests PRIVATE sightline_app sightline_simulation sightline_processes GTest::gmock
+                                              GTest::gtest_main nlohmann_json::nlohmann_json ${RAPIDCHECK_LIBRARY})
 add_dependencies(sightline-tests sightline)
 # Tests run from the project's root, and find the reference data at ../shared/data.
 gtest_discover_tests(sightline-tests WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES

@@ -1,13 +1,35 @@
 #include "app/adjustment/adjustment_output.h"
-#include "app/commands/commands.h"
+#include "app/commands/command.h"
 #include "core/errors.h"
+#include "core/text.h"
 
 namespace sightline {
+namespace {
 
-int run_adjust(const CommonArguments& common, const std::string& input) {
-  Job job = read_job(input, common.overrides);
+struct Arguments {
+  std::string input;
+  std::vector<std::string> between;
+  std::vector<std::string> angles;
+};
+
+/// Each `A,B` becomes a list in a TOML list.
+void add_tuples(const std::string& key, const std::vector<std::string>& tuples, std::vector<std::string>& overrides) {
+  std::string lists;
+  for (const std::string& tuple : tuples) {
+    lists += "[";
+    for (const std::string& id : split(tuple, ',')) lists += "'''" + id + "''',";
+    lists += "],";
+  }
+  if (!tuples.empty()) overrides.push_back(key + "=[" + lists + "]");
+}
+
+int run(const CommonArguments& common, const Arguments& arguments) {
+  std::vector<std::string> overrides = common.overrides;
+  add_tuples("derived.between", arguments.between, overrides);
+  add_tuples("derived.angle", arguments.angles, overrides);
+  Job job = read_job(arguments.input, overrides);
   if (job.network.observations.empty()) {
-    throw InputError(input, 0,
+    throw InputError(arguments.input, 0,
                      "there are points but no observations; adjust takes a job, a .gkf file or a table such as "
                      "station,target,hz,v,sd");
   }
@@ -16,6 +38,23 @@ int run_adjust(const CommonArguments& common, const std::string& input) {
   if (!common.folder.empty()) write_folder(presentation, common.folder);
   print(presentation, common.json);
   return common.check && adjustment.solution.summary.global_test.significant ? kNegativeVerdict : kDone;
+}
+
+}  // namespace
+
+Command adjust_command() {
+  const auto arguments = std::make_shared<Arguments>();
+  return {.name = "adjust",
+          .description = "Adjust a survey: coordinates, uncertainties and quality control",
+          .options = {{"INPUT", &arguments->input, "",
+                       "A job (.toml), a GNU Gama file (.gkf), a field file or a table of observations"},
+                      {"--between", &arguments->between, "A,B",
+                       "Derive the distance, azimuth and relative ellipsoid of two points"},
+                      {"--angle", &arguments->angles, "A,B,C", "Derive the angle at B"},
+                      {"--covariance", SettingKey{"derived.covariance"}, "ID,...|all",
+                       "Give the full covariance of these points, in the JSON and with -o"}},
+          .run = [arguments](const CommonArguments& common) { return run(common, *arguments); },
+          .adjusts = true};
 }
 
 }  // namespace sightline

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "app/commands/commands.h"
+#include "app/commands/command.h"
 #include "app/output/presentation.h"
 #include "core/text.h"
 #include "io/job/field_observations.h"
@@ -111,9 +111,7 @@ void write_json(const FieldFile& file, Output& out) {
   });
 }
 
-}  // namespace
-
-int run_convert(const CommonArguments& common, const std::string& input) {
+int run(const CommonArguments& common, const std::string& input) {
   const FieldFile file = read_recording(input, common.overrides);
   const Presentation presentation{Style(file.angle_unit, Unit(), 1e-3, true),
                                   [&] { return document_of(file); },
@@ -123,6 +121,16 @@ int run_convert(const CommonArguments& common, const std::string& input) {
   if (!common.folder.empty()) write_folder(presentation, common.folder);
   print(presentation, common.json);
   return kDone;
+}
+
+}  // namespace
+
+Command convert_command() {
+  const auto input = std::make_shared<std::string>();
+  return {.name = "convert",
+          .description = "Show what an instrument's field file holds, and make tables of it",
+          .options = {{"FILE", input.get(), "", "GSI, M5, SDR33, Nikon RAW, GTS-7, GTS-210 or RW5"}},
+          .run = [input](const CommonArguments& common) { return run(common, *input); }};
 }
 
 }  // namespace sightline

@@ -3,13 +3,14 @@
 #include <filesystem>
 
 #include "app/adjustment/adjustment_output.h"
-#include "app/commands/commands.h"
+#include "app/commands/command.h"
 #include "app/comparison/comparison_output.h"
 #include "app/embedded.h"
 
 namespace sightline {
+namespace {
 
-int run_demo(const CommonArguments& common) {
+int run(const CommonArguments& common) {
   namespace fs = std::filesystem;
   const fs::path folder = common.folder.empty() ? "sightline-demo" : common.folder;
   const auto say = [&](const std::string& text) { std::fputs(text.c_str(), common.json ? stderr : stdout); };
@@ -37,6 +38,15 @@ int run_demo(const CommonArguments& common) {
   print(presentation, common.json);
   say(fmt::format("\nOpen the report: {}\n", fs::absolute(folder / "report.html").lexically_normal().string()));
   return common.check && pair.comparison.negative() ? kNegativeVerdict : kDone;
+}
+
+}  // namespace
+
+Command demo_command() {
+  return {.name = "demo",
+          .description = "Adjust and compare two epochs of a simulated survey, and write their reports",
+          .run = run,
+          .adjusts = true};
 }
 
 }  // namespace sightline

@@ -1,8 +1,5 @@
 #include "tests/support/files.h"
 
-#include <fcntl.h>
-#include <spawn.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <filesystem>
@@ -10,6 +7,7 @@
 #include <sstream>
 
 #include "core/text.h"
+#include "tests/support/process.h"
 
 namespace sightline::testing {
 
@@ -54,23 +52,12 @@ bool has_shared_data() { return fs::exists(shared_data("gama")); }
 
 Exit run_program(const std::vector<std::string>& arguments) {
   const Scratch scratch;
-  std::vector<std::string> words{(fs::read_symlink("/proc/self/exe").parent_path() / "sightline").string()};
+  std::vector<std::string> words{program_path()};
   words.insert(words.end(), arguments.begin(), arguments.end());
-  std::vector<char*> argv;
-  argv.reserve(words.size() + 1);
-  for (std::string& word : words) argv.push_back(word.data());
-  argv.push_back(nullptr);
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, scratch.write("out", "").c_str(), O_WRONLY, 0);
-  posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, scratch.write("err", "").c_str(), O_WRONLY, 0);
-  pid_t child = 0;
-  int status = 0;
-  const bool ran =
-      posix_spawn(&child, argv[0], &actions, nullptr, argv.data(), environ) == 0 && waitpid(child, &status, 0) == child;
-  posix_spawn_file_actions_destroy(&actions);
-  return {ran && WIFEXITED(status) ? WEXITSTATUS(status) : -1, read_file(scratch.path("out")),
-          read_file(scratch.path("err"))};
+  Process process(words, scratch.write("err", ""));
+  process.close_input();
+  const int status = process.stop(0);
+  return {status, process.output(), read_file(scratch.path("err"))};
 }
 
 }  // namespace sightline::testing

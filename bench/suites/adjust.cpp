@@ -1,4 +1,4 @@
-// Times `sightline adjust --json` beside its baselines: sightline-bench FOLDER [--large]
+// Times `sightline adjust --json` beside its baselines: sightline-bench-adjust FOLDER [--large]
 // FOLDER gets the generated networks. The exit status is 3 if a target is missed.
 
 #include <fmt/format.h>
@@ -143,7 +143,7 @@ class Benchmark {
 
 int main(int argc, char** argv) try {
   const bool large = argc == 3 && std::string_view(argv[2]) == "--large";
-  if (argc != 2 && !large) throw std::runtime_error("usage: sightline-bench FOLDER [--large]");
+  if (argc != 2 && !large) throw std::runtime_error("usage: sightline-bench-adjust FOLDER [--large]");
   sightline::bench::Benchmark benchmark(argv[1]);
   benchmark.hall();
   benchmark.ring();

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string_view>
+
+namespace sightline {
+
+/// CRC-16/ARC, which GeoCOM and Vaisala use.
+unsigned crc16(std::string_view text);
+
+/// The exclusive or of all bytes, which Topcon and NMEA use.
+unsigned xor_sum(std::string_view text);
+
+}  // namespace sightline
