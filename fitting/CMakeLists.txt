@@ -1,0 +1,1 @@
+sightline_library(fitting PUBLIC sightline_core)

@@ -1,0 +1,342 @@
+#include "fitting/fit.h"
+
+#include <fmt/format.h>
+
+#include "core/errors.h"
+#include "core/lists.h"
+#include "core/text.h"
+#include "fitting/deviations.h"
+#include "fitting/monte_carlo.h"
+#include "fitting/solve/gauss_helmert.h"
+#include "fitting/solve/outliers.h"
+#include "fitting/solve/zones.h"
+
+namespace sightline {
+namespace {
+
+Quantities quantities_of(const Surface& surface, const Vector3& origin, double offset, Regression regression) {
+  const Shape shape = surface.shape(origin, offset);
+  Quantities values = Quantities::Constant(kMissing);
+  values.head<8>() << shape.point, shape.direction, shape.radius, shape.half_angle;
+  if (shape.kind == ShapeKind::cone && std::abs(shape.half_angle) > 1e-9)
+    values.segment<3>(kApexAt) = shape.point - shape.radius / std::tan(shape.half_angle) * shape.direction;
+  const int free = regression == Regression::x_on_y ? 1 : 0;
+  if (shape.kind == ShapeKind::line && surface.planar && std::abs(shape.direction[free]) > 1e-9) {
+    values[kSlopeAt] = shape.direction[1 - free] / shape.direction[free];
+    values[kInterceptAt] = shape.point[1 - free] - values[kSlopeAt] * shape.point[free];
+  }
+  return values;
+}
+
+/// The points about their centroid, without their names.
+PointSet centred(const PointSet& points, const Vector3& origin) {
+  PointSet result{points.positions, {}, points.covariances, points.joint, points.planar};
+  for (Vector3& position : result.positions) position -= origin;
+  return result;
+}
+
+/// A line or a circle is two-dimensional if its points have no z, or all the same z and no sigma for it.
+bool is_planar(const PointSet& points, const FitOptions& options) {
+  if (points.planar || options.regression != Regression::orthogonal) return true;
+  return options.shape == ShapeKind::line && !(options.direction && options.direction->z() != 0) &&
+         std::ranges::all_of(points.positions, [&](const Vector3& p) { return p.z() == points.positions[0].z(); });
+}
+
+class Fitter {
+ public:
+  Fitter(const PointSet& all, const FitOptions& options) : all_(all), options_(options) {
+    check_options(options);
+    fit_.options = options;
+    fit_.origin = centroid(all.positions);
+    points_ = centred(all, fit_.origin);
+    points_.planar = is_planar(all, options);
+    check_dimensions();
+    points_.forget_zero_sigmas();
+    if (options.reject_outliers) reject();
+    given_sigmas_ = points_.has_sigmas();
+    if (options.regression != Regression::orthogonal) points_ = regression_errors(points_, options.regression);
+    fit_.weighted = needs_weights(points_, options) && given_sigmas_;
+    fit_.association = associate(points_, options);
+    fit_.shape = surface().shape(fit_.origin, options.offset);
+    fit_.values = quantities_of(surface(), fit_.origin, options.offset, options.regression);
+    measure_residuals();
+    propagate();
+    judge();
+  }
+
+  ShapeFit take() { return std::move(fit_); }
+
+  void simulate_uncertainties() {
+    if (!points_.has_sigmas()) return;
+    assess_form();
+    if (options_.criterion != Criterion::least_squares) simulate_criterion();
+    if (!options_.monte_carlo) return;
+    const int trials = trials_for(options_, points_, 10000);
+    const MonteCarlo& check = fit_.monte_carlo.emplace(
+        validate(simulate(points_, measurement(), trials, variance_dof_), trials, fit_.values, fit_.sigma,
+                 fit_.expanded, {kPointAt, kDirectionAt, kApexAt}, options_.confidence));
+    if (!check.agrees && options_.criterion == Criterion::least_squares) fit_.warnings.push_back(disagreement(check));
+  }
+
+ private:
+  const Surface& surface() const { return fit_.association.surface; }
+
+  void check_dimensions() {
+    if (options_.regression != Regression::orthogonal &&
+        std::ranges::any_of(points_.positions, [](const Vector3& point) { return point.z() != 0; })) {
+      fit_.warnings.emplace_back("a regression uses x and y only; z is left out");
+      for (Vector3& point : points_.positions) point.z() = 0;
+    }
+    if (options_.shape == ShapeKind::line && !points_.planar && options_.offset != 0)
+      throw ValueError("a line in space has no outside, so it takes no offset");
+    if (points_.planar && options_.direction &&
+        (options_.shape == ShapeKind::line ? options_.direction->z() != 0 : !options_.direction->head<2>().isZero(0)))
+      throw ValueError("the points have no z, so the direction of a line is x,y,0 and that of a circle is 0,0,1");
+  }
+
+  void reject() {
+    const std::vector<int> good = find_inliers(points_, options_);
+    if (count(good) == points_.size()) return;
+    std::ranges::set_difference(indices(points_.size()), good, std::back_inserter(fit_.rejected));
+    points_ = points_.subset(good);
+    const Vector3 shift = centroid(points_.positions);
+    points_ = centred(points_, shift);
+    fit_.origin += shift;
+    std::vector<std::string> names;
+    names.reserve(fit_.rejected.size());
+    for (const int point : fit_.rejected) names.push_back(all_.id(point));
+    fit_.warnings.push_back(
+        fmt::format("{} rejected, and no part of the form: {}", counted(count(names), "outlier"), list_names(names)));
+  }
+
+  /// From orthogonal distances to those along the coordinate that a regression has in error.
+  double residual_factor() const {
+    if (options_.regression == Regression::orthogonal) return 1;
+    return 1 / surface().axes(options_.regression == Regression::y_on_x ? 1 : 0, 0);
+  }
+
+  void measure_residuals() {
+    const double factor = residual_factor();
+    fit_.residuals.reserve(all_.positions.size());
+    for (const Vector3& point : all_.positions)
+      fit_.residuals.push_back(factor * surface().deviation(point - fit_.origin));
+    fit_.used = points_.size();
+    fit_.dof = fit_.used * surface().conditions() - count(free_parameters(surface(), options_));
+    fit_.residual_dof = fit_.used * surface().form_conditions() - count(zone_parameters(surface(), options_));
+    double squares = 0;
+    for (const Vector3& point : points_.positions) squares += square(factor * surface().deviation(point));
+    fit_.rms = std::sqrt(squares / fit_.used);
+    if (fit_.residual_dof > 0) fit_.stdev = std::sqrt(squares / fit_.residual_dof);
+    fit_.form = std::abs(factor) * form_of(surface(), points_.positions);
+  }
+
+  /// Gives points without sigmas those of their residuals. A circle has one in its plane and one across it.
+  void estimate_noise(const Conditions& linear) {
+    variance_dof_ = fit_.residual_dof;
+    if (fit_.residual_dof <= 0) {
+      points_.covariances.clear();
+      return;
+    }
+    if (options_.regression != Regression::orthogonal) {
+      points_.covariances[0] *= square(fit_.stdev);
+      return;
+    }
+    const Vector3 normal = surface().kind == ShapeKind::circle ? surface().direction() : Vector3::UnitZ();
+    double along = linear.misclosure.squaredNorm() / fit_.residual_dof;
+    double across = surface().planar ? 0 : along;
+    if (surface().kind == ShapeKind::circle && !surface().planar) {
+      const auto parts = linear.misclosure.reshaped(2, fit_.used);
+      along = parts.row(0).squaredNorm() / fit_.residual_dof;
+      across = fit_.dof > fit_.residual_dof ? parts.row(1).squaredNorm() / (fit_.dof - fit_.residual_dof) : along;
+    }
+    points_.covariances = {along * Matrix3::Identity() + (across - along) * normal * normal.transpose()};
+  }
+
+  void test_sigmas(double vtpv) {
+    fit_.global_test = chi_square_test(vtpv, fit_.dof, options_.alpha);
+    if (fit_.dof <= 0) return;
+    fit_.sigma0 = std::sqrt(vtpv / fit_.dof);
+    if (options_.a_posteriori) {
+      fit_.sigma_scale = fit_.sigma0;
+      variance_dof_ = fit_.dof;
+      points_.scale_variance(square(fit_.sigma0));
+    } else if (fit_.global_test->significant) {
+      fit_.warnings.push_back(fmt::format(
+          "the residuals are {:.3g} times as large as the sigmas allow: the surface has a form error, or a point is a "
+          "blunder, or the sigmas are too small. The uncertainties rest on the sigmas; --a-posteriori scales them",
+          fit_.sigma0));
+    }
+  }
+
+  /// The linear propagation through least squares, which for the other criteria is only a first guide.
+  void propagate() {
+    const Surface& best = fit_.association.least_squares;
+    const std::vector<int> parameters = free_parameters(best, options_);
+    const Conditions linear =
+        conditions_of(best, parameters, points_.positions, best.conditions(), fit_.association.corrections);
+    const bool weights = needs_weights(points_, options_);
+    if (!given_sigmas_) estimate_noise(linear);
+    const bool unknown = !points_.has_sigmas();
+    if (unknown) points_.covariances = {Matrix3::Identity()};
+    LinearFit solved = solve_conditions(linear, points_, weights);
+    if (unknown) {
+      points_.covariances.clear();
+      solved.covariance.setConstant(kMissing);
+    }
+    if (given_sigmas_) test_sigmas(weights ? solved.vtpv : solve_conditions(linear, points_, true).vtpv);
+    tilt_sigma_ = 0;
+    Matrix jacobian(static_cast<int>(kQuantities), count(parameters));
+    for (int k = 0; k < count(parameters); ++k) {
+      const auto parameter = static_cast<Parameter>(parameters[k]);
+      jacobian.col(k) = slope_along(parameter);
+      if (parameter == kTiltU || parameter == kTiltV || parameter == kOpening)
+        tilt_sigma_ = std::max(tilt_sigma_, fit_.sigma_scale * std::sqrt(std::max(solved.covariance(k, k), 0.0)));
+    }
+    const Matrix by_offset = options_.sigma_offset * slope_along(best.offset_parameter());
+    fit_.covariance = square(fit_.sigma_scale) * product(jacobian, product(solved.covariance, jacobian.transpose())) +
+                      product(by_offset, by_offset.transpose());
+    const Quantities variances = fit_.covariance.diagonal();
+    fit_.sigma = (variances.array() < 0).select(0, variances).cwiseSqrt();
+    fit_.coverage_factor = coverage_factor(options_.confidence, std::max(variance_dof_, 0));
+    fit_.expanded = fit_.coverage_factor * fit_.sigma;
+  }
+
+  Quantities slope_along(Parameter parameter) const {
+    const Surface& best = fit_.association.least_squares;
+    const bool angular = parameter == kTiltU || parameter == kTiltV || parameter == kOpening;
+    // The results are linear in the lengths.
+    const double step = angular ? 1e-6 : 1;
+    const auto at = [&](double amount) {
+      Quantities values =
+          quantities_of(best.moved(parameter, amount), Vector3::Zero(), options_.offset, options_.regression);
+      values[kInterceptAt] -= values[kSlopeAt] * fit_.origin[options_.regression == Regression::x_on_y ? 1 : 0];
+      return values;
+    };
+    return (at(step) - at(-step)) / (2 * step);
+  }
+
+  void doubt(const std::string& cause) {
+    fit_.doubts.push_back(fmt::format("the {} is poorly determined: {}", name_of(options_.shape), cause));
+    fit_.warnings.push_back(fit_.doubts.back());
+  }
+
+  /// Says what makes the result less than it seems.
+  void judge() {
+    const std::string_view name = name_of(options_.shape);
+    if (fit_.association.ambiguous)
+      doubt(fmt::format("a quite different {} fits the points about as well; add points, or fix its direction", name));
+    if (fit_.residual_dof <= 0) {
+      doubt(std::string("it has no point to spare, so nothing checks it and its form is 0 by construction") +
+            (given_sigmas_ ? "" : "; without sigmas it has no uncertainty either"));
+    }
+    const double extent = spread_of(points_.positions);
+    if (has_radius(options_.shape)) {
+      // The centroid of an arc lies the nearer to it, the shorter the arc is.
+      const Shape middle = fit_.association.least_squares.shape(Vector3::Zero(), 0);
+      const double share = fit_.sigma[kRadiusAt] / std::abs(middle.radius);
+      if (!known(options_.radius) && middle.point.norm() > 0.98 * middle.radius) {
+        doubt(
+            fmt::format("the points span only about {:.2g} degrees of it, so small errors move its centre and its "
+                        "radius far; measure more of it, or fix the radius",
+                        std::sqrt(24 * std::max(0.0, 1 - middle.point.norm() / middle.radius)) / kDegree));
+      } else if (share > 0.05) {
+        doubt(fmt::format("its radius is uncertain by {:.2g} %", 100 * share));
+      }
+    }
+    if (tilt_sigma_ > 2 * kDegree)
+      doubt(fmt::format("its direction or angle is uncertain by {:.2g} degrees; spread the points out",
+                        tilt_sigma_ / kDegree));
+    if (fit_.rms > 0.1 * extent && options_.regression == Regression::orthogonal)
+      doubt(fmt::format("the points scatter about it by {:.2g} % of their extent; are they a {}?",
+                        100 * fit_.rms / extent, name));
+    if (options_.criterion == Criterion::circumscribed &&
+        surface().radius < 0.98 * fit_.association.least_squares.radius)
+      doubt("the points cover less than half of it, so the smallest one about them does not follow the surface");
+  }
+
+  void assess_form() {
+    if (fit_.residual_dof <= 0) return;
+    const double factor = std::abs(residual_factor()) * fit_.coverage_factor / coverage_factor(options_.confidence, 0);
+    if (points_.size() > 5000 && options_.trials == 0) {
+      // The bound that the largest of many errors keeps to, on either side.
+      double variance = 0;
+      const std::vector<int> sample = thinned(points_.size(), 5000);
+      for (const int i : sample) {
+        const Vector3 normal = surface().axes * surface().condition(points_.positions[i]).normal;
+        variance = std::max(variance, normal.dot(points_.covariance(i) * normal));
+      }
+      const double alpha = 1 - options_.confidence;
+      const double reach =
+          std::sqrt(chi_square_limit(level_for_each(alpha, points_.size()), surface().form_conditions()));
+      fit_.form_uncertainty =
+          Uncertainty{std::numbers::sqrt2, 2 * reach, std::numbers::sqrt2 * normal_limit(alpha)}.times(
+              factor * std::sqrt(variance));
+      return;
+    }
+    const Conditions linear = conditions_of(surface(), {}, points_.positions, surface().form_conditions());
+    ZoneErrors zone(form_deviations(surface(), points_.positions, options_));
+    PointNoise noise(points_);
+    Vector errors(linear.misclosure.size());
+    for (int trial = trials_for(options_, {.positions = points_.positions}, 400); trial > 0; --trial) {
+      const Vector drawn = noise.draw();
+      for (int row = 0; row < errors.size(); ++row)
+        errors[row] = linear.normals.col(row).dot(drawn.segment<3>(3L * (row / linear.per_point)));
+      zone.add(errors);
+    }
+    fit_.form_uncertainty = zone.uncertainty(options_.confidence).times(factor);
+  }
+
+  Evaluation measurement() const {
+    return [this](const PointSet& points, double extra) -> Vector {
+      return quantities_of(reassociate(fit_.association, points, options_).surface, fit_.origin,
+                           options_.offset + extra * options_.sigma_offset, options_.regression);
+    };
+  }
+
+  /// Extreme points decide these criteria, and noise makes them more extreme. So the errors are simulated on a likely
+  /// true surface: the least-squares one, plus as much of the residuals as the noise does not explain.
+  void simulate_criterion() {
+    const double share =
+        fit_.global_test && !options_.a_posteriori ? share_of_form(fit_.global_test->statistic, fit_.dof) : 0;
+    PointSet truth = points_;
+    for (Vector3& point : truth.positions) point += (1 - share) * (fit_.association.least_squares.foot(point) - point);
+    const int trials = trials_for(options_, {.positions = points_.positions}, 400);
+    Matrix errors = simulate(truth, measurement(), trials, 0);
+    if (rows(errors) < 0.95 * trials) {
+      doubt("errors as large as those of the points undo it");
+      errors = Matrix::Constant(1, kQuantities, kMissing);
+    } else {
+      errors.rowwise() -= measurement()(truth, 0).transpose();
+    }
+    fit_.covariance = inner_product(errors, errors) / rows(errors);
+    for (int k = 0; k < kQuantities; ++k) {
+      const Uncertainty found = uncertainty_from({errors.col(k).begin(), errors.col(k).end()}, options_.confidence);
+      fit_.sigma[k] = found.sigma;
+      fit_.expanded[k] = found.expanded() * fit_.coverage_factor / coverage_factor(options_.confidence, 0);
+    }
+  }
+
+  const PointSet& all_;
+  FitOptions options_;
+  /// The used points about their centroid, with the covariances that the uncertainties rest on.
+  PointSet points_;
+  bool given_sigmas_ = false;
+  /// 0 if the variances are known.
+  int variance_dof_ = 0;
+  double tilt_sigma_ = 0;
+  ShapeFit fit_;
+};
+
+}  // namespace
+
+ShapeFit fit_shape(const PointSet& points, const FitOptions& options) {
+  Fitter fitter(points, options);
+  fitter.simulate_uncertainties();
+  return fitter.take();
+}
+
+ShapeFit fit_without_simulation(const PointSet& points, const FitOptions& options) {
+  return Fitter(points, options).take();
+}
+
+}  // namespace sightline
