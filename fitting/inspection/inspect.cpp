@@ -1,0 +1,295 @@
+#include "fitting/inspection/inspect.h"
+
+#include <fmt/format.h>
+
+#include "core/errors.h"
+#include "core/text.h"
+#include "fitting/inspection/measure.h"
+#include "fitting/monte_carlo.h"
+
+namespace sightline {
+namespace {
+
+using ShapeValues = Eigen::Matrix<double, 8, 1>;
+
+ShapeValues values_of(const Shape& shape) {
+  ShapeValues values;
+  values << shape.point, shape.direction, shape.radius, shape.half_angle;
+  return values;
+}
+
+/// The simulated errors of one characteristic.
+class Errors {
+ public:
+  Errors(Measure first, Measure truth) : first_(std::move(first)), truth_(std::move(truth)) {
+    if (first_.zone) zone_.emplace(*first_.zone);
+  }
+
+  const Measure& first() const { return first_; }
+
+  void add(const Measure& trial) {
+    ++trials_;
+    if (zone_ && trial.zone && truth_.zone) {
+      zone_->add(trial.zone->values - truth_.zone->values);
+    } else {
+      errors_.push_back(trial.value - truth_.value);
+      folds_.push_back((trial.fold - truth_.fold).norm());
+    }
+  }
+
+  Uncertainty uncertainty(double confidence, int trials) const {
+    if (trials_ < 0.99 * trials) return {};
+    if (zone_) return zone_->uncertainty(confidence);
+    Uncertainty result = uncertainty_from(errors_, confidence);
+    if (first_.fold.norm() < 2 * result.expanded())
+      result.below = result.above = std::max(result.expanded(), quantile(folds_, confidence));
+    return result;
+  }
+
+ private:
+  Measure first_;
+  Measure truth_;
+  std::optional<ZoneErrors> zone_;
+  std::vector<double> errors_;
+  std::vector<double> folds_;
+  int trials_ = 0;
+};
+
+Features nominal_features(const InspectionPlan& plan) {
+  InspectionPlan ideal = plan;
+  for (FeaturePlan& feature : ideal.features) {
+    feature.fit.criterion = Criterion::least_squares;
+    feature.fit.reject_outliers = false;
+    // These name places and directions in the frame of the measurement.
+    if (feature.fit.facing || PointFinder(plan.nominals).find({feature.facing + feature.away_from}).points.empty()) {
+      feature.fit.facing.reset();
+      feature.facing.clear();
+      feature.away_from.clear();
+      if (feature.nominal_direction.allFinite()) feature.fit.facing = feature.nominal_direction;
+    }
+  }
+  Features features(ideal, plan.nominals);
+  features.state_nominals(ideal);
+  return features;
+}
+
+/// Scales the points to 20 °C, and adds the plan's own sigma to theirs.
+PointSet prepared(const InspectionPlan& plan, PointSet points) {
+  for (Vector3& position : points.positions) position *= plan.part.scale();
+  points.forget_zero_sigmas();
+  points.add_variance(square(plan.point_sigma));
+  return points;
+}
+
+class Inspector {
+ public:
+  Inspector(const InspectionPlan& plan, PointSet points)
+      : plan_(plan),
+        points_(prepared(plan, std::move(points))),
+        nominal_(nominal_features(plan)),
+        part_(plan, Features(plan, points_), nominal_) {}
+
+  Inspection run() {
+    result_.alignment = part_.alignment;
+    result_.alignment.motion.scale = plan_.part.scale();
+    result_.alignment_error = part_.alignment_error;
+    for (int i = 0; i < count(part_.actual.all()); ++i) result_.features.push_back(describe_feature(i));
+    const bool given_sigmas = points_.has_sigmas();
+    if (!given_sigmas) estimate_noise();
+    const PointSet truth = likely_truth(given_sigmas);
+    const AlignedPart true_part(plan_, Features(part_.actual, plan_, truth, 0), nominal_);
+    for (const Characteristic& characteristic : plan_.characteristics) evaluate(characteristic, true_part);
+    if (points_.has_sigmas()) simulate(truth, true_part);
+    for (int i = 0; i < count(errors_); ++i) conclude(errors_[i], result_.characteristics[i]);
+    const bool proven = result_.count_of(Conformity::undecided) == 0 && result_.count_of(Conformity::conforms) > 0;
+    result_.verdict = result_.count_of(Conformity::does_not_conform) > 0 ? Conformity::does_not_conform
+                      : !result_.complete()                              ? Conformity::not_evaluated
+                      : proven                                           ? Conformity::conforms
+                                                                         : Conformity::undecided;
+    return std::move(result_);
+  }
+
+ private:
+  FeatureResult describe_feature(int index) {
+    const Feature& feature = part_.actual.all()[index];
+    FeatureResult result{.id = feature.id, .error = feature.error, .criterion = feature.options.criterion};
+    if (index < count(plan_.features)) result.construction = plan_.features[index].construction;
+    result.portrait.shape.kind = feature.shape.kind;
+    if (!feature.error.empty()) return result;
+    result.portrait = portray(feature.shape, feature.outline);
+    if (const ShapeFit* fit = feature.fit.get()) {
+      Surface surface = feature.association.surface;
+      const double lift = (feature.shape.point - fit->shape.point).dot(surface.direction());
+      if (feature.tangent) surface = surface.moved(kShiftW, lift);
+      result.portrait = portray(surface, feature.origin, feature.options.offset, *feature.given, fit->rejected);
+      result.rms = fit->rms;
+      result.form = fit->form;
+      // A construction through centres is meant to have no more of them than it takes.
+      result.poorly_determined = !fit->doubts.empty() && (result.construction == Construction::points || fit->dof > 0);
+      for (const std::string& doubt : result.poorly_determined ? fit->doubts : std::vector<std::string>())
+        result_.warnings.push_back(fmt::format("feature {}: {}", quote(feature.id), doubt));
+      if (!fit->rejected.empty()) {
+        result_.warnings.push_back(fmt::format("feature {}: rejected as outliers: {}", quote(feature.id),
+                                               list_names(feature.given->subset(fit->rejected).ids)));
+      }
+    }
+    result.portrait.move(part_.alignment.motion);
+    if (const Feature* nominal = nominal_.find(feature.id)) result.nominal = nominal->shape;
+    return result;
+  }
+
+  /// Each point gets the scatter of all features, or that of its own if it is larger.
+  void estimate_noise() {
+    double squares = 0;
+    for (const Feature& feature : part_.actual.all()) {
+      if (!feature.fit || feature.members.empty() || !known(feature.fit->stdev)) continue;
+      squares += square(feature.fit->stdev) * feature.fit->residual_dof;
+      variance_dof_ += feature.fit->residual_dof;
+    }
+    const std::string advice = "set sigma under [measurement] in the plan";
+    if (variance_dof_ == 0) {
+      result_.warnings.push_back("the points have no sigmas and none to spare, so nothing can be decided; " + advice);
+      return;
+    }
+    result_.estimated_sigma = std::sqrt(squares / variance_dof_);
+    const Matrix3 unit = Vector3(1, 1, points_.planar ? 0 : 1).asDiagonal();
+    points_.covariances.assign(points_.size(), square(result_.estimated_sigma) * unit);
+    for (const Feature& feature : part_.actual.all()) {
+      for (const int point : feature.fit ? feature.members : std::vector<int>()) {
+        if (square(feature.fit->stdev) > points_.covariances[point](0, 0))
+          points_.covariances[point] = square(feature.fit->stdev) * unit;
+      }
+    }
+    result_.warnings.push_back(
+        "the points have no sigmas, so their scatter about the features stands in. That takes form errors for noise, "
+        "and misses errors that the points share; " +
+        advice);
+  }
+
+  /// Noise biases the features that rest on extreme points, so their points start without what is likely noise.
+  PointSet likely_truth(bool given_sigmas) const {
+    PointSet truth = points_;
+    for (const Feature& feature : part_.actual.all()) {
+      if (!feature.fit || (feature.options.criterion == Criterion::least_squares && !feature.tangent)) continue;
+      const std::optional<ChiSquareTest>& test = feature.fit->global_test;
+      const double share = given_sigmas && test ? share_of_form(test->statistic, test->dof) : 0;
+      for (const int point : feature.members) {
+        const Vector3 local = points_.positions[point] - feature.origin;
+        truth.positions[point] =
+            feature.origin + share * local + (1 - share) * feature.association.least_squares.foot(local);
+      }
+    }
+    return truth;
+  }
+
+  void evaluate(const Characteristic& characteristic, const AlignedPart& true_part) {
+    CharacteristicResult& result = result_.characteristics.emplace_back(CharacteristicResult{characteristic});
+    std::optional<Errors>& errors = errors_.emplace_back();
+    try {
+      const Measure first = measure(characteristic, part_);
+      errors.emplace(first, measure(characteristic, true_part, &first));
+      result.actual = first.value;
+      result.offset = first.offset;
+      if (!first.surface) return;
+      const Feature& feature = part_.actual.get(characteristic.features[0]);
+      PointSet contacts{feature.contacts,
+                        feature.members.empty() ? feature.given->ids : points_.subset(feature.members).ids};
+      result.portrait = portray(*first.surface, feature.origin, 0, contacts);
+      result.portrait->move(part_.alignment.motion);
+    } catch (const GeometryError& error) {
+      result.error = error.what();
+    }
+  }
+
+  void simulate(const PointSet& truth, const AlignedPart& true_part) {
+    const bool weighted = std::ranges::any_of(plan_.features, [](const FeaturePlan& own) { return own.fit.weighted; });
+    const int trials = trials_for({.trials = plan_.trials}, weighted ? truth : PointSet{truth.positions}, 2000);
+    result_.trials = trials;
+    PointNoise noise(truth);
+    noise.balance(trials, 2);
+    const bool aligned = !plan_.datums.empty() || !plan_.best_fit.empty();
+    const Vector3 fixed = aligned ? centroid(truth.positions) : Vector3::Zero();
+    PointSet moved = truth;
+    std::vector<ShapeValues> squares(result_.features.size(), ShapeValues::Zero());
+    for (int trial = 0; trial < trials; ++trial) {
+      const Vector errors = noise.draw(2);
+      const double stretch = plan_.part.sigma_scale() * errors.tail<2>()[0];
+      for (int i = 0; i < truth.size(); ++i)
+        moved.positions[i] = truth.positions[i] + stretch * (truth.positions[i] - fixed) + errors.segment<3>(3L * i);
+      const AlignedPart part(plan_, Features(true_part.actual, plan_, moved, errors.tail<2>()[1]), nominal_);
+      for (int i = 0; i < count(squares); ++i)
+        squares[i] += (aligned_values(part, i) - aligned_values(true_part, i)).cwiseAbs2();
+      for (int i = 0; i < count(errors_); ++i) add_trial(plan_.characteristics[i], part, errors_[i]);
+    }
+    for (int i = 0; i < count(squares); ++i) {
+      const ShapeValues sigma = (squares[i] / trials).cwiseSqrt();
+      result_.features[i].sigma = {part_.actual.all()[i].shape.kind, sigma.head<3>(), sigma.segment<3>(3), sigma[6],
+                                   sigma[7]};
+    }
+  }
+
+  static ShapeValues aligned_values(const AlignedPart& part, int feature) {
+    return values_of(moved(part.actual.all()[feature].shape, part.alignment.motion));
+  }
+
+  static void add_trial(const Characteristic& characteristic, const AlignedPart& part, std::optional<Errors>& errors) {
+    try {
+      if (errors) errors->add(measure(characteristic, part, &errors->first()));
+    } catch (const GeometryError&) {
+      // The missing trials are counted.
+      return;
+    }
+  }
+
+  void conclude(const std::optional<Errors>& errors, CharacteristicResult& result) const {
+    if (!errors) return;
+    const Characteristic& plan = result.plan;
+    const double factor = coverage_factor(plan_.confidence, 0);
+    if (errors->first().ambiguous) {
+      result.error = "no uncertainty: a feature that it rests on could as well be quite another shape";
+    } else if (result_.trials == 0) {
+      result.error = "no uncertainty: the points have no sigmas";
+    } else {
+      const Uncertainty own = errors->uncertainty(plan_.confidence, result_.trials)
+                                  .times(coverage_factor(plan_.confidence, variance_dof_) / factor);
+      result.uncertainty = {
+          std::hypot(own.sigma * factor / coverage_factor(plan_.confidence, variance_dof_), plan.sigma),
+          std::hypot(own.below, factor * plan.sigma), std::hypot(own.above, factor * plan.sigma)};
+      if (!known(own.sigma)) result.error = "no uncertainty: errors as large as those of the points undo its features";
+    }
+    result.verdict =
+        plan.toleranced() ? decide(result.actual, result.uncertainty, plan.lower, plan.upper) : Conformity::reported;
+  }
+
+  const InspectionPlan& plan_;
+  PointSet points_;
+  Features nominal_;
+  AlignedPart part_;
+  /// 0 if the variances are known.
+  int variance_dof_ = 0;
+  /// None for a characteristic that could not be measured.
+  std::vector<std::optional<Errors>> errors_;
+  Inspection result_;
+};
+
+}  // namespace
+
+Conformity decide(double actual, const Uncertainty& uncertainty, double lower, double upper) {
+  const double low = actual - uncertainty.below;
+  const double high = actual + uncertainty.above;
+  if (low >= lower && high <= upper) return Conformity::conforms;
+  return high < lower || low > upper ? Conformity::does_not_conform : Conformity::undecided;
+}
+
+int Inspection::count_of(Conformity conformity) const {
+  return static_cast<int>(std::ranges::count(characteristics, conformity, &CharacteristicResult::verdict));
+}
+
+bool Inspection::complete() const {
+  return count_of(Conformity::not_evaluated) == 0 && alignment_error.empty() &&
+         std::ranges::all_of(features, [](const FeatureResult& feature) { return feature.error.empty(); });
+}
+
+Inspection inspect(const InspectionPlan& plan, PointSet points) { return Inspector(plan, std::move(points)).run(); }
+
+}  // namespace sightline

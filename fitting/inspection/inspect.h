@@ -1,0 +1,74 @@
+#pragma once
+
+#include "core/inspection_plan.h"
+#include "fitting/inspection/alignment.h"
+#include "fitting/portrait.h"
+
+namespace sightline {
+
+/// The decision of ISO 14253-1. A characteristic without limits is only `reported`.
+enum class Conformity : std::uint8_t { conforms, does_not_conform, undecided, not_evaluated, reported };
+inline constexpr std::array<std::string_view, 5> kConformityNames{"conforms", "does not conform", "undecided",
+                                                                  "not evaluated", "reported"};
+constexpr std::string_view name_of(Conformity conformity) { return kConformityNames[static_cast<int>(conformity)]; }
+
+/// Conformity is proven if the whole coverage interval is within the limits, and the opposite if all of it is outside.
+Conformity decide(double actual, const Uncertainty& uncertainty, double lower, double upper);
+
+struct FeatureResult {
+  std::string id;
+  /// Why it could not be built; it then has nothing else.
+  std::string error;
+  Construction construction = Construction::points;
+  Criterion criterion = Criterion::least_squares;
+  /// In the part's frame, or in that of the points if the alignment failed.
+  Portrait portrait;
+  /// The standard uncertainties of its numbers.
+  Shape sigma;
+  double rms = kMissing;
+  double form = kMissing;
+  bool poorly_determined = false;
+  std::optional<Shape> nominal;
+};
+
+struct CharacteristicResult {
+  Characteristic plan;
+  double actual = kMissing;
+  Uncertainty uncertainty;
+  Conformity verdict = Conformity::not_evaluated;
+  /// Why it was not evaluated, or why it has no uncertainty.
+  std::string error;
+  /// Of a position: from the nominal to the actual.
+  Vector3 offset = Vector3::Constant(kMissing);
+  /// The deviations of the points from the middle of its zone, if they can be drawn.
+  std::optional<Portrait> portrait;
+
+  double deviation() const { return actual - plan.nominal; }
+};
+
+struct Inspection {
+  /// Of the part: it conforms only if every toleranced characteristic does, and nothing is missing.
+  Conformity verdict = Conformity::not_evaluated;
+  std::vector<FeatureResult> features;
+  std::vector<CharacteristicResult> characteristics;
+  /// From the points as given to the part's frame at 20 °C.
+  PartAlignment alignment;
+  std::string alignment_error;
+  int trials = 0;
+  /// If the points had no sigmas: the one that their residuals give.
+  double estimated_sigma = kMissing;
+  std::vector<std::string> warnings;
+
+  int count_of(Conformity conformity) const;
+  /// Everything in the plan could be computed.
+  bool complete() const;
+};
+
+/// Runs a plan on measured points.
+///
+/// Uncertainties come from running the whole plan again on points with simulated errors, so that they hold the
+/// correlations of the points, the datums, the alignment, the temperature and the offsets of the targets.
+/// What cannot be evaluated gets an error that names the feature and the cause, and the rest is evaluated all the same.
+Inspection inspect(const InspectionPlan& plan, PointSet points);
+
+}  // namespace sightline
