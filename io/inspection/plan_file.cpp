@@ -1,0 +1,224 @@
+#include "io/inspection/plan_file.h"
+
+#include <filesystem>
+#include <set>
+
+#include "core/text.h"
+#include "io/inspection/characteristics.h"
+#include "io/inspection/fit_settings.h"
+#include "io/points/point_file.h"
+
+namespace sightline {
+namespace {
+
+namespace fs = std::filesystem;
+
+const std::vector<std::string>& own_keys() {
+  static const std::vector<std::string> keys{"input",     "nominals", "part",          "measurement",
+                                             "alignment", "feature",  "characteristic"};
+  return keys;
+}
+
+/// Relative to the plan, or on the command line to the current folder.
+std::string beside(const Setting& setting) {
+  std::string name = setting.text();
+  const fs::path folder = fs::path(setting.file).parent_path();
+  if (!fs::exists(folder / name)) std::ranges::replace(name, '\\', '/');
+  return (folder / name).string();
+}
+
+class PlanReader {
+ public:
+  PlanReader(const Setting& root, const std::function<void(const FitOptions&)>& check, PlanFile& file)
+      : root_(root), check_(check), file_(file), plan_(file.plan) {}
+
+  void read() {
+    std::vector<std::string> keys = own_keys();
+    keys.emplace_back("units");
+    root_.allow(keys);
+    if (const Setting* units = root_.find("units")) {
+      units->allow({"length", "angle"});
+      units->read("length", file_.length_unit, &Setting::unit, Dimension::length);
+      units->read("angle", file_.angle_unit, &Setting::unit, Dimension::angle);
+    }
+    if (const Setting* input = root_.find("input")) file_.input = beside(*input);
+    if (const Setting* nominals = root_.find("nominals")) read_nominals(*nominals);
+    if (const Setting* part = root_.find("part")) read_part(*part);
+    if (const Setting* measurement = root_.find("measurement")) read_measurement(*measurement);
+    const std::vector<Setting> features = root_.items_of("feature");
+    for (const Setting& feature : features) {
+      if (!undefined_.insert(feature.require("id").text()).second)
+        feature.require("id").fail("there is already a feature " + quote(feature.require("id").text()));
+    }
+    for (const Setting& feature : features) read_feature(feature);
+    if (const Setting* alignment = root_.find("alignment")) read_alignment(*alignment);
+    plan_.characteristics = read_characteristics(root_.items_of("characteristic"), file_.length_unit, file_.angle_unit);
+    if (plan_.characteristics.empty())
+      root_.fail("there is nothing to inspect; a plan has a [[characteristic]] with a type, a feature and a tolerance");
+  }
+
+ private:
+  void read_nominals(const Setting& name) {
+    const std::string path = beside(name);
+    if (!fs::exists(path)) name.fail("there is no file " + quote(path) + "; names are relative to the plan");
+    std::vector<std::string> overrides;
+    if (file_.length_unit) overrides.push_back("units.length=" + file_.length_unit->name);
+    for (const std::string& assignment : file_.input_overrides) {
+      if (assignment.starts_with("encoding=")) overrides.push_back(assignment);
+    }
+    const std::optional<PointFile> nominals = read_point_file(path, overrides);
+    if (!nominals) name.fail("the nominals are a table of points, such as id,x,y,z");
+    plan_.nominals = {
+        .positions = nominals->points.positions, .ids = nominals->points.ids, .planar = nominals->points.planar};
+    file_.files.push_back(path);
+    file_.warnings.insert(file_.warnings.end(), nominals->warnings.begin(), nominals->warnings.end());
+  }
+
+  void read_part(const Setting& table) {
+    table.allow({"name", "drawing", "serial", "material", "inspector", "date", "note", "temperature", "expansion",
+                 "sigma_temperature", "sigma_expansion"});
+    for (const std::string label : {"Name", "Drawing", "Serial", "Material", "Inspector", "Date", "Note"}) {
+      if (const Setting* detail = table.find(lower(label))) file_.details.emplace_back(label, detail->text());
+    }
+    PartTemperature& part = plan_.part;
+    const Setting* temperature = table.find("temperature");
+    if (temperature == nullptr) {
+      if (table.find("expansion") != nullptr)
+        file_.warnings.emplace_back("the part has an expansion but no temperature, so it is taken to be at 20 degC");
+      return;
+    }
+    part.temperature = temperature->quantity(Dimension::temperature);
+    if (lower(temperature->text()).find('k') != std::string::npos) part.temperature -= 273.15;
+    if (part.temperature < -273.15 || part.temperature > 1500) temperature->fail("no part is at this temperature");
+    const Setting& expansion = table.require("expansion");
+    part.expansion = expansion.quantity(Dimension::expansion);
+    if (std::abs(part.expansion) > 5e-4) expansion.fail("this is far too large; steel has \"11.5 ppm/K\"");
+    part.sigma_temperature = 0.5;
+    part.sigma_expansion = 0.1 * std::abs(part.expansion);
+    if (const Setting* sigma = table.find("sigma_temperature"))
+      part.sigma_temperature = read_size(*sigma, Dimension::temperature, {});
+    if (const Setting* sigma = table.find("sigma_expansion"))
+      part.sigma_expansion = read_size(*sigma, Dimension::expansion, {});
+  }
+
+  void read_measurement(const Setting& table) {
+    table.allow({"sigma", "confidence", "trials"});
+    if (const Setting* sigma = table.find("sigma"))
+      plan_.point_sigma = read_size(*sigma, Dimension::length, file_.length_unit);
+    table.read("confidence", plan_.confidence, &Setting::probability);
+    if (plan_.confidence < 0.5 || plan_.confidence > 0.999)
+      table.require("confidence").fail("it lies between 0.5 and 0.999");
+    table.read("trials", plan_.trials, &Setting::integer, 30, 10000000);
+  }
+
+  void read_alignment(const Setting& table) {
+    table.allow({"datums", "best_fit"});
+    table.read("datums", plan_.datums, &Setting::texts);
+    table.read("best_fit", plan_.best_fit, &Setting::texts);
+    if (plan_.datums.empty() == plan_.best_fit.empty())
+      table.fail("give either datums or best_fit, with a list of names");
+  }
+
+  void read_construction(const Setting& table, FeaturePlan& feature) const {
+    const Setting* sources = nullptr;
+    for (int k = 0; k < count(kConstructionNames); ++k) {
+      const Setting* found = table.find(kConstructionNames[k]);
+      if (found == nullptr) continue;
+      if (sources != nullptr) found->fail("the feature already comes from " + quote(sources->key));
+      sources = found;
+      feature.construction = static_cast<Construction>(k);
+    }
+    if (sources == nullptr) table.fail("a feature needs one of points, through, intersection, projection or midpoint");
+    feature.sources = sources->texts();
+    const int most = feature.construction == Construction::intersection ? 3 : 2;
+    if (feature.sources.empty()) sources->fail("the list is empty");
+    if (feature.construction > Construction::through && (count(feature.sources) < 2 || count(feature.sources) > most))
+      sources->fail(most == 3 ? "two or three features are expected" : "two features are expected");
+    for (const std::string& id :
+         feature.construction != Construction::points ? feature.sources : std::vector<std::string>())
+      require_earlier(*sources, id);
+  }
+
+  void require_earlier(const Setting& place, const std::string& id) const {
+    if (undefined_.contains(id))
+      place.fail("the feature " + quote(id) + " must stand before the one that is made from it");
+  }
+
+  void read_fit(const Setting& table, FeaturePlan& feature) const {
+    feature.fit.shape = static_cast<ShapeKind>(read_choice(table.require("shape"), kShapeNames));
+    const FitReferences references = read_fit_options(table, file_.length_unit, feature.fit);
+    feature.along = references.along;
+    feature.facing = references.facing;
+    feature.away_from = references.away_from;
+    for (const std::string& id : {feature.along, feature.facing, feature.away_from}) require_earlier(table, id);
+    table.read("count", feature.points, &Setting::integer, 1, 100000000);
+    table.read("tangent", feature.tangent, &Setting::flag);
+    const bool plane = feature.fit.shape == ShapeKind::plane;
+    if (feature.tangent && !plane) table.require("tangent").fail("only a plane can be tangent");
+    if ((feature.tangent || (plane && feature.fit.offset != 0)) && table.find("facing") == nullptr &&
+        feature.away_from.empty())
+      table.fail(
+          "say which side of the plane is its outside: facing names a point on that side, away_from one behind it");
+    if (feature.construction == Construction::through && (feature.fit.reject_outliers || feature.fit.weighted))
+      table.fail("a fit through features takes neither weights nor the rejection of outliers");
+    try {
+      check_(feature.fit);
+    } catch (const ValueError& error) {
+      table.fail(error.what());
+    }
+  }
+
+  void read_feature(const Setting& table) {
+    FeaturePlan feature{.id = table.require("id").text()};
+    std::vector<std::string> keys{"id", "nominal", "nominal_direction"};
+    keys.insert(keys.end(), kConstructionNames.begin(), kConstructionNames.end());
+    std::vector<std::string> fitted = fit_keys();
+    fitted.insert(fitted.end(), {"shape", "count", "tangent"});
+    fitted.insert(fitted.end(), keys.begin(), keys.end());
+    table.allow(fitted);
+    read_construction(table, feature);
+    feature.construction <= Construction::through ? read_fit(table, feature) : table.allow(keys);
+    if (const Setting* nominal = table.find("nominal")) {
+      const std::vector<Setting> items = nominal->items();
+      if (count(items) < 2 || count(items) > 3) nominal->fail("a nominal is a point of the feature: [x, y, z]");
+      feature.nominal_point.setZero();
+      for (int axis = 0; axis < count(items); ++axis)
+        feature.nominal_point[axis] = read_quantity(items[axis], Dimension::length, file_.length_unit);
+    }
+    if (const Setting* nominal = table.find("nominal_direction")) {
+      const std::optional<Vector3> direction = read_direction(*nominal);
+      if (!direction) nominal->fail("a direction is x, y or z, or three numbers");
+      feature.nominal_direction = *direction;
+    }
+    undefined_.erase(feature.id);
+    plan_.features.push_back(std::move(feature));
+  }
+
+  const Setting& root_;
+  const std::function<void(const FitOptions&)>& check_;
+  PlanFile& file_;
+  InspectionPlan& plan_;
+  /// The features that are still to come.
+  std::set<std::string> undefined_;
+};
+
+}  // namespace
+
+PlanFile read_plan(const std::string& path, const std::vector<std::string>& overrides,
+                   const std::function<void(const FitOptions&)>& check) {
+  PlanFile file{.files = {path}};
+  Reading reading;
+  std::vector<std::string> own;
+  for (const std::string& assignment : overrides) {
+    const std::string key(trim(assignment.substr(0, assignment.find_first_of(".="))));
+    if (key == "encoding") reading.encoding = assignment.substr(assignment.find('=') + 1);
+    (std::ranges::find(own_keys(), key) != own_keys().end() ? own : file.input_overrides).push_back(assignment);
+  }
+  Setting root = parse_settings(path, read_text(path, reading));
+  for (const std::string& assignment : own) override_setting(root, assignment);
+  file.warnings = reading.warnings;
+  PlanReader(root, check, file).read();
+  return file;
+}
+
+}  // namespace sightline

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <functional>
+
+#include "core/inspection_plan.h"
+#include "core/units.h"
+
+namespace sightline {
+
+struct PlanFile {
+  InspectionPlan plan;
+  /// The measurement that the plan names; empty for none.
+  std::string input;
+  /// Of the bare numbers of the plan, of its nominals and of a file of points.
+  std::optional<Unit> length_unit;
+  std::optional<Unit> angle_unit;
+  /// What the report says of the part, by label.
+  std::vector<std::pair<std::string, std::string>> details;
+  std::vector<std::string> files;
+  std::vector<std::string> warnings;
+  /// The overrides that are not the plan's own, and so are meant for the measurement.
+  std::vector<std::string> input_overrides;
+};
+
+/// Reads an inspection plan with its nominals. `check` throws ValueError for a fit that cannot be made, whatever the
+/// points. Throws InputError.
+PlanFile read_plan(const std::string& path, const std::vector<std::string>& overrides,
+                   const std::function<void(const FitOptions&)>& check);
+
+}  // namespace sightline

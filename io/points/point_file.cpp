@@ -1,0 +1,114 @@
+#include "io/points/point_file.h"
+
+#include <filesystem>
+#include <fstream>
+
+#include "core/errors.h"
+#include "core/text.h"
+#include "io/field/field_file.h"
+#include "io/job/columns.h"
+#include "io/points/formats.h"
+#include "io/text/matrix_file.h"
+#include "io/text/setting.h"
+
+namespace sightline {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::size_t kBeginning = 65536;
+
+std::string leading_bytes(const std::string& path, std::size_t most) {
+  std::error_code ignored;
+  if (!fs::is_regular_file(path, ignored)) return "";
+  std::string bytes(std::min<std::uintmax_t>(most, fs::file_size(path, ignored)), '\0');
+  std::ifstream stream(path, std::ios::binary);
+  stream.read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
+  bytes.resize(stream.gcount());
+  return bytes;
+}
+
+bool has_header(const std::string& path, const std::string& text) {
+  try {
+    const Table table(path, text.substr(0, kBeginning), point_vocabulary());
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+/// False if the text holds observations.
+bool read_points(std::string text, bool repeats, PointFile& file) {
+  const std::string& path = file.files[0];
+  const std::string_view content = trim(text);
+  if (content.empty()) throw InputError(path, 0, "the file is empty; points are expected, such as x y z on each line");
+  if (is_ply(text)) {
+    read_ply(text, file);
+  } else if (is_pcd(text)) {
+    read_pcd(text, file);
+  } else if (content.starts_with('{')) {
+    read_saved_adjustment(text, file);
+  } else if (content.starts_with('<') || is_field_file(text)) {
+    return false;
+  } else if (has_header(path, text)) {
+    Table table(path, std::move(text), point_vocabulary());
+    if (!table.has(names::kCoordinate[0]) && (table.has(names::kStation) || table.has(names::kValue))) return false;
+    read_coordinate_table(table, repeats, file);
+  } else {
+    read_bare_points(text, file);
+  }
+  return true;
+}
+
+void read_covariance(const Setting& table, Reading& reading, PointFile& file) {
+  table.allow({"file", "length", "sigma0"});
+  Unit length = file.length_unit;
+  double sigma0 = 1;
+  table.read("length", length, &Setting::unit, Dimension::length);
+  table.read("sigma0", sigma0, &Setting::number);
+  const std::string path = table.require("file").text();
+  std::vector<double> matrix = read_covariance_matrix(path, (file.points.planar ? 2 : 3) * file.points.size(),
+                                                      "the coordinates of each point in turn", reading);
+  for (double& entry : matrix) entry *= square(sigma0 * length.factor);
+  set_covariance(matrix, file.points);
+  file.files.push_back(path);
+}
+
+}  // namespace
+
+void set_covariance(const std::vector<double>& matrix, PointSet& points) {
+  std::vector<int> coordinates;
+  for (int row = 0; row < 3 * points.size(); ++row) {
+    if (!points.planar || row % 3 != 2) coordinates.push_back(row);
+  }
+  Matrix joint = Matrix::Zero(3L * points.size(), 3L * points.size());
+  joint(coordinates, coordinates) = Eigen::Map<const Matrix>(matrix.data(), count(coordinates), count(coordinates));
+  points.correlate(std::move(joint));
+}
+
+std::optional<PointFile> read_point_file(const std::string& path, const std::vector<std::string>& overrides,
+                                         bool repeats) {
+  const std::string extension = lower(fs::path(path).extension().string());
+  if (extension == ".toml" || extension == ".gkf" || extension == ".xml") return std::nullopt;
+  Setting settings{.file = path};
+  for (const std::string& assignment : overrides) override_setting(settings, assignment);
+  Reading reading;
+  settings.read("encoding", reading.encoding, &Setting::text);
+  PointFile file{.files = {path}};
+  if (const Setting* units = settings.find("units")) {
+    units->allow({"angle", "length"});
+    units->read("length", file.length_unit, &Setting::unit, Dimension::length);
+  }
+  if (is_binary_cloud(leading_bytes(path, kBeginning))) {
+    const std::string bytes = leading_bytes(path, std::string::npos);
+    is_ply(bytes) ? read_ply(bytes, file) : read_pcd(bytes, file);
+  } else if (!read_points(read_text(path, reading), repeats, file)) {
+    return std::nullopt;
+  }
+  settings.allow({"encoding", "units", "covariance"});
+  if (const Setting* covariance = settings.find("covariance")) read_covariance(*covariance, reading, file);
+  file.warnings.insert(file.warnings.begin(), reading.warnings.begin(), reading.warnings.end());
+  return file;
+}
+
+}  // namespace sightline

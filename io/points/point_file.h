@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/point_set.h"
+#include "core/units.h"
+#include "io/text/text_file.h"
+
+namespace sightline {
+
+/// The points of a file, in metres.
+struct PointFile {
+  PointSet points;
+  /// For each point, or none: whether it is only the place of an instrument.
+  std::vector<bool> stations;
+  /// For each point, or none: the target that it is a place of, and the axis that it turned about.
+  std::vector<std::string> targets;
+  std::vector<std::string> axes;
+  /// The unit that the file was written in.
+  Unit length_unit;
+  /// False for an adjustment in which nothing gave a length.
+  bool in_metres = true;
+  /// The sigma0 of an adjustment that failed its global test, if its sigmas were not scaled by it; otherwise 1.
+  double understated = 1;
+  std::vector<std::string> files;
+  std::vector<std::string> warnings;
+};
+
+/// Reads a table, bare `x y z` lines, a PLY or PCD cloud, or the JSON of an adjustment, recognised by content.
+/// Gives nothing for an input that has to be adjusted first. Of the overrides, the length unit, the encoding and the
+/// covariance count. With `repeats` a name may stand twice. Throws InputError.
+std::optional<PointFile> read_point_file(const std::string& path, const std::vector<std::string>& overrides,
+                                         bool repeats = false);
+
+/// Gives the points the covariance of their coordinates, from its rows: those of x, y, z of each point, or of x, y.
+void set_covariance(const std::vector<double>& matrix, PointSet& points);
+
+}  // namespace sightline
