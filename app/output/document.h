@@ -23,7 +23,9 @@ enum class Format : std::uint8_t {
   angle,
   fine_angle,
   strain,
-  mixed
+  mixed,
+  /// Of a unit vector, or a slope.
+  component
 };
 
 struct Cell {
@@ -53,6 +55,8 @@ struct SheetColumn {
   Detail detail = Detail::terminal;
 };
 
+enum class Verdict : std::uint8_t { good, bad, open };
+
 struct Sheet {
   /// Of the CSV file, without its extension; empty for none.
   std::string name;
@@ -64,9 +68,19 @@ struct Sheet {
   std::function<std::vector<Cell>(int row)> row;
   /// How many rows the terminal shows; 0 for none.
   int terminal_rows = 100;
+  /// If there is one, the report marks the rows that are bad or open.
+  std::function<Verdict(int row)> verdict;
 };
 
-enum class Verdict : std::uint8_t { good, bad, open };
+/// A picture for the report.
+struct Figure {
+  std::string title;
+  std::string caption;
+  /// An SVG element in which all text is escaped.
+  std::string svg;
+  /// As wide as the page; the others stand side by side.
+  bool wide = false;
+};
 
 struct Document {
   std::string title;
@@ -80,6 +94,8 @@ struct Document {
   std::vector<Sheet> sheets;
   int leading_sheets = 0;
   std::vector<std::string> inputs;
+  /// Draws them; only the report asks for that.
+  std::function<std::vector<Figure>()> figures;
 };
 
 }  // namespace sightline

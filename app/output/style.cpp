@@ -46,6 +46,8 @@ std::string Style::number(double value, Format format) const {
       return fixed(value, 0);
     case Format::ratio:
       return fixed(value, 3);
+    case Format::component:
+      return fixed(value, 8);
     case Format::probability:
       return value < 1e-4 ? "<0.0001" : fixed(value, 4);
     case Format::length:

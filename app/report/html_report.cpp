@@ -30,7 +30,8 @@ data sheet_data(const Sheet& sheet, const Style& style) {
   std::array<std::string, 2> parts;
   for (int row = 0; row < count(grid.rows); ++row) {
     std::string& html = parts[row == 0 ? 0 : 1];
-    html += "<tr>";
+    const Verdict verdict = row > 0 && sheet.verdict ? sheet.verdict(row - 1) : Verdict::good;
+    html += std::array{"<tr>", "<tr class=failed>", "<tr class=open>"}[static_cast<int>(verdict)];
     for (int column = 0; column < count(grid.numeric); ++column) {
       html += fmt::format("<{0}{1}>{2}</{0}>", row == 0 ? "th" : "td", grid.numeric[column] ? "" : " class=t",
                           html_escape(printable(grid.rows[row][column])));
@@ -49,6 +50,18 @@ data sheet_data(const Sheet& sheet, const Style& style) {
   return result;
 }
 
+data figures_data(const Document& document) {
+  data list(data::type::list);
+  for (const Figure& figure : document.figures ? document.figures() : std::vector<Figure>()) {
+    data item("title", figure.title);
+    item.set("caption", figure.caption);
+    item.set("svg", figure.svg);
+    item.set("wide", figure.wide);
+    list.push_back(item);
+  }
+  return list;
+}
+
 }  // namespace
 
 void write_html(const Document& document, const PlanView& plan, const Style& style, Output& out) {
@@ -63,6 +76,7 @@ void write_html(const Document& document, const PlanView& plan, const Style& sty
   const std::string svg = draw_plan(plan, style);
   page.set("has_plan", !svg.empty());
   page.set("plan", svg);
+  page.set("figures", figures_data(document));
   data facts(data::type::list);
   for (const auto& [label, value] : document.facts) {
     data fact("label", label);

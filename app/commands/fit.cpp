@@ -1,0 +1,79 @@
+#include "app/commands/command.h"
+#include "app/inspection/runs.h"
+#include "core/errors.h"
+
+namespace sightline {
+namespace {
+
+struct Arguments {
+  std::string shape;
+  std::string file;
+  std::string second;
+};
+
+int publish(const Presentation& presentation, const CommonArguments& common, bool doubtful) {
+  if (!common.folder.empty()) write_folder(presentation, common.folder);
+  print(presentation, common.json);
+  return common.check && doubtful ? kNegativeVerdict : kDone;
+}
+
+template <typename Result>
+bool fails_a_test(const Result& fit) {
+  return (fit.global_test && fit.global_test->significant) || (fit.monte_carlo && !fit.monte_carlo->agrees);
+}
+
+int run(const CommonArguments& common, const Arguments& arguments) {
+  std::vector<std::string> overrides = common.overrides;
+  const std::vector<std::string> settings = take_fit_settings(overrides);
+  if (arguments.shape != "axis") {
+    if (!arguments.second.empty()) throw InputError(arguments.second, 0, "only fit axis takes a second file");
+    const FitRun result = run_fit(load_points(arguments.file, overrides), arguments.shape, settings);
+    return publish(present(result), common, !result.fit.doubts.empty() || fails_a_test(result.fit));
+  }
+  std::vector<PointSource> sources;
+  for (const std::string& file : {arguments.file, arguments.second}) {
+    if (!file.empty()) sources.push_back(load_points(file, overrides, std::nullopt, true));
+  }
+  if (sources.empty()) throw InputError("fit axis", 0, "the name of the file is empty");
+  const AxisRun result = run_axis_fit(std::move(sources), settings);
+  return publish(present(result), common, result.fit.poorly_determined || fails_a_test(result.fit));
+}
+
+}  // namespace
+
+Command fit_command() {
+  const auto arguments = std::make_shared<Arguments>();
+  return {
+      .name = "fit",
+      .description = "Fit a shape or a rotation axis to points, with its uncertainty",
+      .options =
+          {{"SHAPE", &arguments->shape, "", "line, plane, circle, sphere, cylinder, cone or axis"},
+           {"FILE", &arguments->file, "",
+            "A table of points, x y z lines, a PLY or PCD cloud, a session, or an input or result of adjust"},
+           {"SECOND", &arguments->second, "", "For axis: the points of a second axis", true},
+           {"--points", SettingKey{"fit.points"}, "ID,...",
+            "The points to use: names, patterns such as B*, ranges such as P1..P8"},
+           {"--criterion", SettingKey{"fit.criterion"}, "NAME",
+            "least-squares, minimum-zone, inscribed or circumscribed"},
+           {"--regression", SettingKey{"fit.regression"}, "y-on-x|x-on-y", "For a line with errors in one coordinate"},
+           {"--radius", SettingKey{"fit.radius"}, "LENGTH", "Hold the radius fixed"},
+           {"--direction", SettingKey{"fit.direction"}, "X,Y,Z", "Hold the axis or the normal fixed"},
+           {"--offset", SettingKey{"fit.offset"}, "LENGTH",
+            "How far the targets or the probe's centre stand off the surface"},
+           {"--side", SettingKey{"fit.side"}, "outside|inside", "Where they stand: outside a shaft, inside a bore"},
+           {"--facing", SettingKey{"fit.facing"}, "ID|X,Y,Z", "A point or a direction on the outside of a plane"},
+           {"--sigma", SettingKey{"fit.sigma"}, "LENGTH",
+            "The sigma of each coordinate, besides any that the points have"},
+           {"--covariance", SettingKey{"covariance.file"}, "FILE", "The covariance matrix of a table of points"},
+           {"--unweighted", SettingKey{"fit.unweighted"}, "",
+            "Give all points the same weight, and still propagate their sigmas"},
+           {"--a-posteriori", SettingKey{"fit.a_posteriori"}, "", "Scale the sigmas by sigma0"},
+           {"--reject-outliers", SettingKey{"fit.reject_outliers"}, "", "Reject outliers, then fit all other points"},
+           {"--monte-carlo", SettingKey{"fit.monte_carlo"}, "", "Check the uncertainties as GUM Supplement 1 does"},
+           {"--trials", SettingKey{"fit.trials"}, "N", "Of that check (10000)"},
+           {"--second", SettingKey{"fit.second"}, "ID,...", "For axis: the points that turned about a second axis"}},
+      .run = [arguments](const CommonArguments& common) { return run(common, *arguments); },
+      .adjusts = true};
+}
+
+}  // namespace sightline

@@ -1,0 +1,116 @@
+#include "app/inspection/point_source.h"
+
+#include <fmt/format.h>
+
+#include "app/pipeline.h"
+#include "core/ellipsoid.h"
+#include "core/errors.h"
+#include "core/lists.h"
+#include "core/text.h"
+
+namespace sightline {
+namespace {
+
+/// Their joint covariance takes 160 MB, and seconds to factor.
+constexpr int kMostCorrelated = 1500;
+
+/// A job that has points and no observations.
+PointSource given_points(const Job& job) {
+  PointSource source;
+  PointSet& points = source.points;
+  const std::vector<Point>& all = job.network.points;
+  points.planar = std::ranges::none_of(all, [](const Point& point) { return known(point.given[2]); });
+  const Axes axes = points.planar ? kPlan : kSpace;
+  for (const Point& point : all) {
+    const Vector3 sigma = restricted(Vector3(point.sigma.data()), axes);
+    const bool mixed = points.size() > 0 && sigma.allFinite() != points.has_sigmas();
+    if (point.given_axes() != axes || mixed) {
+      throw InputError(job.network.files[point.source.file], point.source.line,
+                       "point " + quote(point.id) + " must have the same coordinates and sigmas as the others");
+    }
+    points.ids.push_back(point.id);
+    points.positions.push_back(restricted(Vector3(point.given.data()), axes));
+    if (sigma.allFinite()) points.covariances.emplace_back(sigma.cwiseAbs2().asDiagonal());
+    source.stations.push_back(point.station_only);
+  }
+  if (!job.covariance.empty()) set_covariance(job.covariance, points);
+  source.files = job.network.files;
+  source.warnings = job.warnings;
+  return source;
+}
+
+}  // namespace
+
+std::vector<int> PointSource::find(const std::vector<std::string>& names) const {
+  PointFinder::Found found{indices(points.size())};
+  if (!names.empty()) found = PointFinder(points).find(names);
+  if (!found.missing.empty()) {
+    throw GeometryError("there is no point " + list_names(found.missing) +
+                        (count(found.missing) == 1 ? did_you_mean(found.missing[0], points.ids) : ""));
+  }
+  drop_stations(found.points, names);
+  return found.points;
+}
+
+void PointSource::drop_stations(std::vector<int>& chosen, const std::vector<std::string>& names) const {
+  if (stations.empty()) return;
+  std::erase_if(
+      chosen, [&](int point) { return stations[point] && std::ranges::find(names, points.id(point)) == names.end(); });
+}
+
+PointSet PointSource::choose(const std::vector<int>& chosen) {
+  PointSet part = count(chosen) == points.size() && std::ranges::is_sorted(chosen) ? points : points.subset(chosen);
+  if (!solution || chosen.empty()) return part;
+  if (count(chosen) > kMostCorrelated) {
+    warnings.push_back(
+        fmt::format("the correlations of more than {} points are left out, so the uncertainties miss "
+                    "what these {} have in common, such as the error of scale",
+                    kMostCorrelated, chosen.size()));
+    return part;
+  }
+  std::vector<int> wanted;
+  wanted.reserve(chosen.size());
+  for (const int point : chosen) wanted.push_back(adjusted[point]);
+  part.correlate(covariance_of(*solution, wanted));
+  return part;
+}
+
+PointSource points_of(std::shared_ptr<const Solution> solution) {
+  PointSource source;
+  PointSet& points = source.points;
+  points.planar = std::ranges::none_of(solution->points, [](const PointResult& point) { return point.axes == kSpace; });
+  for (int i = 0; i < count(solution->points); ++i) {
+    const PointResult& point = solution->points[i];
+    if (point.axes != (points.planar ? kPlan : kSpace)) continue;
+    points.ids.push_back(solution->network.points[i].id);
+    points.positions.push_back(restricted(point.position, point.axes));
+    points.covariances.push_back(point.covariance);
+    source.stations.push_back(point.station && !point.sighted);
+    source.adjusted.push_back(i);
+  }
+  const Summary& summary = solution->summary;
+  source.in_metres = summary.in_metres;
+  if (summary.global_test.significant) source.understated = summary.sigma0 / summary.sigma_scale;
+  source.files = solution->network.files;
+  for (const std::string& warning : solution->warnings) source.warnings.push_back("adjustment: " + warning);
+  source.solution = std::move(solution);
+  return source;
+}
+
+PointSource load_points(const std::string& path, const std::vector<std::string>& overrides,
+                        const std::optional<Unit>& unit, bool repeats) {
+  std::vector<std::string> with_unit = overrides;
+  if (unit) with_unit.insert(with_unit.begin(), "units.length=" + unit->name);
+  if (std::optional<PointFile> file = read_point_file(path, with_unit, repeats)) return {std::move(*file)};
+  Job job = read_job(path, overrides);
+  const Unit length = job.length_unit;
+  const Unit angle = job.angle_unit;
+  PointSource source = job.network.observations.empty()
+                           ? given_points(job)
+                           : points_of(std::make_shared<Solution>(adjust_job(std::move(job)).solution));
+  source.length_unit = length;
+  source.angle_unit = angle;
+  return source;
+}
+
+}  // namespace sightline

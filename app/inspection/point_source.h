@@ -1,0 +1,34 @@
+#pragma once
+
+#include <memory>
+
+#include "adjust/solution.h"
+#include "io/points/point_file.h"
+
+namespace sightline {
+
+/// The points of any input that `fit` and `inspect` take. Those of an adjustment get their correlations when they are
+/// chosen, since the whole matrix may be far too large.
+struct PointSource : PointFile {
+  std::shared_ptr<const Solution> solution;
+  /// For each point, its index in the solution.
+  std::vector<int> adjusted;
+  std::optional<Unit> angle_unit;
+
+  /// The points that these names, patterns and ranges find, or all without names. The place of an instrument is found
+  /// only by its own name. Throws GeometryError for a name that finds nothing.
+  std::vector<int> find(const std::vector<std::string>& names) const;
+  /// Takes the places of instruments out of a list of points, unless they are named.
+  void drop_stations(std::vector<int>& chosen, const std::vector<std::string>& names) const;
+  /// With their correlations, or with a warning that they are too many for those.
+  PointSet choose(const std::vector<int>& chosen);
+};
+
+/// Reads a file of points, or reads and adjusts a survey. `unit` is that of a file of points, unless the overrides name
+/// one. With `repeats` a name may stand twice. Throws InputError and GeometryError.
+PointSource load_points(const std::string& path, const std::vector<std::string>& overrides,
+                        const std::optional<Unit>& unit = std::nullopt, bool repeats = false);
+
+PointSource points_of(std::shared_ptr<const Solution> solution);
+
+}  // namespace sightline
