@@ -117,39 +117,76 @@ class Fitter {
 
   void measure_residuals() {
     const double factor = residual_factor();
+    const Surface fitted = surface();
     fit_.residuals.reserve(all_.positions.size());
-    for (const Vector3& point : all_.positions)
-      fit_.residuals.push_back(factor * surface().deviation(point - fit_.origin));
-    fit_.used = points_.size();
-    fit_.dof = fit_.used * surface().conditions() - count(free_parameters(surface(), options_));
-    fit_.residual_dof = fit_.used * surface().form_conditions() - count(zone_parameters(surface(), options_));
+    auto rejected = fit_.rejected.begin();
     double squares = 0;
-    for (const Vector3& point : points_.positions) squares += square(factor * surface().deviation(point));
+    double low = kInfinity;
+    double high = -kInfinity;
+    for (int i = 0; i < all_.size(); ++i) {
+      const double residual = fit_.residuals.emplace_back(factor * fitted.deviation(all_.positions[i] - fit_.origin));
+      if (rejected != fit_.rejected.end() && *rejected == i) {
+        ++rejected;
+        continue;
+      }
+      squares += square(residual);
+      low = std::min(low, residual);
+      high = std::max(high, residual);
+    }
+    fit_.used = points_.size();
+    fit_.dof = fit_.used * fitted.conditions() - count(free_parameters(fitted, options_));
+    fit_.residual_dof = fit_.used * fitted.form_conditions() - count(zone_parameters(fitted, options_));
     fit_.rms = std::sqrt(squares / fit_.used);
     if (fit_.residual_dof > 0) fit_.stdev = std::sqrt(squares / fit_.residual_dof);
-    fit_.form = std::abs(factor) * form_of(surface(), points_.positions);
+    fit_.form = fitted.is_spatial_line() ? 2 * high : high - low;
+  }
+
+  /// The square sums of the residuals of least squares: those of the form, and those out of the plane of a circle.
+  Vector2 least_square_sums() const {
+    const Surface& best = fit_.association.least_squares;
+    const bool ring = best.conditions() > best.form_conditions();
+    if (options_.criterion == Criterion::least_squares && !ring) return {fit_.used * square(fit_.rms), 0};
+    Vector2 sums = Vector2::Zero();
+    for (const Vector3& point : points_.positions)
+      sums += Vector2(square(best.deviation(point)), ring ? square(best.condition(point, 1).distance) : 0);
+    return sums;
   }
 
   /// Gives points without sigmas those of their residuals. A circle has one in its plane and one across it.
-  void estimate_noise(const Conditions& linear) {
-    variance_dof_ = fit_.residual_dof;
-    if (fit_.residual_dof <= 0) {
+  void estimate_noise() {
+    variance_dof_ = std::max(fit_.residual_dof, 0);
+    const Vector2 sums = least_square_sums();
+    const double along = sums[0] / variance_dof_;
+    if (variance_dof_ == 0) {
       points_.covariances.clear();
-      return;
+    } else if (options_.regression != Regression::orthogonal) {
+      points_.scale_variance(along);
+    } else {
+      const Vector3 normal = surface().kind == ShapeKind::circle ? surface().direction() : Vector3::UnitZ();
+      const double across = surface().planar           ? 0
+                            : fit_.dof > variance_dof_ ? sums[1] / (fit_.dof - variance_dof_)
+                                                       : along;
+      points_.covariances = {along * Matrix3::Identity() + (across - along) * normal * normal.transpose()};
     }
-    if (options_.regression != Regression::orthogonal) {
-      points_.covariances[0] *= square(fit_.stdev);
-      return;
+  }
+
+  /// The covariance of the parameters of least squares, and its square sum.
+  LinearFit solve(const std::vector<int>& parameters) const {
+    const Surface& best = fit_.association.least_squares;
+    const bool weights =
+        needs_weights(points_, options_) && (given_sigmas_ || options_.regression != Regression::orthogonal);
+    if (!points_.has_sigmas() ||
+        (!weights && best.conditions() == best.form_conditions() && has_equal_sigmas(points_))) {
+      const double variance = points_.has_sigmas() ? points_.covariances[0](0, 0) : kMissing;
+      if (!known(variance)) return {.covariance = Matrix::Constant(count(parameters), count(parameters), kMissing)};
+      const Matrix root = inverse_root(fit_.association.normal(parameters, parameters));
+      return {.covariance = variance * product(root, root.transpose()), .vtpv = least_square_sums()[0] / variance};
     }
-    const Vector3 normal = surface().kind == ShapeKind::circle ? surface().direction() : Vector3::UnitZ();
-    double along = linear.misclosure.squaredNorm() / fit_.residual_dof;
-    double across = surface().planar ? 0 : along;
-    if (surface().kind == ShapeKind::circle && !surface().planar) {
-      const auto parts = linear.misclosure.reshaped(2, fit_.used);
-      along = parts.row(0).squaredNorm() / fit_.residual_dof;
-      across = fit_.dof > fit_.residual_dof ? parts.row(1).squaredNorm() / (fit_.dof - fit_.residual_dof) : along;
-    }
-    points_.covariances = {along * Matrix3::Identity() + (across - along) * normal * normal.transpose()};
+    const Conditions linear =
+        conditions_of(best, parameters, points_.positions, best.conditions(), fit_.association.corrections);
+    LinearFit solved = solve_conditions(linear, points_, weights);
+    if (given_sigmas_ && !weights) solved.vtpv = solve_conditions(linear, points_, true).vtpv;
+    return solved;
   }
 
   void test_sigmas(double vtpv) {
@@ -172,19 +209,9 @@ class Fitter {
   void propagate() {
     const Surface& best = fit_.association.least_squares;
     const std::vector<int> parameters = free_parameters(best, options_);
-    const Conditions linear =
-        conditions_of(best, parameters, points_.positions, best.conditions(), fit_.association.corrections);
-    const bool weights = needs_weights(points_, options_);
-    if (!given_sigmas_) estimate_noise(linear);
-    const bool unknown = !points_.has_sigmas();
-    if (unknown) points_.covariances = {Matrix3::Identity()};
-    LinearFit solved = solve_conditions(linear, points_, weights);
-    if (unknown) {
-      points_.covariances.clear();
-      solved.covariance.setConstant(kMissing);
-    }
-    if (given_sigmas_) test_sigmas(weights ? solved.vtpv : solve_conditions(linear, points_, true).vtpv);
-    tilt_sigma_ = 0;
+    if (!given_sigmas_) estimate_noise();
+    const LinearFit solved = solve(parameters);
+    if (given_sigmas_) test_sigmas(solved.vtpv);
     Matrix jacobian(static_cast<int>(kQuantities), count(parameters));
     for (int k = 0; k < count(parameters); ++k) {
       const auto parameter = static_cast<Parameter>(parameters[k]);
@@ -197,7 +224,7 @@ class Fitter {
                       product(by_offset, by_offset.transpose());
     const Quantities variances = fit_.covariance.diagonal();
     fit_.sigma = (variances.array() < 0).select(0, variances).cwiseSqrt();
-    fit_.coverage_factor = coverage_factor(options_.confidence, std::max(variance_dof_, 0));
+    fit_.coverage_factor = coverage_factor(options_.confidence, variance_dof_);
     fit_.expanded = fit_.coverage_factor * fit_.sigma;
   }
 

@@ -186,7 +186,7 @@ Document document_of(const AxisRun& run) {
                     .inputs = run.from.files};
   document.figures = [portraits, &style] {
     std::vector<Figure> figures;
-    for (const auto& [name, portrait] : *portraits) figures.push_back(draw_form(name, portrait, kMissing, style));
+    for (const auto& [name, portrait] : *portraits) figures.push_back(draw_form(name + ".", portrait, kMissing, style));
     return figures;
   };
   document.facts.emplace_back("Degrees of freedom", std::to_string(fit.dof));

@@ -185,7 +185,7 @@ Document document_of(const FitRun& run) {
       .sheets = {parameters_sheet(run), deviations_sheet({{std::string(name_of(fit.shape.kind)), portrait.get()}})},
       .leading_sheets = 1,
       .inputs = run.from.files,
-      .figures = [portrait, &style] { return std::vector{draw_form("Deviations", *portrait, kMissing, style)}; }};
+      .figures = [portrait, &style] { return std::vector{draw_form("Deviations.", *portrait, kMissing, style)}; }};
   auto& facts = document.facts;
   facts.emplace_back("Points", fmt::format("{} used, {} rejected, {} degrees of freedom{}", fit.used,
                                            fit.rejected.size(), fit.dof, fit.weighted ? ", weighted" : ""));

@@ -95,19 +95,13 @@ void write_json(const InspectionRun& run, Output& out) {
   });
 }
 
-/// A length or an angle for people: the heading has the unit of lengths, and an angle carries its own.
-Cell shown(const Style& style, double value, Format format) {
-  if (!known(value)) return "";
-  return format == Format::angle ? style.quantity(value, format) : style.number(value, format);
-}
-
 Sheet characteristics_sheet(const InspectionRun& run) {
   const std::vector<CharacteristicResult>& results = run.inspection.characteristics;
   const Style& style = run.from.style;
   using enum Format;
   Sheet sheet{
       .name = "characteristics",
-      .title = "Characteristics, in " + style.unit(length),
+      .title = "Characteristics, in " + style.unit(length) + " and " + style.unit(angle),
       .note = fmt::format("With {:g} % probability the true value lies between the actual less U- and the actual "
                           "plus U+. Noise widens a zone, so its U- is the larger. By ISO 14253-1 a characteristic "
                           "conforms, or does not, only if that whole interval says so.",
@@ -134,7 +128,7 @@ Sheet characteristics_sheet(const InspectionRun& run) {
                             result.uncertainty.above};
     Cells cells{plan.id, name_of(plan.type), fmt::format("{}", fmt::join(plan.features, " ")),
                 fmt::format("{}", fmt::join(plan.datums, "|"))};
-    for (const double value : values) cells.push_back(shown(style, value, format_of(plan)));
+    for (const double value : values) cells.emplace_back(known(value) ? style.number(value, format_of(plan)) : "");
     cells.insert(cells.end(), values.begin(), values.end());
     cells.insert(cells.end(), {result.uncertainty.expanded(), format_of(plan) == angle ? "rad" : "m",
                                name_of(result.verdict), result.error});

@@ -115,11 +115,32 @@ class FormPlot {
     }
     canvas_.line("ideal", centre - Vector2(6, 0), centre + Vector2(6, 0));
     canvas_.line("ideal", centre - Vector2(0, 6), centre + Vector2(0, 6));
+    if (portrait_.shape.kind == ShapeKind::circle) trace(centre, radius(-middle_), scale);
     for (const int mark : shown_) {
       const Vector2 way = portrait_.local(mark).head<2>().normalized();
       whisker(mark, centre + radius(-middle_) * way, centre + radius(deviation(mark) - middle_) * way, deviation(mark));
     }
     ruler(scale);
+  }
+
+  /// The profile of a circle from each point to the next, without the gap of an arc.
+  void trace(const Vector2& centre, double radius, double scale) {
+    std::vector<Vector2> profile;
+    for (const int mark : shown_) {
+      const Vector3 local = portrait_.local(mark);
+      profile.emplace_back(std::atan2(local.y(), local.x()), radius + scale * deviation(mark));
+    }
+    std::ranges::sort(profile, {}, [](const Vector2& place) { return place[0]; });
+    profile.emplace_back(profile[0] + Vector2(kTurn, 0));
+    const auto at = [&](const Vector2& place) -> Vector2 {
+      return centre + place[1] * Vector2(std::cos(place[0]), std::sin(place[0]));
+    };
+    for (int i = 1; i < count(profile); ++i) {
+      const Vector2 leg = profile[i] - profile[i - 1];
+      const int steps = leg[0] > 1.6 ? 0 : 1 + static_cast<int>(leg[0] / 0.08);
+      for (int k = 0; k < steps; ++k)
+        canvas_.line("trace", at(profile[i - 1] + leg * k / steps), at(profile[i - 1] + leg * (k + 1) / steps));
+    }
   }
 
   void slant() {
@@ -225,7 +246,7 @@ Figure draw_tolerances(const std::vector<CharacteristicResult>& results) {
                   at(result.actual + result.uncertainty.above));
     canvas.dot(colour + " dots", at(result.actual));
   }
-  return {"Use of the tolerances", "Each result with its coverage interval. One that crosses a limit decides nothing.",
+  return {"Use of the tolerances.", "Each result with its coverage interval. One that crosses a limit decides nothing.",
           canvas.svg(), true};
 }
 

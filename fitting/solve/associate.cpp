@@ -24,7 +24,11 @@ void check_geometry(const WeightedPoints& cloud, const FitOptions& options, bool
     throw GeometryError(fmt::format("the points have no z, and a {} needs it", name));
   if (fewest == 1) return;
   const std::vector<double> equal;
-  const Scatter scatter = scatter_of({cloud.points, equal});
+  // A sample that has all three dimensions settles it.
+  const std::vector<Vector3> sample = picked(cloud.points, thinned(size, kSecondSample));
+  Scatter scatter = scatter_of({sample, equal});
+  if (size > kSecondSample && !(scatter.spreads[0] > 1e-6 * scatter.spreads[2]))
+    scatter = scatter_of({cloud.points, equal});
   const double extent = scatter.spreads[2];
   if (extent < 1e-12) throw GeometryError(fmt::format("the points are coincident, and give no {}", name));
   std::vector<Vector3> distinct;
@@ -92,10 +96,10 @@ Surface in_plane(const Surface& circle, const WeightedPoints& cloud, const FitOp
   return result;
 }
 
-Surface finish(Surface surface, const WeightedPoints& cloud, const FitOptions& options) {
+Descent finish(Surface surface, const WeightedPoints& cloud, const FitOptions& options) {
   if (surface.kind == ShapeKind::circle) surface = in_plane(surface, cloud, options);
-  const Descent minimum = descend(surface, cloud, options, count(cloud.points) > kSecondSample ? 200 : 3000);
-  if (minimum.surface.radius > 1e6 * spread_of(cloud.points)) {
+  Descent minimum = descend(surface, cloud, options, count(cloud.points) > kSecondSample ? 200 : 3000);
+  if (minimum.surface.radius > 1e6 * cloud.points[0].norm() && minimum.surface.radius > 1e6 * spread_of(cloud.points)) {
     throw GeometryError(fmt::format("the points are as good as {}, and show no curvature of a {}",
                                     surface.kind == ShapeKind::circle ? "collinear" : "coplanar",
                                     name_of(surface.kind)));
@@ -104,13 +108,13 @@ Surface finish(Surface surface, const WeightedPoints& cloud, const FitOptions& o
     throw GeometryError(fmt::format("the fit does not converge; the points are no {}, or cover too little of it",
                                     name_of(surface.kind)));
   }
-  return minimum.surface;
+  return minimum;
 }
 
 Association search(const WeightedPoints& cloud, const FitOptions& options, bool planar, int most) {
   if (!has_radius(options.shape)) {
-    const Surface surface = finish(principal_surface(cloud, options, planar), cloud, options);
-    return {surface, surface};
+    const Descent found = finish(principal_surface(cloud, options, planar), cloud, options);
+    return {.least_squares = found.surface, .normal = found.normal};
   }
   const std::vector<int> chosen = thinned(count(cloud.points), kFirstSample);
   const std::vector<Vector3> points = picked(cloud.points, chosen);
@@ -118,15 +122,19 @@ Association search(const WeightedPoints& cloud, const FitOptions& options, bool 
   std::vector<Surface> starts = starting_surfaces({points, weights}, options, planar, most);
   std::vector<Descent> minima = minima_from(starts, cloud, kFirstSample, options, 60);
   starts.clear();
-  for (int k = 0; k < std::min(count(minima), most / 6); ++k) starts.push_back(minima[k].surface);
+  for (int k = 0; k < std::min(count(minima), most / 6); ++k) {
+    // A full sample leaves no doubt about a minimum that is far worse.
+    if (count(points) < kFirstSample || minima[k].squares <= 30 * minima[0].squares)
+      starts.push_back(minima[k].surface);
+  }
   minima = minima_from(starts, cloud, kSecondSample, options, 10 * most);
   if (minima.empty()) throw GeometryError(fmt::format("no {} fits these points", name_of(options.shape)));
-  const Surface best = finish(minima[0].surface, cloud, options);
+  const Descent best = finish(minima[0].surface, cloud, options);
   const int used = std::min(count(cloud.points), kSecondSample);
   const double variance = minima[0].squares / std::max(1, used - fewest_points(options, planar));
   const bool ambiguous = count(minima) > 1 && minima[1].converged &&
                          minima[1].squares - minima[0].squares <= 6 * variance + square(1e-9 * spread_of(points));
-  return {best, best, ambiguous};
+  return {.least_squares = best.surface, .ambiguous = ambiguous, .normal = best.normal};
 }
 
 Surface oriented(Surface surface, const FitOptions& options) {
@@ -141,6 +149,14 @@ Surface oriented(Surface surface, const FitOptions& options) {
   if (options.facing)
     sense = surface.axes.col(surface.kind == ShapeKind::line && surface.planar ? 0 : 2).dot(*options.facing);
   return sense < 0 ? surface.reversed() : surface;
+}
+
+/// The normal matrix of a surface, for the same surface after `oriented`.
+NormalMatrix reversed_normal(const Surface& before, const Surface& after, const NormalMatrix& normal) {
+  SurfaceStep signs = SurfaceStep::Ones();
+  if (after.axes != before.axes) signs << -1, 1, -1, 1, -1, 1, -1;
+  if (std::cos(before.half_angle) < 0) signs[kGrowth] = -1;
+  return signs.asDiagonal() * normal * signs.asDiagonal();
 }
 
 /// Returns the corrections of the points.
@@ -186,7 +202,9 @@ Association associate(const PointSet& points, const FitOptions& options, int sta
   } else {
     result.least_squares = regression_line(cloud, options);
   }
-  result.least_squares = oriented(result.least_squares, options);
+  const Surface found = result.least_squares;
+  result.least_squares = oriented(found, options);
+  result.normal = reversed_normal(found, result.least_squares, result.normal);
   result = complete(result, points, options, true);
   if (options.shape == ShapeKind::cone) result.surface = oriented(result.surface, options);
   if (has_radius(options.shape) && options.shape != ShapeKind::cone && result.surface.radius <= options.offset)
@@ -202,7 +220,7 @@ Association reassociate(const Association& earlier, const PointSet& points, cons
     surface.axes = rotation_from_vector(surface.direction().dot(*options.direction) < 0 ? -turn : turn) * surface.axes;
   }
   const std::vector<double> equal;
-  if (!needs_weights(points, options)) surface = finish(surface, {points.positions, equal}, options);
+  if (!needs_weights(points, options)) surface = finish(surface, {points.positions, equal}, options).surface;
   return complete(result, points, options, false);
 }
 
@@ -231,15 +249,19 @@ int fewest_points(const FitOptions& options, bool planar) {
   return known(options.radius) && (planar || options.direction) ? 2 : 3;
 }
 
+bool has_equal_sigmas(const PointSet& points) {
+  if (!points.has_sigmas()) return true;
+  const double variance = points.covariances[0](0, 0);
+  const Matrix3 round = variance * Matrix3::Identity();
+  return !points.correlated() && std::ranges::all_of(points.covariances, [&](const Matrix3& covariance) {
+    const Matrix3 difference = covariance - round;
+    return (points.planar ? difference.topLeftCorner<2, 2>().norm() : difference.norm()) <= 1e-12 * variance;
+  });
+}
+
 bool needs_weights(const PointSet& points, const FitOptions& options) {
   if (options.regression != Regression::orthogonal) return true;
-  if (!options.weighted || options.criterion != Criterion::least_squares || !points.has_sigmas()) return false;
-  const double variance = points.covariances[0](0, 0);
-  const Matrix3 round = Vector3(variance, variance, points.planar ? 0 : variance).asDiagonal();
-  return points.correlated() || std::ranges::any_of(points.covariances, [&](const Matrix3& covariance) {
-           const Matrix3 difference = covariance - round;
-           return (points.planar ? difference.topLeftCorner<2, 2>().norm() : difference.norm()) > 1e-12 * variance;
-         });
+  return options.weighted && options.criterion == Criterion::least_squares && !has_equal_sigmas(points);
 }
 
 PointSet regression_errors(PointSet points, Regression regression) {

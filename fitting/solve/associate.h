@@ -15,6 +15,8 @@ struct Association {
   bool ambiguous = false;
   /// With weights: what takes each point onto the least-squares surface.
   std::vector<Vector3> corrections;
+  /// Without weights: the normal matrix of least squares, for the form's conditions.
+  NormalMatrix normal = NormalMatrix::Zero();
 };
 
 /// Throws GeometryError, with the cause, if the points are too few, coincident, collinear or coplanar for the shape,
@@ -29,6 +31,9 @@ void check_options(const FitOptions& options);
 
 /// How many points determine the shape.
 int fewest_points(const FitOptions& options, bool planar);
+
+/// Whether all coordinates have the same sigma and no correlation.
+bool has_equal_sigmas(const PointSet& points);
 
 /// Whether least squares gives these points unequal or correlated weights.
 bool needs_weights(const PointSet& points, const FitOptions& options);

@@ -131,25 +131,12 @@ LinearFit solve_conditions(const Conditions& conditions, const PointSet& points,
     solved.conservativeResize(Eigen::NoChange, unknowns);
   }
   const Matrix& gains = weighted ? solved : design;
-  const Spectrum normal = scaled_spectrum(inner_product(design, gains));
-  if (!(normal.values[0] > 2e-15))
-    throw GeometryError("the points leave its size or its pose open; spread them over more of it");
-  const Matrix inverse =
-      product(normal.vectors * normal.values.cwiseInverse().asDiagonal(), normal.vectors.transpose());
+  const Matrix root = inverse_root(inner_product(design, gains));
   LinearFit fit;
-  fit.step = -product(inverse, inner_product(design, misclosure));
-  // Through the eigenvectors, because the product of three ill-conditioned matrices would lose its digits.
-  const Matrix root = normal.vectors * normal.values.cwiseInverse().cwiseSqrt().asDiagonal();
-  Matrix inner = Matrix::Identity(unknowns, unknowns);
-  if (const Vector& diagonal = variances.diagonal();
-      !points.correlated() && conditions.per_point == 1 && !weighted &&
-      diagonal.maxCoeff() - diagonal.minCoeff() <= 1e-12 * diagonal.maxCoeff()) {
-    inner *= diagonal[0];
-  } else {
-    const Matrix basis = product(gains, root);
-    inner = inner_product(basis, variances.times(basis));
-  }
-  fit.covariance = product(root, product(inner, root.transpose()));
+  fit.step = -product(root, inner_product(root, inner_product(design, misclosure)));
+  // Through the root, because the product of three ill-conditioned matrices would lose its digits.
+  const Matrix basis = product(gains, root);
+  fit.covariance = product(root, product(inner_product(basis, variances.times(basis)), root.transpose()));
   const Vector multipliers = misclosure + gains * fit.step;
   fit.vtpv = std::max(0.0, multipliers.dot(conditions.misclosure + design * fit.step));
   if (weighted) fit.corrections = corrections_from(multipliers, conditions, points);
@@ -189,6 +176,13 @@ Vector condition_variances(const Conditions& conditions, const PointSet& points)
     result.array() /= (1 - basis.rowwise().squaredNorm().array()).max(1e-6);
   }
   return result.cwiseMax(result.mean() > 0 ? kLeastVariance * result.mean() : 1e-30);
+}
+
+Matrix inverse_root(const Matrix& normal) {
+  const Spectrum scaled = scaled_spectrum(normal);
+  if (!(scaled.values[0] > 2e-15))
+    throw GeometryError("the points leave its size or its pose open; spread them over more of it");
+  return scaled.vectors * scaled.values.cwiseInverse().cwiseSqrt().asDiagonal();
 }
 
 Matrix orthonormalising(const Matrix& design) {

@@ -44,6 +44,9 @@ LinearFit iterate_conditions(const PointSet& points,
 /// The variance of each condition, less what correlated points have in common with a change of the parameters.
 Vector condition_variances(const Conditions& conditions, const PointSet& points);
 
+/// T with T Tᵀ the inverse of a normal matrix. Throws GeometryError if that is singular.
+Matrix inverse_root(const Matrix& normal);
+
 /// T with Tᵀ Aᵀ A T = I. It stays finite where A is singular.
 Matrix orthonormalising(const Matrix& design);
 

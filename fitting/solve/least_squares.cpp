@@ -5,36 +5,48 @@
 namespace sightline {
 namespace {
 
-using Square = Eigen::Matrix<double, kParameters, kParameters>;
+/// From this many points on, a pass that would only confirm the last step is saved.
+constexpr int kManyPoints = 20000;
 
 struct Normals {
-  Square matrix = Square::Zero();
+  NormalMatrix matrix = NormalMatrix::Zero();
   SurfaceStep right = SurfaceStep::Zero();
   double squares = 0;
 };
 
 Normals sum_normals(const Surface& surface, const WeightedPoints& cloud, const SurfaceStep& mask) {
-  // With the distance as the eighth element, one outer product holds all three sums.
-  Eigen::Matrix<double, 8, 8> sum = Eigen::Matrix<double, 8, 8>::Zero();
+  // The rows of a few points at a time, with the distance as the last column, so that the sums are plain dot products.
+  constexpr int kBlock = 16;
+  Eigen::Matrix<double, kBlock, kParameters + 1> block;
+  Eigen::Matrix<double, kParameters + 1, kParameters + 1> sum = decltype(sum)::Zero();
+  std::array<int, kParameters + 1> used{};
+  int size = 0;
+  for (int k = 0; k <= kParameters; ++k) {
+    if (k == kParameters || mask[k] != 0) used[size++] = k;
+  }
+  const int total = count(cloud.points);
   for (int which = 0; which < surface.form_conditions(); ++which) {
-    for (int i = 0; i < count(cloud.points); ++i) {
-      const Condition condition = surface.condition(cloud.points[i], which);
-      Eigen::Matrix<double, 8, 1> row;
-      row << condition.gradient, condition.distance;
-      const Eigen::Matrix<double, 8, 1> weighted = cloud.weight(i) * row;
-      sum.leftCols<4>().noalias() += row * weighted.head<4>().transpose();
-      sum.bottomRightCorner<4, 4>().noalias() += row.tail<4>() * weighted.tail<4>().transpose();
+    for (int first = 0; first < total; first += kBlock) {
+      if (total - first < kBlock) block.setZero();
+      for (int i = first; i < std::min(first + kBlock, total); ++i) {
+        const Condition condition = surface.condition(cloud.points[i], which);
+        block.row(i - first).head<kParameters>() = condition.gradient;
+        block(i - first, kParameters) = condition.distance;
+        if (!cloud.weights.empty()) block.row(i - first) *= std::sqrt(cloud.weights[i]);
+      }
+      for (int j = 0; j < size; ++j) {
+        for (int k = j; k < size; ++k) sum(used[j], used[k]) += block.col(used[j]).dot(block.col(used[k]));
+      }
     }
   }
-  sum.topRightCorner<4, 4>() = sum.bottomLeftCorner<4, 4>().transpose();
-  return {mask.asDiagonal() * sum.topLeftCorner<kParameters, kParameters>() * mask.asDiagonal(),
-          -mask.cwiseProduct(sum.col(kParameters).head<kParameters>()), sum(kParameters, kParameters)};
+  return {sum.topLeftCorner<kParameters, kParameters>().selfadjointView<Eigen::Upper>(),
+          -sum.col(kParameters).head<kParameters>(), sum(kParameters, kParameters)};
 }
 
 SurfaceStep damped_step(const Normals& normals, double damping) {
   const SurfaceStep scale =
       (normals.matrix.diagonal().array() > 0).select(normals.matrix.diagonal().array().rsqrt(), 0);
-  Square scaled = scale.asDiagonal() * normals.matrix * scale.asDiagonal();
+  NormalMatrix scaled = scale.asDiagonal() * normals.matrix * scale.asDiagonal();
   scaled.diagonal().setConstant(1 + damping);
   return scale.cwiseProduct(scaled.ldlt().solve(scale.cwiseProduct(normals.right)));
 }
@@ -60,6 +72,9 @@ Descent descend(const Surface& start, const WeightedPoints& cloud, const FitOpti
     best.converged = gain <= 1e-20 * normals.squares + 0.01 * rounding || (gain <= blur && gain >= last_gain);
     if (best.converged) break;
     const Surface trial = best.surface.moved(step);
+    if (count(cloud.points) >= kManyPoints && damping == kLeastDamping && gain <= 1e-9 * normals.squares &&
+        gain <= 1e-6 * last_gain && known(last_gain))
+      return {trial, normals.squares - gain, true, normals.matrix};
     const Normals next = sum_normals(trial, cloud, mask);
     if (next.squares <= normals.squares + (gain <= blur ? blur : 0)) {
       const bool poor = gain > blur && normals.squares - next.squares < 0.25 * step.dot(normals.right);
@@ -74,6 +89,7 @@ Descent descend(const Surface& start, const WeightedPoints& cloud, const FitOpti
     }
   }
   if (known(normals.squares)) best.squares = normals.squares;
+  best.normal = normals.matrix;
   return best;
 }
 

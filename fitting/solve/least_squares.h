@@ -17,6 +17,8 @@ struct Descent {
   /// The weighted sum of the squared distances.
   double squares = kInfinity;
   bool converged = false;
+  /// The matrix of the normal equations; zero for the parameters that are held.
+  NormalMatrix normal = NormalMatrix::Zero();
 };
 
 /// Descends from a start to the nearest minimum of the orthogonal distances (Levenberg-Marquardt). An iteration is one

@@ -10,6 +10,7 @@ namespace sightline {
 /// second of them, growth along its normals, and the opening of a cone.
 enum Parameter : std::uint8_t { kShiftU, kShiftV, kShiftW, kTiltU, kTiltV, kGrowth, kOpening, kParameters };
 using SurfaceStep = Eigen::Matrix<double, kParameters, 1>;
+using NormalMatrix = Eigen::Matrix<double, kParameters, kParameters>;
 
 /// One equation that a point on a surface meets.
 struct Condition {
@@ -76,7 +77,7 @@ std::vector<Value> picked(const std::vector<Value>& all, const std::vector<int>&
   return part;
 }
 
-inline Condition Surface::condition(const Vector3& point, int which) const {
+[[gnu::always_inline]] inline Condition Surface::condition(const Vector3& point, int which) const {
   const Vector3 arm = axes.transpose() * point;
   const Vector3 local = arm - centre;
   Condition result{0, Vector3::Zero(), SurfaceStep::Zero()};

@@ -96,6 +96,29 @@ PointSet lobed_circle(int size, double height, double sigma, Simulation& random)
   return points;
 }
 
+// Equal sigmas take the covariance from the normal equations of the descent; all others take the general way.
+TEST(FitUncertainty, EqualSigmasGiveTheCovarianceOfTheGeneralModel) {
+  Simulation random(seed(0));
+  for (const ShapeKind kind : {line, plane, sphere, cylinder, cone}) {
+    for (int run = 0; run < 12; ++run) {
+      const Patch patch{.kind = kind, .points = run == 0 ? 30000 : 15, .arc = 2, .half_angle = 0.12 * (run + 1)};
+      Made made = make_shape(random, patch, random_pose(random, 3));
+      add_noise(random, 1e-7, made.points);
+      made.points.add_variance(1e-14);
+      const ShapeFit equal = fit_without_simulation(made.points, {.shape = kind});
+      made.points.covariances[0](0, 0) *= 1 + 1e-9;
+      const ShapeFit general = fit_without_simulation(made.points, {.shape = kind});
+      ASSERT_TRUE(general.weighted && !equal.weighted);
+      const Matrix scaled =
+          (equal.covariance - general.covariance).cwiseQuotient(general.sigma * general.sigma.transpose());
+      EXPECT_FALSE((scaled.array().abs() > 1e-3).any()) << name_of(kind) << run;
+      EXPECT_FALSE(((equal.values - general.values).array().abs() > 1e-4 * general.sigma.array()).any())
+          << name_of(kind) << run;
+      EXPECT_NEAR(equal.sigma0, general.sigma0, 1e-6);
+    }
+  }
+}
+
 TEST(FitUncertainty, TheIntervalOfAFormCoversAPerfectAndARoughPart) {
   Simulation random(seed(0));
   constexpr int kRuns = 1200;
