@@ -8,6 +8,7 @@
 #include "fitting/deviations.h"
 #include "fitting/monte_carlo.h"
 #include "fitting/solve/gauss_helmert.h"
+#include "fitting/solve/least_squares.h"
 #include "fitting/solve/outliers.h"
 #include "fitting/solve/zones.h"
 
@@ -69,6 +70,7 @@ class Fitter {
   void simulate_uncertainties() {
     if (!points_.has_sigmas()) return;
     assess_form();
+    fit_.form_uncertainty = fit_.form_uncertainty.with_dof(options_.confidence, variance_dof_);
     if (options_.criterion != Criterion::least_squares) simulate_criterion();
     if (!options_.monte_carlo) return;
     const int trials = trials_for(options_, points_, 10000);
@@ -247,9 +249,46 @@ class Fitter {
     fit_.warnings.push_back(fit_.doubts.back());
   }
 
+  /// The angle between the two points that are farthest apart, as seen from the centre or the axis.
+  double span_about(const Shape& shape) const {
+    const auto ray = [&](const Vector3& point) -> Vector3 {
+      const Vector3 arm = point - shape.point;
+      return has_direction(shape.kind) ? Vector3(arm - arm.dot(shape.direction) * shape.direction) : arm;
+    };
+    const auto farthest = [&](const Vector3& from) {
+      return ray(std::ranges::max(points_.positions, {},
+                                  [&](const Vector3& point) { return (ray(point) - from).squaredNorm(); }));
+    };
+    const Vector3 end = farthest(ray(Vector3::Zero()));
+    return angle_between(end, farthest(end));
+  }
+
+  /// Measured points are never exactly collinear or coplanar, but they can be so within their errors.
+  std::string degeneracy() const {
+    const std::vector<int> sample = thinned(points_.size(), 2000);
+    const std::vector<double> equal;
+    const Vector3 spreads = scatter_of({picked(points_.positions, sample), equal}).spreads;
+    // What correlated points have in common does not bend their row.
+    double noise = known(fit_.stdev) ? fit_.stdev : 0;
+    if (given_sigmas_) {
+      const Conditions linear = conditions_of(surface(), free_parameters(surface(), options_),
+                                              picked(points_.positions, sample), surface().conditions());
+      noise = std::sqrt(condition_variances(linear, points_.subset(sample)).mean());
+    }
+    const int fewest = fewest_points(options_, points_.planar);
+    if (fewest > 1 && given_sigmas_ && spreads[2] < 2 * noise) return "coincident";
+    const auto lacks = [&](int axis) { return spreads[axis] < 0.02 * spreads[2] && spreads[axis] < 3 * noise; };
+    if (fewest > 2 && (lacks(1) || (!points_.has_sigmas() && spreads[1] < 1e-4 * spreads[2]))) return "collinear";
+    return needs_depth(options_) && lacks(0) ? "coplanar" : "";
+  }
+
   /// Says what makes the result less than it seems.
   void judge() {
     const std::string_view name = name_of(options_.shape);
+    if (const std::string flaw = degeneracy(); !flaw.empty()) {
+      fit_.degeneracy = "the points are " + flaw + " within their errors";
+      doubt(fit_.degeneracy);
+    }
     if (fit_.association.ambiguous)
       doubt(fmt::format("a quite different {} fits the points about as well; add points, or fix its direction", name));
     if (fit_.residual_dof <= 0) {
@@ -265,7 +304,7 @@ class Fitter {
         doubt(
             fmt::format("the points span only about {:.2g} degrees of it, so small errors move its centre and its "
                         "radius far; measure more of it, or fix the radius",
-                        std::sqrt(24 * std::max(0.0, 1 - middle.point.norm() / middle.radius)) / kDegree));
+                        span_about(middle) / kDegree));
       } else if (share > 0.05) {
         doubt(fmt::format("its radius is uncertain by {:.2g} %", 100 * share));
       }
@@ -283,7 +322,7 @@ class Fitter {
 
   void assess_form() {
     if (fit_.residual_dof <= 0) return;
-    const double factor = std::abs(residual_factor()) * fit_.coverage_factor / coverage_factor(options_.confidence, 0);
+    const double factor = std::abs(residual_factor());
     if (points_.size() > 5000 && options_.trials == 0) {
       // The bound that the largest of many errors keeps to, on either side.
       double variance = 0;
@@ -339,7 +378,7 @@ class Fitter {
     for (int k = 0; k < kQuantities; ++k) {
       const Uncertainty found = uncertainty_from({errors.col(k).begin(), errors.col(k).end()}, options_.confidence);
       fit_.sigma[k] = found.sigma;
-      fit_.expanded[k] = found.expanded() * fit_.coverage_factor / coverage_factor(options_.confidence, 0);
+      fit_.expanded[k] = found.with_dof(options_.confidence, variance_dof_).expanded();
     }
   }
 

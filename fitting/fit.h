@@ -70,6 +70,8 @@ struct ShapeFit {
   bool weighted = false;
   /// Why it is poorly determined, if it is. These are among the warnings too.
   std::vector<std::string> doubts;
+  /// The one of them, if any, that leaves the result without meaning.
+  std::string degeneracy;
   std::optional<MonteCarlo> monte_carlo;
   std::vector<std::string> warnings;
 

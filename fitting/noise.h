@@ -47,6 +47,11 @@ struct Uncertainty {
 
   double expanded() const { return std::max(below, above); }
   Uncertainty times(double factor) const { return {sigma * factor, below * factor, above * factor}; }
+  /// With the wider interval of a variance that was estimated with `dof` degrees of freedom.
+  Uncertainty with_dof(double confidence, int dof) const {
+    const double factor = coverage_factor(confidence, dof) / coverage_factor(confidence, 0);
+    return {sigma, below * factor, above * factor};
+  }
 };
 
 /// From simulated errors, result minus truth. A bias counts as uncertainty, and is not corrected.

@@ -24,7 +24,7 @@ constexpr auto kEntries = std::to_array<Entry>({{"point", kPointAt, 3, Format::l
 
 /// What the width of the zone is called. Only the minimum zone gives the form as ISO 1101 defines it.
 std::string form_name(const ShapeFit& fit) {
-  if (fit.options.criterion != Criterion::minimum_zone) return "form about it";
+  if (fit.options.criterion != Criterion::minimum_zone) return "form";
   return std::array{
       "", "straightness", "flatness", "roundness", "sphericity", "cylindricity", "conicity"}[static_cast<int>(
       fit.shape.kind)];
@@ -178,7 +178,8 @@ Document document_of(const FitRun& run) {
   // A regression has its residuals along one coordinate.
   for (int i = 0; i < count(fit.residuals); ++i) portrait->marks[i].deviation = fit.residuals[i];
   Document document{
-      .title = fmt::format("Fit of a {} to {}", name_of(fit.shape.kind), list_names(run.from.files, 1)),
+      .title = fmt::format("Fit of a {} to {}", name_of(fit.shape.kind),
+                           run.from.files.empty() ? "the measured points" : run.from.files[0]),
       .verdict = fit.doubts.empty() ? Verdict::good : Verdict::open,
       .headline = headline_of(run),
       .warnings = run.from.warnings,

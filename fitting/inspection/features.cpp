@@ -205,8 +205,10 @@ void Features::fit_first(const FeaturePlan& plan, const PointSet& given, Feature
   }
   feature.options = options_for(plan, given);
   feature.given = std::make_shared<PointSet>(given);
-  feature.fit = std::make_shared<ShapeFit>(fit_without_simulation(given, feature.options));
-  const ShapeFit& fit = *feature.fit;
+  const auto made = std::make_shared<const ShapeFit>(fit_without_simulation(given, feature.options));
+  const ShapeFit& fit = *made;
+  if (!fit.degeneracy.empty()) throw GeometryError(fit.degeneracy);
+  feature.fit = made;
   feature.association = fit.association;
   feature.origin = fit.origin;
   feature.ambiguous = fit.association.ambiguous;

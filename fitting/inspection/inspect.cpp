@@ -250,11 +250,10 @@ class Inspector {
     } else if (result_.trials == 0) {
       result.error = "no uncertainty: the points have no sigmas";
     } else {
-      const Uncertainty own = errors->uncertainty(plan_.confidence, result_.trials)
-                                  .times(coverage_factor(plan_.confidence, variance_dof_) / factor);
-      result.uncertainty = {
-          std::hypot(own.sigma * factor / coverage_factor(plan_.confidence, variance_dof_), plan.sigma),
-          std::hypot(own.below, factor * plan.sigma), std::hypot(own.above, factor * plan.sigma)};
+      const Uncertainty own =
+          errors->uncertainty(plan_.confidence, result_.trials).with_dof(plan_.confidence, variance_dof_);
+      result.uncertainty = {std::hypot(own.sigma, plan.sigma), std::hypot(own.below, factor * plan.sigma),
+                            std::hypot(own.above, factor * plan.sigma)};
       if (!known(own.sigma)) result.error = "no uncertainty: errors as large as those of the points undo its features";
     }
     result.verdict =

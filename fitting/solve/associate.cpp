@@ -42,10 +42,7 @@ void check_geometry(const WeightedPoints& cloud, const FitOptions& options, bool
   }
   if (fewest > 2 && scatter.spreads[1] < 1e-7 * extent)
     throw GeometryError(fmt::format("the points are collinear, and give no {}", name));
-  const bool needs_depth = options.shape == ShapeKind::cone ||
-                           (!known(options.radius) && (options.shape == ShapeKind::sphere ||
-                                                       (options.shape == ShapeKind::cylinder && !options.direction)));
-  if (needs_depth && scatter.spreads[0] < 1e-7 * extent) {
+  if (needs_depth(options) && scatter.spreads[0] < 1e-7 * extent) {
     throw GeometryError(
         fmt::format("the points are coplanar, and give no {}; add points off their plane, or fit a circle", name));
   }
@@ -247,6 +244,12 @@ int fewest_points(const FitOptions& options, bool planar) {
   if (options.shape == ShapeKind::line) return options.direction ? 1 : 2;
   if (options.shape != ShapeKind::circle) return parameters;
   return known(options.radius) && (planar || options.direction) ? 2 : 3;
+}
+
+bool needs_depth(const FitOptions& options) {
+  if (options.shape == ShapeKind::cone) return true;
+  return !known(options.radius) &&
+         (options.shape == ShapeKind::sphere || (options.shape == ShapeKind::cylinder && !options.direction));
 }
 
 bool has_equal_sigmas(const PointSet& points) {

@@ -32,6 +32,9 @@ void check_options(const FitOptions& options);
 /// How many points determine the shape.
 int fewest_points(const FitOptions& options, bool planar);
 
+/// Whether points in one plane leave the shape open.
+bool needs_depth(const FitOptions& options);
+
 /// Whether all coordinates have the same sigma and no correlation.
 bool has_equal_sigmas(const PointSet& points);
 

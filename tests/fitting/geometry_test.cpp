@@ -162,9 +162,10 @@ TEST(FitGeometry, APoorlyDeterminedFitSaysSo) {
     return joined(fit_shape(made.points, {.shape = kind}).doubts);
   };
   EXPECT_EQ(doubts({}, cylinder), "");
-  EXPECT_THAT(doubts({.kind = circle, .arc = 0.15}, circle), HasSubstr("span only about 8."));
+  EXPECT_THAT(doubts({.kind = circle, .arc = 0.15}, circle), ::testing::ContainsRegex("span only about [78]"));
   EXPECT_THAT(doubts({.kind = plane, .points = 3}, plane), HasSubstr("no point to spare"));
-  EXPECT_THAT(doubts({.kind = line}, plane), HasSubstr("its direction or angle is uncertain"));
+  EXPECT_THAT(doubts({.kind = line}, plane), HasSubstr("collinear within their errors"));
+  EXPECT_THAT(doubts({.kind = circle}, sphere), HasSubstr("coplanar within their errors"));
   EXPECT_THAT(doubts({.kind = sphere}, plane), HasSubstr("are they a plane?"));
   PointSet box;
   for (int i = 0; i < 8; ++i) box.positions.emplace_back(i % 2, 2 * (i / 2 % 2), i < 4 ? 0 : 3);

@@ -305,12 +305,15 @@ TEST_F(Block, WhatIsMissingIsNamedAndTheRestIsEvaluated) {
   for (int i = 0; i < 4; ++i) point(fmt::format("heap_{}", i), {7, 5, 5});
   fitted("row", "plane", "nominal = [0, 0, 0], nominal_direction = 'x'");
   fitted("heap", "circle", "");
+  for (int i = 0; i < 6; ++i) point(fmt::format("rough_{}", i), Vector3(10.0 * i, 5, 5) + 1e-3 * random.unit_vector());
+  fitted("rough", "plane", "");
   feature("id = 'few', shape = 'cylinder', points = 'A_0..A_3'");
   feature("id = 'gap', shape = 'plane', points = 'A_5..A_9'");
   feature("id = 'three', shape = 'plane', points = ['A_0', 'A_1', 'A_4']");
   feature("id = 'child', intersection = ['A', 'row']");
   const std::vector<std::pair<std::string, std::string>> cases{
       {"type = 'flatness', feature = 'row'", "feature 'row': the points are collinear"},
+      {"type = 'flatness', feature = 'rough'", "feature 'rough': the points are collinear within their errors"},
       {"type = 'diameter', feature = 'heap'", "feature 'heap': the points are coincident"},
       {"type = 'diameter', feature = 'few'", "feature 'few': too few points"},
       {"type = 'flatness', feature = 'gap'", "feature 'gap': a point was not measured: A_9"},
