@@ -304,6 +304,15 @@ class AxisSolver {
                         "farther and to more positions",
                         quote(axis.name), counted(places, "point"), arc / kDegree));
       }
+      double widest = 0;
+      for (const TargetCircle& circle : axis.circles) widest = std::max(widest, circle.radius.value);
+      if (axis.rms > 0.02 * widest) {
+        fit.poorly_determined = true;
+        fit.warnings.push_back(
+            fmt::format("the points of axis {} do not keep to circles; tell its targets apart by a column 'target', or "
+                        "by names such as T1_01, T2_01",
+                        quote(axis.name)));
+      }
       fit.axes.push_back(std::move(axis));
       if (index == 0) continue;
       const int at = pair_at(index);

@@ -149,6 +149,10 @@ Sheet parameters_sheet(const FitRun& run) {
           [all](int row) { return all[row]; }};
 }
 
+bool contradicted(const ShapeFit& fit) {
+  return fit.global_test && fit.global_test->significant && !fit.options.a_posteriori;
+}
+
 std::string headline_of(const FitRun& run) {
   const ShapeFit& fit = run.fit;
   const Style& style = run.from.style;
@@ -167,8 +171,9 @@ std::string headline_of(const FitRun& run) {
     text += (fit.options.regression == Regression::x_on_y ? "slope of x on y " : "slope ") +
             stated(kSlopeAt, Format::component) + ", ";
   }
-  return text + fmt::format("{} {}, rms {}.", form_name(fit), style.quantity(fit.form, Format::fine_length),
-                            style.quantity(fit.rms, Format::fine_length));
+  text += fmt::format("{} {}, rms {}.", form_name(fit), style.quantity(fit.form, Format::fine_length),
+                      style.quantity(fit.rms, Format::fine_length));
+  return text + (contradicted(fit) ? " The residuals contradict the sigmas." : "");
 }
 
 Document document_of(const FitRun& run) {
@@ -180,7 +185,7 @@ Document document_of(const FitRun& run) {
   Document document{
       .title = fmt::format("Fit of a {} to {}", name_of(fit.shape.kind),
                            run.from.files.empty() ? "the measured points" : run.from.files[0]),
-      .verdict = fit.doubts.empty() ? Verdict::good : Verdict::open,
+      .verdict = fit.doubts.empty() && !contradicted(fit) ? Verdict::good : Verdict::open,
       .headline = headline_of(run),
       .warnings = run.from.warnings,
       .sheets = {parameters_sheet(run), deviations_sheet({{std::string(name_of(fit.shape.kind)), portrait.get()}})},

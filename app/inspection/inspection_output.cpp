@@ -274,7 +274,8 @@ void add_facts(const InspectionRun& run, Document& document) {
   if (known(inspection.estimated_sigma))
     facts.emplace_back("Sigma of a point",
                        style.quantity(inspection.estimated_sigma, Format::fine_length) + ", from the residuals");
-  facts.emplace_back("Decision rule", fmt::format("ISO 14253-1, with {:g} % coverage from {} trials",
+  facts.emplace_back("Decision rule", fmt::format("ISO 14253-1, with {:g} % coverage from {} trials. The results hold "
+                                                  "for the measured points; the surface between them is not seen",
                                                   100 * plan.confidence, inspection.trials));
 }
 

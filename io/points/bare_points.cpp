@@ -18,6 +18,12 @@ bool is_number(std::string_view cell) {
   return to_number(text).has_value();
 }
 
+/// A spreadsheet's error value is no comment.
+bool is_comment(std::string_view cell) {
+  return cell.starts_with("//") ||
+         (cell.starts_with('#') && !cell.ends_with('!') && !cell.ends_with('?') && cell != "#N/A");
+}
+
 Cells filled(const Records& records) {
   Cells cells = records.cells();
   while (cells.back().empty()) cells = cells.first(cells.size() - 1);
@@ -54,7 +60,7 @@ bool names_the_points(std::string_view text, char delimiter, int first_line, boo
   int words = 0;
   for (Records records(text, delimiter); lines < 1000 && records.next();) {
     const std::string_view cell = records.cells()[0];
-    if (records.line() < first_line || cell.starts_with('#')) continue;
+    if (records.line() < first_line || is_comment(cell)) continue;
     ++lines;
     words += is_number(cell) ? 0 : 1;
     if (!is_number(cell) || cell.find_first_not_of("0123456789") == std::string_view::npos) counting.emplace(cell);
@@ -71,7 +77,7 @@ class BareReader {
     try {
       while (records_.next()) {
         const Cells cells = filled(records_);
-        if (!cells[0].starts_with('#') && !cells[0].starts_with("//") && (columns_ > 0 || begins(cells))) add(cells);
+        if (!is_comment(cells[0]) && (columns_ > 0 || begins(cells))) add(cells);
       }
     } catch (const ValueError& error) {
       throw InputError(file_.files[0], records_.line(), error.what());
@@ -121,6 +127,7 @@ class BareReader {
       position[axis] = parse_number(decimal_.with_point(cell)) * file_.length_unit.factor;
       if (std::abs(position[axis]) > 1e9) throw ValueError(quote(cell) + " is too large; values stay below 1e9 m");
     }
+    if (cells[0].empty()) throw ValueError("the first cell is empty; a name or x is expected");
     if (named_) file_.points.ids.emplace_back(cells[0]);
   }
 

@@ -245,6 +245,9 @@ TEST(FitAxis, ParallelAxesOutliersAndTooFewPlaces) {
   EXPECT_NEAR(fit.pairs[0].offset.value, 0.3, 4 * fit.pairs[0].offset.sigma);
   EXPECT_NEAR(fit.monte_carlo.value_or(MonteCarlo()).sigma[12], fit.pairs[0].offset.sigma,
               0.2 * fit.pairs[0].offset.sigma);
+  EXPECT_THAT(
+      joined(fit_axes(telescope.points, {{"table", {{"all", {0, 1, 2, 3, 4, 5, 12, 13, 14, 15}}}}}, {}).warnings),
+      HasSubstr("do not keep to circles"));
   EXPECT_THAT(error_of([&] { fit_axes(telescope.points, {{"table", {{"T1", {0, 1}}}}}, {}); }),
               HasSubstr("axis 'table': no target has three places"));
 }

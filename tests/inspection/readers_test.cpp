@@ -105,6 +105,7 @@ TEST(PointFiles, BadInputNamesItsLineAndCause) {
   EXPECT_THAT(error("1 2 3\n4 5\n"), HasSubstr("points.txt:2: 2 values"));
   EXPECT_THAT(error("1 2.O 3\n4 5 6\n"), HasSubstr("points.txt:1: '2.O'"));
   EXPECT_THAT(error("l.5 2 3\n4 5 6\n7 8 9\n"), HasSubstr("points.txt:1: 'l.5'"));
+  EXPECT_THAT(error("1,2,3\n#DIV/0!,5,6\n"), HasSubstr("points.txt:2: '#DIV/0!'"));
   EXPECT_THAT(error("1 2 3\n4 nan 6\n"), HasSubstr("points.txt:2: 'nan'"));
   EXPECT_THAT(error("id,x,y,z\na,1,2,3\na,4,5,6\n"), HasSubstr("points.txt:3: point 'a' is already listed on line 2"));
   EXPECT_THAT(error("x,y,z,sigma\n1,2,3,0.1\n4,5,6,\n"), HasSubstr("points.txt:3: some points have sigmas"));
