@@ -67,9 +67,13 @@ void FieldBook::add_point(std::string_view id, const std::array<double, 3>& posi
 double FieldBook::length(std::string_view field, const Unit& unit) { return value_of(field, unit); }
 
 double FieldBook::angle(std::string_view field, const Unit& unit) {
+  note_angle_unit(unit);
+  return value_of(field, unit);
+}
+
+void FieldBook::note_angle_unit(const Unit& unit) {
   if (!angle_seen_) file.angle_unit = unit;
   angle_seen_ = true;
-  return value_of(field, unit);
 }
 
 Unit FieldBook::unnamed_foot() {
@@ -89,18 +93,6 @@ void FieldBook::warn(const std::string& message) {
 }
 
 void FieldBook::unknown(std::string_view record) { warn("unknown record " + quote(trim(record)) + " is not read"); }
-
-std::string_view cut_columns(std::string_view line, int first, int width) {
-  const auto advance = [&](std::size_t place, int characters) {
-    for (; place < line.size() && characters > 0; --characters) {
-      ++place;
-      while (place < line.size() && (static_cast<unsigned char>(line[place]) & 0xC0U) == 0x80U) ++place;
-    }
-    return place;
-  };
-  const std::size_t begin = advance(0, first);
-  return line.substr(begin, advance(begin, width) - begin);
-}
 
 Fields::Fields(std::string_view line) : fields_(split(line, ',')) {}
 

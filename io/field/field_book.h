@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/records/columns.h"
 #include "io/field/field_file.h"
 
 // What the readers of the formats share. A reader throws ValueError, and its line is added to the message.
@@ -39,6 +40,8 @@ class FieldBook {
   /// In SI units; missing for an empty field.
   static double length(std::string_view field, const Unit& unit);
   double angle(std::string_view field, const Unit& unit);
+  /// The first that is noted is the file's.
+  void note_angle_unit(const Unit& unit);
   /// The foot of a file that does not say which.
   Unit unnamed_foot();
 
@@ -58,9 +61,6 @@ class FieldBook {
   double ht_ = kMissing;
 };
 
-/// The characters `first` to `first + width` of a line, counted from 0, as far as it goes. They are not trimmed.
-std::string_view cut_columns(std::string_view line, int first, int width);
-
 /// The trimmed fields between commas; one beyond the end is empty.
 class Fields {
  public:
@@ -73,8 +73,6 @@ class Fields {
 
 inline Unit angle_unit(std::string_view name) { return parse_unit(name, Dimension::angle); }
 inline Unit length_unit(std::string_view name) { return parse_unit(name, Dimension::length); }
-/// 6400 to a turn.
-inline Unit mil_unit() { return {"mil", Dimension::angle, kTurn / 6400}; }
 
 /// Each has a file of its own, and a line in field_file.cpp. `begins` is asked of the first lines.
 struct FieldFormat {

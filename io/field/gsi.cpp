@@ -1,94 +1,32 @@
-// Leica GSI: lines of fixed-width words, each with an index, a unit digit, a sign and 8 or 16 characters of data.
+// Leica GSI8 and GSI16.
 
-#include <map>
-
-#include "core/errors.h"
+#include "core/records/gsi_block.h"
 #include "core/text.h"
 #include "io/field/field_book.h"
 
 namespace sightline {
 namespace {
 
-struct Word {
-  char unit = '.';
-  bool negative = false;
-  std::string_view data;
-};
-
-bool is_word(std::string_view text) {
-  return text.size() >= 15 && text.find_first_not_of("0123456789") >= 2 && text.find_first_not_of("0123456789.") == 6 &&
-         (text[6] == '+' || text[6] == '-');
-}
-
 bool begins(std::string_view line) {
-  const bool wide = line.starts_with('*');
-  const std::string_view rest = line.substr(wide ? 1 : 0);
-  return is_word(rest) && trim(cut_columns(rest, wide ? 23 : 15, 1)).empty();
+  return GsiBlock::begins(line) && trim(cut_columns(line, line.starts_with('*') ? 24 : 15, 1)).empty();
 }
 
-/// The words of one line, by their index.
-class Block {
+/// A line whose units the book takes note of.
+class Block : public GsiBlock {
  public:
-  Block(std::string_view line, FieldBook& book) : book_(book) {
-    const int width = line.starts_with('*') ? 24 : 16;
-    for (std::string_view rest = trim(line.substr(width == 24 ? 1 : 0)); !rest.empty();) {
-      const std::string_view word = cut_columns(rest, 0, width - 1);
-      const std::string_view gap = cut_columns(rest, width - 1, 1);
-      if (!is_word(word) || cut_columns(word, width - 2, 1).empty() || !trim(gap).empty()) {
-        throw ValueError(quote(word) + " is no word of " + std::to_string(width - 1) +
-                         " characters, such as 21.322+12345678");
-      }
-      // The third character of a point id or a code is part of a block counter.
-      const bool counter = word.starts_with("11") || word.starts_with("41");
-      words_[std::stoi(std::string(word.substr(0, counter || word[2] == '.' ? 2 : 3)))] = {word[5], word[6] == '-',
-                                                                                           word.substr(7)};
-      rest.remove_prefix(word.size() + gap.size());
-    }
-  }
+  Block(std::string_view line, FieldBook& book) : GsiBlock(line), book_(book) {}
 
-  bool has(int index) const { return words_.contains(index); }
-
-  /// Text is filled with zeros, so its own leading ones are lost.
-  std::string_view text(int index) const {
-    const std::string_view data = has(index) ? words_.at(index).data : "";
-    return data.empty() || data.ends_with("-----")
-               ? ""
-               : trim(data.substr(std::min(data.find_first_not_of('0'), data.size() - 1)));
-  }
-
-  /// A word with no unit digit is in millimetres.
-  double length(int index) const {
-    if (text(index).empty()) return kMissing;
-    const Word& word = words_.at(index);
-    const std::size_t place = std::string_view(".06817").find(word.unit);
-    if (place == std::string_view::npos)
-      throw ValueError("word " + std::to_string(index) + " is a length, but its unit digit is " +
-                       quote({&word.unit, 1}));
-    return digits(word) / std::array{1e3, 1e3, 1e4, 1e5, 1e3, 1e4}[place] *
-           (place < 4 ? 1 : book_.unnamed_foot().factor);
-  }
+  double length(int index) const { return GsiBlock::length(index, in_feet(index) ? book_.unnamed_foot().factor : 1); }
 
   double angle(int index) const {
-    if (text(index).empty()) return kMissing;
-    const Word& word = words_.at(index);
-    if (word.unit < '2' || word.unit > '5')
-      throw ValueError("word " + std::to_string(index) + " is an angle, but its unit digit is " +
-                       quote({&word.unit, 1}));
-    const Unit unit = word.unit == '5' ? mil_unit() : angle_unit(std::array{"gon", "deg", "dms"}[word.unit - '2']);
-    return book_.angle(std::to_string(digits(word) / (word.unit == '5' ? 1e4 : 1e5)), unit);
+    if (!text(index).empty()) book_.note_angle_unit(GsiBlock::angle_unit(index));
+    return GsiBlock::angle(index);
   }
 
   std::array<double, 3> position(int first) const { return {length(first), length(first + 1), length(first + 2)}; }
 
  private:
-  static double digits(const Word& word) {
-    if (word.data.find_first_not_of("0123456789") != std::string_view::npos)
-      throw ValueError(quote(word.data) + " is not a number");
-    return (word.negative ? -1 : 1) * parse_number(word.data);
-  }
-
   FieldBook& book_;
-  std::map<int, Word> words_;
 };
 
 /// There is no standard record for a station; codes 2 and 21 are the usual ones, and 3 for a target height.
@@ -129,7 +67,7 @@ bool read_point_block(const Block& block, FieldBook& book) {
 
 void read(FieldBook& book) {
   for (std::string_view line; book.next(line);) {
-    if (!is_word(trim(line).substr(trim(line).starts_with('*') ? 1 : 0))) {
+    if (!GsiBlock::begins(trim(line))) {
       book.unknown(line);
       continue;
     }

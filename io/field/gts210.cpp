@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/errors.h"
+#include "core/records/topcon.h"
 #include "core/text.h"
 #include "io/field/field_book.h"
 
@@ -14,16 +15,6 @@ bool begins(std::string_view line) {
   return (line.starts_with("_'") || line.starts_with("_+")) && line.find('_', 1) != std::string_view::npos;
 }
 
-/// The text without its last three characters, which must be the exclusive or of its bytes, in decimal.
-std::string_view checked(std::string_view text) {
-  const std::string_view body = text.substr(0, text.size() - std::min<std::size_t>(3, text.size()));
-  unsigned sum = 0;
-  for (const char c : body) sum ^= static_cast<unsigned char>(c);
-  if (text.substr(body.size()) != fmt::format("{:03}", sum))
-    throw ValueError("the check digits of " + quote(text) + " do not match; the transfer damaged it");
-  return body;
-}
-
 /// On the wire the stream is cut into blocks of STX, text, a counter, check digits and ETX.
 std::string join_blocks(std::string_view line) {
   if (!line.starts_with('\x02')) return std::string(line.substr(0, line.find('\x04')));
@@ -31,7 +22,7 @@ std::string join_blocks(std::string_view line) {
   while (line.starts_with('\x02')) {
     const std::size_t end = line.find('\x03');
     if (end == std::string_view::npos || end < 5) throw ValueError("a block is cut short");
-    const std::string_view body = checked(line.substr(1, end - 1));
+    const std::string_view body = without_check_digits(line.substr(1, end - 1));
     joined += body.substr(0, body.size() - 1);
     line.remove_prefix(end + 1);
   }
@@ -52,7 +43,7 @@ class Reader {
       target_ = value;
       measured_ = false;
     } else if (tag == ' ' && value.starts_with('?')) {
-      read_result(checked(value));
+      read_result(without_check_digits(value));
     } else if (tag == '*' || tag == ',') {
       // Code and target height follow their measurement.
       if (measured_ && tag == '*') file.sightings.back().code = value;
@@ -63,20 +54,13 @@ class Reader {
   }
 
  private:
-  /// `?`, a signed distance of 8 digits and its unit, V of 7 digits, a signed Hz of 7 digits and their unit.
-  void read_result(std::string_view result) {
-    if (result.size() < 27 || (result[10] != 'm' && result[10] != 'f') || (result[26] != 'd' && result[26] != 'g')) {
-      throw ValueError(quote(result) + " is no result such as ?+00041951m0860312+1035120d");
-    }
-    length_ = result[10] == 'm' ? length_unit("m") : book_.unnamed_foot();
-    const Unit unit = angle_unit(result[26] == 'd' ? "dms" : "gon");
-    const auto angle = [&](std::string_view digits) {
-      return book_.angle(std::to_string(parse_number(digits) / 1e4), unit);
-    };
+  void read_result(std::string_view text) {
+    const TopconResult result = read_topcon_result(text);
+    length_ = result.in_feet ? book_.unnamed_foot() : length_unit("m");
+    book_.note_angle_unit(result.angle_unit);
     // Heights are in the unit of the distances, which only a result names.
     book_.set_instrument_height(FieldBook::length(hi_, length_));
-    book_.add_sighting(target_, angle(result.substr(18, 8)), angle(result.substr(11, 7)),
-                       parse_number(result.substr(1, 9)) / 1e3 * length_.factor);
+    book_.add_sighting(target_, result.hz, result.v, result.distance * length_.factor);
     measured_ = true;
   }
 

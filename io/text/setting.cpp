@@ -3,8 +3,11 @@
 #include <fmt/format.h>
 #include <toml++/toml.h>
 
+#include <filesystem>
+
 #include "core/numbers.h"
 #include "core/text.h"
+#include "io/text/text_file.h"
 
 namespace sightline {
 namespace {
@@ -152,6 +155,35 @@ double Setting::positive(Dimension dimension) const {
 
 Unit Setting::unit(Dimension dimension) const {
   return parse([&](const std::string& name) { return parse_unit(name, dimension); });
+}
+
+double Setting::temperature() const {
+  if (to_number(text())) return number();
+  const double value = quantity(Dimension::temperature);
+  return lower(written).ends_with('k') || lower(written).ends_with("kelvin") ? value - 273.15 : value;
+}
+
+std::string Setting::named_path() const {
+  const std::filesystem::path folder = std::filesystem::path(file).parent_path();
+  std::string name = text();
+  std::error_code ignored;
+  if (!std::filesystem::exists(folder / name, ignored)) std::ranges::replace(name, '\\', '/');
+  return (folder / name).string();
+}
+
+std::string Setting::named_file() const {
+  std::string name = named_path();
+  std::error_code ignored;
+  if (!std::filesystem::exists(name, ignored))
+    fail("there is no file " + quote(name) + "; names are relative to the job file");
+  return name;
+}
+
+Setting read_settings(const std::string& path, const std::vector<std::string>& overrides) {
+  Reading reading;
+  Setting settings = parse_settings(path, read_text(path, reading));
+  for (const std::string& assignment : overrides) override_setting(settings, assignment);
+  return settings;
 }
 
 Setting parse_settings(const std::string& path, const std::string& text) {

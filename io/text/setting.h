@@ -46,7 +46,13 @@ struct Setting {
   int integer(int least, int most) const;
   double quantity(Dimension dimension) const;
   double positive(Dimension dimension) const;
+  /// In degrees Celsius. A bare number is in those.
+  double temperature() const;
   Unit unit(Dimension dimension) const;
+  /// The path that it names: relative to its settings file, or on the command line to the current folder.
+  std::string named_path() const;
+  /// The same for a file that must exist.
+  std::string named_file() const;
 
   /// Runs a parser of core/units.h on the text.
   template <typename Parser>
@@ -67,6 +73,9 @@ struct Setting {
 
 /// Parses TOML.
 Setting parse_settings(const std::string& path, const std::string& text);
+
+/// Reads a TOML file, and applies overrides.
+Setting read_settings(const std::string& path, const std::vector<std::string>& overrides = {});
 
 /// Applies `table.key=value`. The value is TOML, or else plain text. In a list of tables, the next part of the key is
 /// an `id` or a number from 1: `station.S2.levelled=false`.

@@ -1,11 +1,15 @@
 #pragma once
 
+#include <string>
 #include <string_view>
 
 namespace sightline {
 
 /// CRC-16/ARC, which GeoCOM and Vaisala use.
 unsigned crc16(std::string_view text);
+
+/// That CRC as the three characters that end a Vaisala line.
+std::string vaisala_checksum(std::string_view text);
 
 /// The exclusive or of all bytes, which Topcon and NMEA use.
 unsigned xor_sum(std::string_view text);

@@ -1,4 +1,4 @@
-#include "acquisition/checksums.h"
+#include "core/records/checksums.h"
 
 #include <boost/crc.hpp>
 
@@ -8,6 +8,12 @@ unsigned crc16(std::string_view text) {
   boost::crc_16_type crc;
   crc.process_bytes(text.data(), text.size());
   return crc.checksum();
+}
+
+std::string vaisala_checksum(std::string_view text) {
+  const unsigned crc = crc16(text);
+  const auto character = [&](unsigned shift) { return static_cast<char>(0x40U | ((crc >> shift) & 0x3FU)); };
+  return {character(12), character(6), character(0)};
 }
 
 unsigned xor_sum(std::string_view text) {
