@@ -1,0 +1,101 @@
+#include "acquisition/drivers/geocom_client.h"
+
+#include <fmt/format.h>
+
+#include <random>
+#include <utility>
+
+#include "acquisition/drivers/geocom_line.h"
+#include "core/text.h"
+#include "core/time.h"
+#include "core/units.h"
+
+namespace sightline {
+namespace {
+
+/// Whole numbers plainly, and others with a point and no exponent.
+std::string format_argument(double value) {
+  return value == std::floor(value) ? fmt::format("{:.0f}", value + 0.0) : fmt::format("{:.12f}", value);
+}
+
+DeviceError damaged(std::string_view raw) {
+  return {Trouble::garbled, "the reply " + quote(raw) + " is damaged; check the cable for noise"};
+}
+
+}  // namespace
+
+double GeoComClient::Reply::number(int index) const {
+  const std::optional<double> value = to_number(trim(values.at(index)));
+  if (!value) throw damaged(raw);
+  return *value;
+}
+
+// The first id is random, so that a reply still owed to an earlier run of the program is not taken for this one's.
+GeoComClient::GeoComClient(Link& link, const DeviceSettings& settings)
+    : link_(link), settings_(settings), id_(static_cast<int>(std::random_device()() % 32768)) {}
+
+void GeoComClient::greet(double timeout) {
+  if (settings_.checksum != Choice::automatic) checksums_ = settings_.checksum == Choice::on;
+  const double patience = answered_ ? timeout : settings_.timeout;
+  answered_ = false;
+  if (const Reply reply = exchange(0, {}, patience); reply.code != 0) throw geocom_error(reply.code);
+  if (settings_.checksum != Choice::automatic || std::exchange(negotiated_, true)) return;
+  try {
+    checksums_ = true;
+    checksums_ = exchange(0, {}, std::min(timeout, 1.0)).code == 0;
+  } catch (const DeviceError& error) {
+    checksums_ = false;
+    negotiated_ = error.trouble != Trouble::cancelled;
+    if (!link_.is_open() || !negotiated_) throw;
+  }
+}
+
+GeoComClient::Reply GeoComClient::exchange(int procedure, const std::vector<double>& arguments, double timeout) {
+  id_ = id_ % settings_.highest_id + 1;
+  GeoComLine request{procedure, id_, checksums_};
+  for (const double argument : arguments) request.values.push_back(format_argument(argument));
+  const double deadline = steady_now() + timeout;
+  // A line feed ends whatever the instrument has heard of an earlier request.
+  link_.write((answered_ ? "" : "\n") + format_geocom(request, kGeoComRequest), deadline);
+  answered_ = false;
+  for (bool in_time = true; in_time; in_time = steady_now() < deadline) {
+    const std::optional<std::string> frame = link_.read_frame(deadline);
+    if (!frame) break;
+    const std::optional<GeoComLine> line = parse_geocom(*frame, kGeoComReply);
+    // A line with %N1 is the instrument signing on or off. One that could not read a request cannot echo its id.
+    if (!line || frame->find("%N1") != std::string::npos) continue;
+    if (line->id != id_ && (line->id != 0 || line->head == 0)) continue;
+    answered_ = true;
+    if (line->head != 0 && line->intact) return {line->head, {}, *frame};
+    const std::optional<double> code = line->values.empty() ? std::nullopt : to_number(line->values[0]);
+    if (!code || std::abs(*code) > 1e6 || !line->intact || (checksums_ && !line->has_checksum)) throw damaged(*frame);
+    return {static_cast<int>(*code),
+            {line->values.begin() + 1, line->values.end()},
+            frame->substr(frame->rfind(kGeoComReply))};
+  }
+  throw link_.silence(timeout);
+}
+
+void GeoComClient::require_values(const Reply& reply, int values) {
+  if (count(reply.values) < values)
+    throw DeviceError(Trouble::garbled,
+                      "the instrument reported success but sent no values; if it goes on, restart it");
+}
+
+GeoComClient::Reply GeoComClient::call(int procedure, const std::vector<double>& arguments, int values) {
+  Reply reply = exchange(procedure, arguments, settings_.timeout);
+  if (reply.code != 0) throw geocom_error(reply.code);
+  require_values(reply, values);
+  return reply;
+}
+
+std::optional<GeoComClient::Reply> GeoComClient::try_call(int procedure, const std::vector<double>& arguments,
+                                                          int values) {
+  Reply reply = exchange(procedure, arguments, settings_.timeout);
+  if (reply.code == 0) return count(reply.values) >= values ? std::optional(std::move(reply)) : std::nullopt;
+  const Trouble trouble = geocom_error(reply.code).trouble;
+  if (trouble == Trouble::busy || trouble == Trouble::garbled) throw geocom_error(reply.code);
+  return std::nullopt;
+}
+
+}  // namespace sightline

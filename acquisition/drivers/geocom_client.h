@@ -1,0 +1,52 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "acquisition/link/link.h"
+#include "acquisition/settings.h"
+
+namespace sightline {
+
+/// Calls GeoCOM procedures, one at a time. Each request has a transaction id, and a reply with another is passed over.
+class GeoComClient {
+ public:
+  struct Reply {
+    int code = 0;
+    std::vector<std::string> values;
+    std::string raw;
+
+    /// Throws DeviceError if it is no number.
+    double number(int index) const;
+  };
+
+  /// Keeps references to both.
+  GeoComClient(Link& link, const DeviceSettings& settings);
+
+  /// Wakes the instrument, and finds out whether it takes checksums.
+  void greet(double timeout);
+  bool uses_checksums() const { return checksums_; }
+
+  /// The reply, whatever its return code.
+  Reply exchange(int procedure, const std::vector<double>& arguments, double timeout);
+
+  /// A successful reply with at least this many values.
+  Reply call(int procedure, const std::vector<double>& arguments = {}, int values = 0);
+
+  /// The same for a procedure that a model may lack or refuse: nothing if it does.
+  std::optional<Reply> try_call(int procedure, const std::vector<double>& arguments = {}, int values = 0);
+
+  /// Throws for a reply that reports success but has fewer values.
+  static void require_values(const Reply& reply, int values);
+
+ private:
+  Link& link_;
+  const DeviceSettings& settings_;
+  int id_;
+  bool checksums_ = false;
+  bool negotiated_ = false;
+  bool answered_ = true;
+};
+
+}  // namespace sightline

@@ -1,0 +1,295 @@
+#include <fmt/format.h>
+
+#include "acquisition/drivers/geocom_line.h"
+#include "acquisition/drivers/geocom_procedures.h"
+#include "acquisition/emulator/responder.h"
+#include "core/network.h"
+#include "core/text.h"
+#include "core/time.h"
+
+namespace sightline {
+namespace {
+
+using namespace rpc;
+using Numbers = std::vector<double>;
+
+/// Half the field of view of target recognition.
+constexpr double kFieldOfView = 0.625 * kDegree;
+constexpr int kBadValue = 2;
+
+/// A setting that is stored and read back. `kinds` has `i` for each whole number and `d` for each other.
+struct Stored {
+  int setter;
+  int getter;
+  std::string_view kinds;
+  Numbers values;
+};
+
+class GeoComResponder : public Responder {
+ public:
+  using Responder::Responder;
+
+  bool is_reading(const std::string& request) const override {
+    const std::optional<GeoComLine> line = parse_geocom(request, kGeoComRequest);
+    constexpr std::array kReadings{kFullAngles, kAngles, kMeasurement, kFullMeasurement, kQuickDistance, kMeasureAll};
+    return line && std::ranges::find(kReadings, line->head) != kReadings.end();
+  }
+
+  Answer answer(const std::string& request) override {
+    if (request == "c") return {"?\r\n"};
+    const std::optional<GeoComLine> line = parse_geocom(request, kGeoComRequest);
+    if (!line) return {request.find("%R") == std::string::npos ? "" : reply_to({}, 3078, 0)};
+    if (line->id < 0) return {};
+    values_.clear();
+    result_ = {};
+    arguments_.clear();
+    for (const std::string& value : line->values) arguments_.push_back(to_number(value).value_or(kMissing));
+    if (!line->intact) return {reply_to(*line, 3101, 0)};
+    try {
+      const std::optional<int> code = dispatch(line->head);
+      result_.text = reply_to(*line, code ? 0 : 3081, code.value_or(0));
+    } catch (const std::out_of_range&) {
+      values_.clear();
+      result_.text = reply_to(*line, 3080, 0);
+    }
+    return result_;
+  }
+
+  std::string excuse(const std::string& request, Fault::Kind kind) override {
+    if (kind == Fault::Kind::sleep) return "%N1,0,255,,0%T0,0,0,:%R1P,1,0:0,1\r\n";
+    values_.clear();
+    return reply_to(parse_geocom(request, kGeoComRequest).value_or(GeoComLine()), 0,
+                    kind == Fault::Kind::busy ? 1293 : 0);
+  }
+
+ private:
+  std::string reply_to(const GeoComLine& request, int transport, int code) const {
+    GeoComLine reply{
+        transport, static_cast<std::int16_t>(request.id), request.has_checksum, true, {std::to_string(code)}};
+    reply.values.insert(reply.values.end(), values_.begin(), values_.end());
+    return format_geocom(reply, kGeoComReply);
+  }
+
+  double argument(int index) const {
+    if (!(std::abs(arguments_.at(index)) < 1e9)) throw std::out_of_range("no number");
+    return arguments_[index];
+  }
+
+  Numbers& stored(int getter) { return std::ranges::find(stored_, getter, &Stored::getter)->values; }
+
+  /// Returns the code of success.
+  int give(std::string_view kinds, const Numbers& numbers) {
+    for (int i = 0; i < count(numbers); ++i)
+      values_.push_back(
+          fmt::format("{:.{}f}", numbers[i], kinds[i] == 'i' ? 0 : static_cast<int>(stored(kGetPrecision)[0])));
+    return 0;
+  }
+
+  /// Nothing for a procedure that it does not have.
+  std::optional<int> dispatch(int procedure) {
+    const bool motorised = procedure / 1000 == 9 || procedure == kSearchTarget;
+    if (motorised && !telescope_.description().motor) return 8707;
+    if (motorised && telescope_.faults.strikes(Fault::Kind::no_licence, "") != nullptr) return 27;
+    for (const auto group :
+         {&GeoComResponder::describe, &GeoComResponder::configure, &GeoComResponder::read, &GeoComResponder::move}) {
+      if (const std::optional<int> code = (this->*group)(procedure)) return code;
+    }
+    return std::nullopt;
+  }
+
+  std::optional<int> describe(int procedure) {
+    const SceneInstrument& self = telescope_.description();
+    switch (procedure) {
+      case kNull:
+      case kSwitchOff:
+      case kPointer:
+      case kSetPowerSearchRange:
+      case kEnablePowerSearchRange:
+        return 0;
+      case kSwitchOn:
+        return 5;
+      case kProtocolVersion:
+        return give("iii", {1, 50, 0});
+      case kFirmware:
+        return give("iii", {8, 0, 0});
+      case kSerialNumber:
+        return give("i", {1.0 * self.serial});
+      case kModel:
+        values_.push_back('"' + self.model + '"');
+        return 0;
+      case kConfiguration:
+        return give("ii", {300, (self.distance ? 1025.0 : 0.0) + (self.motor ? kHasMotor + kHasRecognition : 0)});
+      case kTemperature:
+        return give("i", {20});
+      case kPower:
+        return give("iii", {100, 1, 1});
+      case kDateAndTime: {
+        const std::string now = format_time(time_now());
+        values_.push_back(now.substr(0, 4));
+        for (const int place : {5, 8, 11, 14, 17})
+          values_.push_back(fmt::format("'{:02x}'", std::stoi(now.substr(place, 2))));
+        return 0;
+      }
+      case kLackedAimCorrection:
+        return give("i", {0});
+      case kLackedTiltCorrection:
+        return give("i", {telescope_.tilted_too_far() ? 1.0 : 0.0});
+      case kGetFace:
+        return give("i", {is_face_two(telescope_.angles().second) ? 1.0 : 0.0});
+      default:
+        return std::nullopt;
+    }
+  }
+
+  /// The settings that act on the telescope, then those that are only stored.
+  std::optional<int> configure(int procedure) {
+    switch (procedure) {
+      case kGetCompensator:
+        return give("i", {telescope_.compensator ? 1.0 : 0.0});
+      case kSetCompensator:
+        telescope_.compensator = argument(0) != 0;
+        return 0;
+      case kGetPrismConstant:
+        return give("d", {telescope_.applied_constant});
+      case kSetPrismConstant:
+        telescope_.applied_constant = argument(0);
+        return 0;
+      case kGetAtmosphericPpm:
+        return give("d", {telescope_.applied_scale * 1e6});
+      case kSetAtmosphericPpm:
+        telescope_.applied_scale = argument(0) * 1e-6;
+        return 0;
+      case kGetDistanceCorrections:
+        return give("dd", {telescope_.applied_scale * 1e6, telescope_.applied_constant});
+      case kSetOrientation:
+        telescope_.set_circle(argument(0));
+        return 0;
+      case kSetOldRecognition:
+        return keep(kSetRecognition);
+      case kGetOldRecognition:
+        return keep(kGetRecognition);
+      default:
+        return keep(procedure);
+    }
+  }
+
+  std::optional<int> keep(int procedure) {
+    const auto entry = std::ranges::find_if(
+        stored_, [&](const Stored& one) { return one.setter == procedure || one.getter == procedure; });
+    if (entry == stored_.end()) return std::nullopt;
+    if (entry->getter == procedure) return give(entry->kinds, entry->values);
+    Numbers values;
+    for (int i = 0; i < count(entry->kinds); ++i) values.push_back(argument(i));
+    if (procedure == kSetPrecision && (values[0] < 0 || values[0] > 15)) return kBadValue;
+    if (procedure == kSetPrismType && (values[0] < 0 || values[0] > 12)) return kBadValue;
+    entry->values = values;
+    if (procedure == kSetAtmosphere) {
+      // Wavelength, pressure, dry and wet-bulb temperature. Humidity is worth under 1 ppm, and is left at its default.
+      telescope_.applied_scale = atmospheric_scale({values[2], 100 * values[1]}, {});
+    }
+    if (procedure == kSetPrismType) stored(kGetTargetType)[0] = 0;
+    if (procedure == kSetTargetType || procedure == kSetPrismType) {
+      telescope_.reflectorless = stored(kGetTargetType)[0] != 0;
+      const auto* prism = std::ranges::find(
+          kPrisms, telescope_.reflectorless ? kNone : static_cast<int>(stored(kGetPrismType)[0]), &Prism::code);
+      telescope_.applied_constant = prism != kPrisms.end() ? prism->constant : 0;
+    }
+    return 0;
+  }
+
+  void start_distance() {
+    distance_ = telescope_.distance();
+    distance_ready_ = steady_now() + telescope_.description().measure_time;
+  }
+
+  std::optional<int> read(int procedure) {
+    if (procedure == kDoMeasure) {
+      const double command = argument(0);
+      if (command == kClearDistance) distance_ = kMissing;
+      if (command != kClearDistance && command != 0) start_distance();
+      return 0;
+    }
+    if (!is_reading(fmt::format("{}{}:", kGeoComRequest, procedure))) return std::nullopt;
+    const double mode = procedure == kMeasureAll ? argument(0) : 0;
+    if (procedure == kQuickDistance || mode == 2) start_distance();
+    if (mode == 1 || mode == 5) distance_ = kMissing;
+    const bool angles_only = procedure == kAngles || procedure == kFullAngles;
+    const auto [hz, v] = telescope_.angles();
+    // As on a real instrument, the stored distance is given however old it is.
+    const double sd = known(distance_) ? distance_ : 0;
+    const double sigma = telescope_.description().sigma_angle;
+    const double clock = std::fmod(std::floor(steady_now() * 1e3), 1e9);
+    if (procedure == kAngles) give("dd", {hz, v});
+    if (procedure == kFullAngles)
+      give("dddidddii", {hz, v, sigma, clock, 0, 0, sigma, clock, is_face_two(v) ? 1.0 : 0.0});
+    if (procedure == kMeasurement || procedure == kQuickDistance) give("ddd", {hz, v, sd});
+    if (procedure == kFullMeasurement) give("dddddddd", {hz, v, sigma, 0, 0, sigma, sd, clock});
+    if (procedure == kMeasureAll) give("dddi", {hz, v, sd, mode});
+    result_.complete = angles_only || known(distance_) || mode == 1 || mode == 5;
+    result_.delay =
+        angles_only ? telescope_.description().measure_time / 4 : std::max(0.0, distance_ready_ - steady_now());
+    if (telescope_.tilted_too_far()) return result_.complete ? 1283 : 1288;
+    return result_.complete ? 0 : 1285;
+  }
+
+  int centre(double window) {
+    if (stored(kGetRecognition)[0] == 0) return 8714;
+    const Telescope::Finding finding = telescope_.centre(std::max(window, 1e-5));
+    return finding == Telescope::Finding::centred ? 0 : finding == Telescope::Finding::none ? 8710 : 8711;
+  }
+
+  std::optional<int> move(int procedure) {
+    result_.delay = telescope_.description().turn_time;
+    switch (procedure) {
+      case kTurnTo:
+        telescope_.turn(argument(0), argument(1));
+        return argument(3) != 0 ? centre(kFieldOfView) : 0;
+      case kChangeFace:
+        telescope_.change_face();
+        return count(arguments_) > 1 && argument(1) != 0 ? centre(kFieldOfView) : 0;
+      case kSearch:
+        return centre(std::max(argument(0), argument(1)));
+      case kFineAim:
+        result_.delay = 0;
+        if (!telescope_.target().empty() && stored(kGetRecognition)[0] != 0) return 0;
+        return centre(std::max({argument(0), argument(1), kFieldOfView}));
+      case kSearchTarget:
+      case kPowerSearchNext:
+      case kPowerSearchWindow:
+        return centre(kPi);
+      default:
+        result_.delay = 0;
+        return std::nullopt;
+    }
+  }
+
+  std::vector<Stored> stored_{{kSetPrecision, kGetPrecision, "i", {15}},
+                              {kSetStation, kGetStation, "dddd", {0, 0, 0, 0}},
+                              {kSetAngleCorrections, kGetAngleCorrections, "iiii", {1, 1, 1, 1}},
+                              {kSetEdmMode, kGetEdmMode, "i", {2}},
+                              {kSetAtmosphere, kGetAtmosphere, "dddd", {658e-9, 1013.25, 12, 8.3}},
+                              {kSetGeometricPpm, kGetGeometricPpm, "idddd", {0, 1, 0, 0, 0}},
+                              {kSetTolerance, kGetTolerance, "dd", {1.57079e-5, 1.57079e-5}},
+                              {kSetTurnTimeout, kGetTurnTimeout, "dd", {15, 15}},
+                              {kSetSearchArea, kGetSearchArea, "ddddi", {0, kPi / 2, 0, 0, 0}},
+                              {kSetPrismType, kGetPrismType, "i", {0}},
+                              {kSetProgram, kGetProgram, "i", {0}},
+                              {kSetTargetType, kGetTargetType, "i", {0}},
+                              {kSetRecognition, kGetRecognition, "i", {1}},
+                              {kSetLock, kGetLock, "i", {0}}};
+  double distance_ = kMissing;
+  double distance_ready_ = 0;
+
+  /// Of the request in hand.
+  Numbers arguments_;
+  std::vector<std::string> values_;
+  Answer result_;
+};
+
+}  // namespace
+
+std::unique_ptr<Responder> geocom_responder(Telescope& telescope) {
+  return std::make_unique<GeoComResponder>(telescope);
+}
+
+}  // namespace sightline

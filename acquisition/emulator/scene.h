@@ -1,0 +1,122 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "acquisition/settings.h"
+#include "core/algebra.h"
+#include "core/corrections.h"
+#include "core/units.h"
+
+// The true world that the emulator's instruments look at, on a flat Earth. x is east, y north and z up.
+
+namespace sightline {
+
+struct Fault {
+  enum class Kind : std::uint8_t {
+    late_reply,
+    empty_reply,
+    /// Stray bytes before the reply; or one wrong digit within it.
+    noise,
+    wrong_digit,
+    split_line,
+    drop,
+    /// The request only wakes it.
+    sleep,
+    /// It answers nothing for `delay` seconds.
+    silence,
+    busy,
+    no_target,
+    neighbour,
+    several_targets,
+    no_licence,
+  };
+  Kind kind = Kind::late_reply;
+  /// It strikes on `count` occasions from number `first` on (0 for all of them), and again after `every`. An occasion
+  /// is a request for a reading; for the last four kinds, an attempt to aim. Occasion 0 is the start.
+  int first = 1;
+  int count = 1;
+  int every = 0;
+  /// If given, it strikes at random instead.
+  double probability = kMissing;
+  /// Only occasions at this target count.
+  std::string target;
+  double delay = kMissing;
+};
+
+/// By `Fault::Kind`.
+const std::vector<std::string>& fault_names();
+
+struct SceneTarget {
+  std::string id;
+  Vector3 position = Vector3::Zero();
+  const Prism* prism = kPrisms.data();
+};
+
+/// Of targets or instruments. It begins at the time `after`, and for each instrument only when that has read the
+/// target `after_sightings` times; for a moving instrument, any target.
+struct Movement {
+  std::vector<std::string> points;
+  Vector3 shift = Vector3::Zero();
+  Vector3 velocity = Vector3::Zero();
+  /// Of an instrument's circle, clockwise.
+  double turn = 0;
+  double after = 0;
+  int after_sightings = 0;
+};
+
+/// What an observer aims at.
+struct Sighted {
+  std::string target;
+  int face = 1;
+};
+
+struct SceneInstrument {
+  std::string id;
+  /// Its protocol, and its host and port unless it is on a pseudo-terminal. Then `device` may name a link to make.
+  Address address;
+  bool on_pty = false;
+  std::string model = "Emulated";
+  int serial = 1;
+
+  Vector3 position = Vector3::Zero();
+  /// The azimuth of the circle's zero.
+  double orientation = 0;
+  /// How far the standing axis leans, and towards which azimuth. A compensator takes out up to 4 minutes of arc.
+  double tilt = 0;
+  double tilt_towards = 0;
+
+  bool distance = true;
+  bool motor = true;
+  /// GSI: words of 16 characters.
+  bool wide = true;
+  double sigma_angle = 0.15e-3 * kGon;
+  DistanceSigma sigma_distance{0.6e-3, 1e-6};
+  double collimation = 0;
+  double trunnion_tilt = 0;
+  double vertical_index = 0;
+  /// What is set on it at the start.
+  double applied_scale = 0;
+  double applied_constant = 0;
+
+  double measure_time = 0;
+  double turn_time = 0;
+
+  /// Its observer aims at these in turn, and goes on after each good reading.
+  std::vector<Sighted> sights;
+  /// The observer presses the record key this often, once recording is on. Missing: when a point id is shown.
+  double pace = kMissing;
+  std::vector<Fault> faults;
+};
+
+struct Scene {
+  unsigned seed = 1;
+  /// Missing: air that needs no correction.
+  Weather weather;
+  std::vector<SceneTarget> targets;
+  std::vector<SceneInstrument> instruments;
+  std::vector<Movement> movements;
+};
+
+}  // namespace sightline
