@@ -42,43 +42,71 @@ std::vector<FieldFile::Sighting> with_backsights(const FieldFile& file) {
   return all;
 }
 
-void add_field_observations(const FieldFile& file, ObservationDefaults defaults, NetworkBuilder& builder,
-                            Reading& reading) {
+std::vector<Sighting> sightings_of(const FieldFile& file) {
   if (file.sightings.empty())
     throw InputError(file.path, 0,
                      "this " + file.format +
                          " file holds coordinates but no sightings; sightline convert -o DIR makes a table of them");
-  reading.warnings.insert(reading.warnings.end(), file.warnings.begin(), file.warnings.end());
-  const int index = builder.add_file(file.path);
-  std::vector<std::string> unusable;
-  for (const FieldFile::Sighting& sighting : with_backsights(file)) {
-    const auto [station, target] = network_names(file, sighting);
-    if (!can_be_adjusted(file, sighting)) {
-      unusable.push_back(std::to_string(sighting.line));
-      continue;
-    }
-    const Source source{index, sighting.line};
-    const Observation common{.from = builder.point(station, source),
-                             .to = builder.point(target, source),
+  std::vector<Sighting> all;
+  for (const FieldFile::Sighting& one : with_backsights(file)) {
+    const auto [station, target] = network_names(file, one);
+    all.push_back({.id = one.line,
+                   .station = station,
+                   .set = std::to_string(one.setup + 1),
+                   .target = target,
+                   .measurement = {.hz = one.hz, .v = one.v, .sd = one.sd},
+                   .hd = one.hd,
+                   .dh = one.dh,
+                   .hi = one.hi,
+                   .ht = one.ht,
+                   .code = one.code,
+                   .excluded = can_be_adjusted(file, one) ? "" : "its angles or its target's name cannot be adjusted"});
+  }
+  return all;
+}
+
+void add_sightings(std::span<const Sighting> sightings, int file, ObservationDefaults defaults,
+                   NetworkBuilder& builder) {
+  for (const Sighting& sighting : sightings) {
+    if (!sighting.excluded.empty()) continue;
+    const Measurement& measured = sighting.measurement;
+    const Source source{file, static_cast<int>(sighting.id)};
+    const Observation common{.from = builder.point(sighting.place(), source),
+                             .to = builder.point(sighting.target, source),
                              .instrument_height = known(sighting.hi) ? sighting.hi : 0,
                              .target_height = known(sighting.ht) ? sighting.ht : 0,
                              .source = source};
-    for (const auto& [kind, value] : {std::pair(Kind::direction, sighting.hz),
-                                      {Kind::zenith, sighting.v},
-                                      {Kind::slope_distance, sighting.sd},
+    if (common.from == common.to)
+      throw InputError(builder.network.files[file], source.line,
+                       quote(sighting.target) + " is its own station; rename or exclude this sighting");
+    for (const auto& [kind, value] : {std::pair(Kind::direction, measured.hz),
+                                      {Kind::zenith, measured.v},
+                                      {Kind::slope_distance, measured.sd},
                                       {Kind::horizontal_distance, sighting.hd},
                                       {Kind::height_difference, sighting.dh}}) {
       if (!known(value)) continue;
       Observation& observation = builder.network.observations.emplace_back(common);
       observation.kind = kind;
       observation.value = value;
-      observation.face_two = traits(kind).angular && is_face_two(sighting.v);
-      if (kind == Kind::direction)
-        observation.set = builder.set(common.from, fmt::format("{}.{}", index + 1, sighting.setup + 1));
+      observation.face_two = traits(kind).angular && is_face_two(measured.v);
+      if (kind == Kind::direction) observation.set = builder.set(common.from, sighting.set);
       observation.sigma = defaults.sigma(observation);
       observation.instrument = defaults.instrument(observation);
     }
   }
+}
+
+void add_field_observations(const FieldFile& file, ObservationDefaults defaults, NetworkBuilder& builder,
+                            Reading& reading) {
+  std::vector<Sighting> sightings = sightings_of(file);
+  reading.warnings.insert(reading.warnings.end(), file.warnings.begin(), file.warnings.end());
+  const int index = builder.add_file(file.path);
+  std::vector<std::string> unusable;
+  for (Sighting& sighting : sightings) {
+    sighting.set = fmt::format("{}.{}", index + 1, sighting.set);
+    if (!sighting.excluded.empty()) unusable.push_back(std::to_string(sighting.id));
+  }
+  add_sightings(sightings, index, defaults, builder);
   if (!unusable.empty())
     reading.warnings.push_back(file.path + ": left out, because of its angles or its target's name: line " +
                                list_names(unusable));

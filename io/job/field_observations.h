@@ -1,5 +1,8 @@
 #pragma once
 
+#include <span>
+
+#include "core/sighting.h"
 #include "io/field/field_file.h"
 #include "io/job/observation_defaults.h"
 #include "io/text/text_file.h"
@@ -16,8 +19,16 @@ bool can_be_adjusted(const FieldFile& file, const FieldFile::Sighting& sighting)
 /// The file's sightings, and a direction for each backsight that its set-up did not sight as well.
 std::vector<FieldFile::Sighting> with_backsights(const FieldFile& file);
 
-/// Adds the sightings of a field file, with a direction set for each set-up. Its coordinates are not used: an
-/// instrument computes them in whatever frame each set-up was given.
+/// Those under their network names, with a set for each set-up and their line as their id. The ones that cannot be
+/// adjusted are `excluded`. Throws InputError if the file has none.
+std::vector<Sighting> sightings_of(const FieldFile& file);
+
+/// Adds the sightings that are not excluded. An observation's line is its sighting's id.
+void add_sightings(std::span<const Sighting> sightings, int file, ObservationDefaults defaults,
+                   NetworkBuilder& builder);
+
+/// Adds the sightings of a field file. Its coordinates are not used: an instrument computes them in whatever frame
+/// each set-up was given.
 void add_field_observations(const FieldFile& file, ObservationDefaults defaults, NetworkBuilder& builder,
                             Reading& reading);
 

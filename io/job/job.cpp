@@ -19,20 +19,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// A file that a setting names: relative to the job file, or on the command line to the current folder.
-std::string named_file(const Setting& setting) {
-  std::string name = setting.text();
-  if (!fs::exists(fs::path(setting.file).parent_path() / name)) std::ranges::replace(name, '\\', '/');
-  const fs::path path = fs::path(setting.file).parent_path() / name;
-  if (!fs::exists(path))
-    setting.fail("there is no file " + quote(path.string()) + "; names are relative to the job file");
-  return path.string();
-}
-
 Setting overridden(Setting settings, const std::vector<std::string>& overrides, Reading& reading) {
   for (const std::string& assignment : overrides) override_setting(settings, assignment);
-  settings.allow({"observations", "points", "encoding", "units", "instrument", "station", "scale_bar", "distance",
-                  "correlated", "covariance", "adjustment", "tests", "earth", "derived"});
+  settings.allow(job_keys());
   settings.read("encoding", reading.encoding, &Setting::text);
   return settings;
 }
@@ -43,17 +32,15 @@ bool means_us_foot(const Setting& settings) {
   return length != nullptr && length->unit(Dimension::length).name == "usft";
 }
 
+}  // namespace
+
 class JobReader {
  public:
-  JobReader(const Setting& settings, Reading& reading, bool with_sigmas)
-      : settings_(settings), reading_(reading), stations_(settings, with_sigmas) {
-    if (const Setting* units = settings.find("units")) {
-      units->allow({"angle", "length"});
-      units->read("angle", units_.angle, &Setting::unit, Dimension::angle);
-      units->read("length", units_.length, &Setting::unit, Dimension::length);
-      units_.angle_stated = units->find("angle") != nullptr;
-    }
-  }
+  JobReader(const Setting& settings, Reading reading, bool with_sigmas)
+      : settings_(settings),
+        reading_(std::move(reading)),
+        stations_(settings, with_sigmas),
+        units_(read_units(settings)) {}
 
   void read_gama(const std::string& path, const std::string& text) {
     for (const char* key : {"points", "observations", "correlated"}) {
@@ -76,12 +63,36 @@ class JobReader {
     if (bare != nullptr && !bare_points)
       read_observation_table(*bare, units_, stations_, false, builder_, reading_, assumed_);
     if (recording != nullptr) add_recording(*recording);
-    for (const Setting& file : settings_.items_of("observations")) read_observations(file);
-    for (const Setting& group : settings_.items_of("correlated")) read_correlated(group);
+    read_named_observations();
     if (builder_.network.points.empty())
       settings_.fail(R"(there are no points and no observations; a job begins with observations = ["sightings.csv"])");
     report_assumptions(bare != nullptr);
   }
+
+  /// The files that the settings name, for a job whose sightings are yet to come.
+  void prepare() {
+    if (const Setting* points = settings_.find("points"))
+      read_point_table(*open(*points), units_.length, true, builder_, reading_);
+    // A known point that was not sighted is no loss.
+    for (Point& point : builder_.network.points) point.wanted = 0;
+    read_named_observations();
+    for (const char* key : {"scale_bar", "distance"}) {
+      for (const Setting& bar : settings_.items_of(key)) add_marks(bar, file_index(bar.file), builder_);
+    }
+  }
+
+  /// Also with no sighting from some stations.
+  void add_stored(std::span<const Sighting> sightings, const std::string& source) {
+    for (const Sighting& sighting : sightings) {
+      if (sighting.setup > 1) stations_.add_place(sighting.place(), sighting.station);
+    }
+    add_sightings(sightings, file_index(source), ObservationDefaults(stations_, builder_, assumed_), builder_);
+    stations_.apply(builder_);
+    report_assumptions(false);
+    all_stations_measure_ = false;
+  }
+
+  Network take_network() { return std::move(builder_.network); }
 
   Job finish() {
     for (const char* key : {"scale_bar", "distance"}) {
@@ -94,6 +105,7 @@ class JobReader {
       }
     }
     stations_.apply(builder_);
+    if (all_stations_measure_) stations_.require_used(builder_);
     read_options(settings_, job_.options);
     if (const Setting* derived = settings_.find("derived")) job_.requests = read_requests(*derived, builder_);
     if (const Setting* covariance = settings_.find("covariance")) read_point_covariance(*covariance);
@@ -113,7 +125,7 @@ class JobReader {
  private:
   /// The path of a file that has not been read yet.
   std::string new_file(const Setting& name) const {
-    std::string path = named_file(name);
+    std::string path = name.named_file();
     std::error_code ignored;
     if (std::ranges::any_of(builder_.network.files,
                             [&](const std::string& other) { return fs::equivalent(path, other, ignored); })) {
@@ -125,6 +137,11 @@ class JobReader {
   std::unique_ptr<Table> open(const Setting& name) {
     const std::string path = new_file(name);
     return std::make_unique<Table>(path, read_text(path, reading_), names::vocabulary());
+  }
+
+  void read_named_observations() {
+    for (const Setting& file : settings_.items_of("observations")) read_observations(file);
+    for (const Setting& group : settings_.items_of("correlated")) read_correlated(group);
   }
 
   void add_recording(const FieldFile& recording) {
@@ -154,7 +171,7 @@ class JobReader {
     read_observation_table(*open(group.require("observations")), units_, stations_, true, builder_, reading_, assumed_);
     std::vector<int> members = indices(count(all) - first);
     for (int& member : members) member += first;
-    const std::string path = named_file(group.require("covariance"));
+    const std::string path = group.require("covariance").named_file();
     const std::vector<double> matrix = read_covariance_matrix(
         path, count(members), "the observations of " + group.require("observations").text(), reading_);
     builder_.add_file(path);
@@ -178,7 +195,7 @@ class JobReader {
     if (sigma0 <= 0) table.require("sigma0").fail("it must be positive");
     int size = 0;
     for (const Point& point : builder_.network.points) size += count(axis_list(point.given_axes()));
-    const std::string path = named_file(table.require("file"));
+    const std::string path = table.require("file").named_file();
     job_.covariance = read_covariance_matrix(path, size, "the coordinates of each point in turn", reading_);
     builder_.add_file(path);
     for (double& entry : job_.covariance) entry *= square(sigma0 * length.factor);
@@ -201,16 +218,22 @@ class JobReader {
   }
 
   const Setting& settings_;
-  Reading& reading_;
+  Reading reading_;
   Stations stations_;
   TableUnits units_;
   std::optional<Unit> recorded_angle_unit_;
   NetworkBuilder builder_;
   Assumptions assumed_;
+  bool all_stations_measure_ = true;
   Job job_;
 };
 
-}  // namespace
+const std::vector<std::string>& job_keys() {
+  static const std::vector<std::string> keys{"observations", "points",    "encoding", "units",      "instrument",
+                                             "station",      "scale_bar", "distance", "correlated", "covariance",
+                                             "adjustment",   "tests",     "earth",    "derived"};
+  return keys;
+}
 
 Job read_job(const std::string& path, const std::vector<std::string>& overrides) {
   Reading reading;
@@ -235,6 +258,34 @@ Job read_job(const std::string& path, const std::vector<std::string>& overrides)
     reader.read_tables(&table);
   }
   return reader.finish();
+}
+
+struct OpenJob::Parts {
+  Parts(Setting given, Reading& reading)
+      : settings(overridden(std::move(given), {}, reading)), reader(settings, reading, true) {}
+
+  Setting settings;
+  JobReader reader;
+};
+
+OpenJob::OpenJob(Setting settings) {
+  Reading reading;
+  const auto parts = std::make_shared<Parts>(std::move(settings), reading);
+  parts->reader.file_index(parts->settings.file);
+  parts->reader.prepare();
+  parts_ = parts;
+}
+
+Job OpenJob::with(std::span<const Sighting> sightings, const std::string& source) const {
+  JobReader reader = parts_->reader;
+  reader.add_stored(sightings, source);
+  return reader.finish();
+}
+
+Network OpenJob::network_of(std::span<const Sighting> sightings, const std::string& source) const {
+  JobReader reader(parts_->settings, {}, true);
+  reader.add_stored(sightings, source);
+  return reader.take_network();
 }
 
 FieldFile read_recording(const std::string& path, const std::vector<std::string>& overrides) {

@@ -1,12 +1,16 @@
 #pragma once
 
+#include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "core/network.h"
 #include "core/settings.h"
+#include "core/sighting.h"
 #include "core/units.h"
 #include "io/field/field_file.h"
+#include "io/text/setting.h"
 
 namespace sightline {
 
@@ -33,6 +37,25 @@ struct Job {
 /// Reads a job file, a GNU Gama file, a field file or a single table, and applies `table.key=value` overrides.
 /// A table of points gives a job with no observations. Throws InputError.
 Job read_job(const std::string& path, const std::vector<std::string>& overrides = {});
+
+/// The keys at the top of a job file.
+const std::vector<std::string>& job_keys();
+
+/// A job whose sightings come from a store. Its files are read once, and it can be shared between threads.
+/// A station may have measured nothing, and a scale bar may not have been sighted. Throws InputError.
+class OpenJob {
+ public:
+  explicit OpenJob(Setting settings);
+
+  /// With those of the sightings that are not excluded, as they are: correct them first. `source` names their file.
+  Job with(std::span<const Sighting> sightings, const std::string& source) const;
+  /// The sightings alone, with their stations' sigmas and mountings.
+  Network network_of(std::span<const Sighting> sightings, const std::string& source) const;
+
+ private:
+  struct Parts;
+  std::shared_ptr<const Parts> parts_;
+};
 
 /// Reads a field file as it was recorded. Of the overrides, the encoding and the length unit count. Throws InputError.
 FieldFile read_recording(const std::string& path, const std::vector<std::string>& overrides = {});

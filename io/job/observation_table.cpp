@@ -187,6 +187,17 @@ class RowReader {
 
 }  // namespace
 
+TableUnits read_units(const Setting& settings) {
+  TableUnits units;
+  if (const Setting* table = settings.find("units")) {
+    table->allow({"angle", "length"});
+    table->read("angle", units.angle, &Setting::unit, Dimension::angle);
+    table->read("length", units.length, &Setting::unit, Dimension::length);
+    units.angle_stated = table->find("angle") != nullptr;
+  }
+  return units;
+}
+
 void read_observation_table(Table& table, const TableUnits& units, const Stations& stations, bool correlated,
                             NetworkBuilder& builder, Reading& reading, Assumptions& assumed) {
   RowReader reader(table, units, stations, correlated, builder, assumed);

@@ -12,6 +12,9 @@ struct TableUnits {
   bool angle_stated = false;
 };
 
+/// From `[units]`.
+TableUnits read_units(const Setting& settings);
+
 /// Reads a table of observations, in either of two forms: a column for each kind (`station,target,hz,v,sd`,
 /// `from,to,dh`, `id,x,y,z`, …), or a row for each observation (`kind,from,to,value`).
 /// With `correlated`, its sigmas are left for a covariance matrix to set.

@@ -7,14 +7,6 @@
 namespace sightline {
 namespace {
 
-/// In degrees Celsius. A bare number is in those.
-double temperature_of(const Setting& setting) {
-  if (setting.type == Setting::Type::number) return setting.number();
-  const double value = setting.quantity(Dimension::temperature);
-  const std::string text = lower(setting.text());
-  return text.ends_with('k') || text.ends_with("kelvin") ? value - 273.15 : value;
-}
-
 struct Expansion {
   /// The length now over the calibrated length, and its sigma.
   double factor = 1;
@@ -36,8 +28,8 @@ Expansion expansion_of(const Setting& bar) {
     expansion->fail(quote(expansion->text()) + " per kelvin is no material's; steel has \"11.5 ppm/K\"");
   const Setting* calibrated_at = bar.find("calibrated_at");
   const Setting* temperature = bar.find("temperature");
-  const double reference = calibrated_at != nullptr ? temperature_of(*calibrated_at) : 20;
-  const double warming = temperature != nullptr ? temperature_of(*temperature) - reference : 0;
+  const double reference = calibrated_at != nullptr ? calibrated_at->temperature() : 20;
+  const double warming = temperature != nullptr ? temperature->temperature() - reference : 0;
   if (!(std::abs(warming) < 200))
     bar.fail("'temperature' and 'calibrated_at' are more than 200 K apart; write them like \"23.5 degC\"");
   double sigma_temperature = 0;
@@ -68,6 +60,12 @@ int named_point(const Setting& setting, const std::string& id, const NetworkBuil
   if (point == kNone)
     setting.fail("undefined point " + quote(id) + ": it is in no table" + builder.network.suggest_point(id));
   return point;
+}
+
+void add_marks(const Setting& bar, int file, NetworkBuilder& builder) {
+  for (const auto& [setting, marks] : positions_of(bar)) {
+    for (const std::string& mark : marks) builder.point(mark, {file, setting.line});
+  }
 }
 
 void read_scale_bar(const Setting& bar, int file, NetworkBuilder& builder) {

@@ -9,6 +9,9 @@ namespace sightline {
 /// points of the network already. The graduations and positions of one bar share its errors, and are correlated.
 void read_scale_bar(const Setting& bar, int file, NetworkBuilder& builder);
 
+/// Makes its marks points of the network, for a survey that may not have reached them yet.
+void add_marks(const Setting& bar, int file, NetworkBuilder& builder);
+
 /// The point that a setting names. Throws InputError there if the network has none.
 int named_point(const Setting& setting, const std::string& id, const NetworkBuilder& builder);
 

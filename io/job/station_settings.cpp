@@ -26,10 +26,7 @@ ErrorFlags read_estimates(const Setting& setting) {
 
 StationSettings read_station(const Setting& table, StationSettings settings, bool with_sigmas, bool own) {
   const std::string name_key = own ? "instrument" : "name";
-  std::vector<std::string> keys{name_key, "levelled", "centring", "target_centring", "pointing", "estimate"};
-  if (own) keys.emplace_back("id");
-  if (with_sigmas) keys.insert(keys.end(), {"sigma_hz", "sigma_v", "sigma_distance", "sigma_azimuth", "sigma_dh"});
-  table.allow(keys);
+  table.allow(station_keys(own, with_sigmas));
   table.read(name_key, settings.name, &Setting::text);
   table.read("levelled", settings.mounting.levelled, &Setting::flag);
   for (const auto& [key, member] : {std::pair("centring", &Mounting::centring),
@@ -49,6 +46,14 @@ StationSettings read_station(const Setting& table, StationSettings settings, boo
 
 }  // namespace
 
+std::vector<std::string> station_keys(bool own, bool with_sigmas) {
+  std::vector<std::string> keys{own ? "instrument" : "name", "levelled", "centring",
+                                "target_centring",           "pointing", "estimate"};
+  if (own) keys.emplace_back("id");
+  if (with_sigmas) keys.insert(keys.end(), {"sigma_hz", "sigma_v", "sigma_distance", "sigma_azimuth", "sigma_dh"});
+  return keys;
+}
+
 Stations::Stations(const Setting& job, bool with_sigmas) {
   if (const Setting* instrument = job.find("instrument")) defaults_ = read_station(*instrument, {}, with_sigmas, false);
   for (const Setting& station : job.items_of("station")) {
@@ -64,19 +69,32 @@ const StationSettings& Stations::operator[](const std::string& id) const {
   return found == own_.end() ? defaults_ : found->second.second;
 }
 
+void Stations::add_place(const std::string& place, const std::string& id) {
+  if (own_.contains(place)) return;
+  StationSettings settings = (*this)[id];
+  if (settings.name.empty()) settings.name = id;
+  own_.try_emplace(place, Setting(), std::move(settings));
+}
+
 void Stations::apply(NetworkBuilder& builder) const {
   Network& network = builder.network;
-  std::vector<bool> measured(network.points.size(), false);
   std::pair<int, int> last{kNone, kNone};
   for (const Observation& observation : network.observations) {
     if (observation.from == kNone || last == std::pair(observation.from, observation.instrument)) continue;
     last = {observation.from, observation.instrument};
     const StationSettings& settings = (*this)[network.points[observation.from].id];
-    measured[observation.from] = true;
     network.points[observation.from].mounting = settings.mounting;
     for (int error = 0; observation.instrument != kNone && error < kInstrumentErrors; ++error) {
       network.instruments[observation.instrument].estimate[error] |= settings.estimate[error];
     }
+  }
+}
+
+void Stations::require_used(const NetworkBuilder& builder) const {
+  const Network& network = builder.network;
+  std::vector<bool> measured(network.points.size(), false);
+  for (const Observation& observation : network.observations) {
+    if (observation.from != kNone) measured[observation.from] = true;
   }
   for (const auto& [id, entry] : own_) {
     const int point = builder.find_point(id);

@@ -24,6 +24,9 @@ struct StationSettings {
   double sigma_dh = kMissing;
 };
 
+/// The keys of a `[[station]]` (its `own`), or of `[instrument]`.
+std::vector<std::string> station_keys(bool own, bool with_sigmas = true);
+
 class Stations {
  public:
   /// A `.gkf` file has its own sigmas, so `with_sigmas` false refuses those keys.
@@ -31,9 +34,13 @@ class Stations {
 
   const StationSettings& operator[](const std::string& id) const;
 
-  /// Gives the points their mountings and the instruments their unknowns. Refuses a `[[station]]` that measured
-  /// nothing.
+  /// A station's instrument also stood on this point.
+  void add_place(const std::string& place, const std::string& id);
+
+  /// Gives the points their mountings and the instruments their unknowns.
   void apply(NetworkBuilder& builder) const;
+  /// Refuses a `[[station]]` that measured nothing.
+  void require_used(const NetworkBuilder& builder) const;
 
  private:
   StationSettings defaults_;
