@@ -27,6 +27,8 @@ struct Precision {
   Defect defect;
   /// From `earth.origin()`.
   std::vector<Vector3> position;
+  /// The orientations, attitudes and instrument errors; without the positions.
+  State state;
 };
 
 }  // namespace sightline

@@ -1,5 +1,7 @@
 #include "adjust/results.h"
 
+#include <utility>
+
 #include "adjust/precision.h"
 #include "adjust/quality/ray_gaps.h"
 #include "adjust/quality/reliability.h"
@@ -161,7 +163,8 @@ void collect_results(const Survey& survey, Fit fit, Solution& solution) {
   solution.variance_components = variance_components(survey.network, solution.observations, fit.factors);
   solution.undetermined = undetermined_points(survey.network, fit.selection);
   solution.suspects = rank_suspects(survey, fit, solution.observations, summary.critical_w);
-  measure_ray_gaps(survey, fit, solution.observations, solution.points);
+  measure_ray_gaps(survey.network, Equations(survey.network, fit.selection, survey.earth, fit.state),
+                   solution.observations, solution.points);
 
   std::vector<std::string> warnings = warnings_about(survey, fit, solution);
   if (cofactors.datum().widened)
@@ -172,7 +175,8 @@ void collect_results(const Survey& survey, Fit fit, Solution& solution) {
                                             fit.model.layout(),
                                             {std::move(fit.design), std::move(fit.normal), cofactors.datum()},
                                             std::move(fit.defect),
-                                            std::move(fit.state.position)});
+                                            std::exchange(fit.state.position, {}),
+                                            std::move(fit.state)});
 }
 
 }  // namespace sightline

@@ -30,16 +30,15 @@ double best_angle(const std::vector<Ray>& rays) {
 
 }  // namespace
 
-void measure_ray_gaps(const Survey& survey, const Fit& fit, const std::vector<ObservationResult>& results,
+void measure_ray_gaps(const Network& network, const Equations& equations, const std::vector<ObservationResult>& results,
                       std::vector<PointResult>& points) {
   std::vector<bool> active(results.size());
   for (int i = 0; i < count(results); ++i) active[i] = results[i].status == Status::used;
-  std::vector<Sight> sights = collect_sights(survey.network, active);
+  std::vector<Sight> sights = collect_sights(network, active);
   std::erase_if(sights, [](const Sight& sight) { return sight.hz == kNone || sight.zenith == kNone; });
-  const Equations equations(survey.network, fit.selection, survey.earth, fit.state);
   std::vector<Ray> rays;
   for (int i = 0; i < count(sights); ++i) {
-    const Ray ray = observed_ray(survey.network, equations, sights[i], results);
+    const Ray ray = observed_ray(network, equations, sights[i], results);
     if (!rays.empty() && sights[i - 1].from == sights[i].from) {
       rays.back().direction += (ray.origin + ray.direction * ray.origin.norm() - rays.back().origin).normalized();
     } else {
