@@ -1,5 +1,6 @@
 #include "app/adjustment/adjustment_output.h"
 #include "app/commands/command.h"
+#include "app/live/stored_input.h"
 #include "core/errors.h"
 #include "core/text.h"
 
@@ -27,7 +28,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
   std::vector<std::string> overrides = common.overrides;
   add_tuples("derived.between", arguments.between, overrides);
   add_tuples("derived.angle", arguments.angles, overrides);
-  Job job = read_job(arguments.input, overrides);
+  Job job = read_survey(arguments.input, overrides);
   if (job.network.observations.empty()) {
     throw InputError(arguments.input, 0,
                      "there are points but no observations; adjust takes a job, a .gkf file or a table such as "
@@ -47,7 +48,8 @@ Command adjust_command() {
   return {.name = "adjust",
           .description = "Adjust a survey: coordinates, uncertainties and quality control",
           .options = {{"INPUT", &arguments->input, "",
-                       "A job (.toml), a GNU Gama file (.gkf), a field file or a table of observations"},
+                       "A job (.toml), a GNU Gama file (.gkf), a field file, a table of observations, or a stored "
+                       "epoch as STORE#N"},
                       {"--between", &arguments->between, "A,B",
                        "Derive the distance, azimuth and relative ellipsoid of two points"},
                       {"--angle", &arguments->angles, "A,B,C", "Derive the angle at B"},

@@ -5,7 +5,7 @@
 #include "app/adjustment/adjustment_output.h"
 #include "app/commands/command.h"
 #include "app/comparison/comparison_output.h"
-#include "app/embedded.h"
+#include "app/demo/demo_parts.h"
 
 namespace sightline {
 namespace {
@@ -14,16 +14,16 @@ int run(const CommonArguments& common) {
   namespace fs = std::filesystem;
   const fs::path folder = common.folder.empty() ? "sightline-demo" : common.folder;
   const auto say = [&](const std::string& text) { std::fputs(text.c_str(), common.json ? stderr : stdout); };
-  say("A simulated survey: four theodolites and two scale bars measure a fixture twice, with angles only and no known "
-      "point.\n\n");
+  say("PART 1. A live session. Four emulated theodolites, two on serial lines and two on TCP, measure a fixture with "
+      "angles only.\n\n");
+  demonstrate_session(folder / "session", say);
 
+  say("\nPART 2. Did anything move? Two recorded surveys of a fixture, with no known point, are adjusted and "
+      "compared.\n\n");
+  unpack("config/example/", folder);
   std::array<EpochInput, 2> inputs;
   for (int index = 0; index < 2; ++index) {
     const std::string name = fmt::format("epoch-{}", index + 1);
-    fs::create_directories(folder);
-    for (const std::string& file : {name + ".toml", name + ".csv"}) {
-      write_file((folder / file).string(), [&](Output& out) { out << embedded_file("config/example/" + file); });
-    }
     inputs[index] = {(folder / (name + ".toml")).string(), common.overrides};
     const Adjustment adjustment = adjust_job(read_job(inputs[index].path, common.overrides));
     write_folder(present(adjustment), (folder / name).string());
@@ -44,7 +44,7 @@ int run(const CommonArguments& common) {
 
 Command demo_command() {
   return {.name = "demo",
-          .description = "Adjust and compare two epochs of a simulated survey, and write their reports",
+          .description = "Measure a fixture with emulated instruments, compare two surveys, and write the reports",
           .run = run,
           .adjusts = true};
 }

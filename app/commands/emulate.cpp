@@ -1,0 +1,127 @@
+#include <fmt/format.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include "acquisition/emulator/emulator.h"
+#include "app/commands/command.h"
+#include "app/live/scene_file.h"
+#include "app/live/signals.h"
+#include "app/live/station_setup.h"
+#include "app/live/trace.h"
+#include "app/live/words.h"
+#include "core/text.h"
+#include "io/write/json_writer.h"
+
+namespace sightline {
+namespace {
+
+struct Arguments {
+  std::string scene;
+  std::string listen;
+  bool pty = false;
+  bool control = false;
+  bool trace = false;
+};
+
+void announce(const Emulator& emulator, bool as_json) {
+  Output out(stdout, "the standard output");
+  JsonWriter json(out);
+  if (as_json) {
+    json.object([&] {
+      json.field("schema", "sightline.emulate/1");
+      json.key("warnings").array(std::vector<std::string>());
+      json.key("instruments").objects(emulator.urls(), [&](const auto& entry) {
+        json.field("id", entry.first);
+        json.field("url", entry.second);
+      });
+    });
+  } else {
+    for (const auto& [id, url] : emulator.urls()) out << printable(id) << "  " << printable(url) << '\n';
+  }
+  out.flush();
+  std::fputs("Serving until stopped, as by Ctrl-C.\n", stderr);
+}
+
+void obey(Emulator& emulator, const std::vector<std::string>& words) {
+  const auto is = [&](std::string_view verb, int least, int most) {
+    return words[0] == verb && count(words) > least && count(words) <= most + 1;
+  };
+  if (is("sight", 2, 3)) return emulator.sight(words[1], {words[2], count(words) > 3 && words[3] == "II" ? 2 : 1});
+  if (is("press", 1, 1)) return emulator.press_key(words[1]);
+  if (is("recover", 1, 1)) return emulator.clear_faults(words[1]);
+  if (is("move", 4, 4)) {
+    const auto length = [&](int index) { return parse_value(words[index], Unit()); };
+    return emulator.move({expand_ranges({words[1]}), {length(2), length(3), length(4)}});
+  }
+  if (!is("fault", 2, 9))
+    throw ValueError(
+        "expected sight INSTRUMENT TARGET [II], press INSTRUMENT, move POINT DX DY DZ, fault INSTRUMENT KIND "
+        "[KEY=VALUE]..., or recover INSTRUMENT");
+  Setting table{.file = "fault"};
+  put(table, text_setting(table, "kind", words[2]));
+  for (int i = 3; i < count(words); ++i) override_setting(table, words[i]);
+  emulator.add_fault(words[1], read_fault(table));
+}
+
+/// Each line gets `ok`, or its error.
+void obey_lines(Emulator& emulator, std::string& input) {
+  for (std::size_t end = input.find('\n'); end != std::string::npos; end = input.find('\n')) {
+    const std::string line = input.substr(0, end);
+    input.erase(0, end + 1);
+    try {
+      const std::vector<std::string> words = split_words(line);
+      if (!words.empty()) obey(emulator, words);
+      std::fputs("ok\n", stderr);
+    } catch (const std::runtime_error& error) {
+      fmt::print(stderr, "error: {}\n", printable(error.what()));
+    }
+  }
+}
+
+int run(const CommonArguments& common, const Arguments& arguments) {
+  if (arguments.pty && !arguments.listen.empty()) throw InputError("--pty", 0, "give either --pty or --listen");
+  if (!common.folder.empty()) throw InputError("-o", 0, "the emulator has no result to write");
+  Scene scene = read_scene(arguments.scene, common.overrides);
+  if (arguments.pty) serve_on_terminals(scene);
+  if (!arguments.listen.empty()) {
+    Address address;
+    text_setting({.file = "--listen"}, "", arguments.listen).parse([&](const std::string& text) {
+      parse_host_and_port(text, address);
+    });
+    serve_on(address, scene);
+  }
+  const StopSignals signals;
+  Emulator emulator(std::move(scene), arguments.trace ? log_wire : Emulator::NamedTrace());
+  announce(emulator, common.json);
+  std::array<pollfd, 2> waiting{
+      {{signals.descriptor(), POLLIN, 0}, {arguments.control ? STDIN_FILENO : -1, POLLIN, 0}}};
+  for (std::string input; signals.take() == 0;) {
+    if (poll(waiting.data(), waiting.size(), -1) <= 0 || waiting[1].revents == 0) continue;
+    std::array<char, 4096> chunk{};
+    const ssize_t size = read(STDIN_FILENO, chunk.data(), chunk.size());
+    if (size <= 0) waiting[1].fd = -1;
+    obey_lines(emulator, input.append(chunk.data(), std::max<ssize_t>(size, 0)));
+  }
+  return kDone;
+}
+
+}  // namespace
+
+Command emulate_command() {
+  const auto arguments = std::make_shared<Arguments>();
+  return {.name = "emulate",
+          .description = "Serve emulated instruments over TCP or pseudo-terminals, until stopped",
+          .options = {{.name = "SCENE",
+                       .target = &arguments->scene,
+                       .help = "A scene (.toml); without one, a robotic GeoCOM instrument in a hall",
+                       .optional = true},
+                      {"--listen", &arguments->listen, "HOST:PORT",
+                       "Serve all instruments from this port on; port 0 takes free ones"},
+                      {"--pty", &arguments->pty, "", "Serve all instruments on pseudo-terminals"},
+                      {"--control", &arguments->control, "",
+                       "Take sight, press, move, fault and recover from the standard input"},
+                      {"--trace", &arguments->trace, "", "Log the wire"}},
+          .run = [arguments](const CommonArguments& common) { return run(common, *arguments); }};
+}
+
+}  // namespace sightline

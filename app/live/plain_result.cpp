@@ -1,0 +1,60 @@
+#include "app/live/plain_result.h"
+
+#include <fmt/format.h>
+
+#include "core/time.h"
+#include "io/job/observation_table.h"
+
+namespace sightline {
+
+void publish_plain(const CommonArguments& common, const std::string& name, const Document& document, const Style& style,
+                   const std::function<void(JsonWriter&)>& fields) {
+  const auto write_json = [&](Output& out) {
+    JsonWriter json(out);
+    json.object([&] {
+      json.field("schema", "sightline." + name + "/1");
+      json.field("version", SIGHTLINE_VERSION);
+      json.key("warnings").array(document.warnings);
+      fields(json);
+    });
+  };
+  const Presentation presentation{style, [&] { return document; }, [] { return PlanView(); }, write_json,
+                                  document.inputs};
+  if (!common.folder.empty()) write_folder(presentation, common.folder);
+  print(presentation, common.json);
+}
+
+Style reading_style(const Setting& settings) {
+  const TableUnits units = read_units(settings);
+  return {units.angle, units.length, 1e-4, true};
+}
+
+void write_text_or_null(JsonWriter& json, std::string_view key, const std::string& text) {
+  text.empty() ? json.key(key).null() : json.field(key, text);
+}
+
+void write_measurement(JsonWriter& json, const Measurement& measurement) {
+  write_text_or_null(json, "time", format_time(measurement.time));
+  json.field("hz", measurement.hz);
+  json.field("v", measurement.v);
+  json.field("sd", measurement.sd);
+  json.field("face", measurement.face());
+  json.field("applied_scale", measurement.applied_scale);
+  json.field("applied_constant", measurement.applied_constant);
+  write_text_or_null(json, "doubts", describe_doubts(measurement.doubts));
+  json.field("raw", measurement.raw);
+}
+
+void write_weather(JsonWriter& json, const Weather& weather) {
+  json.field("temperature", weather.temperature);
+  json.field("pressure", weather.pressure);
+  json.field("humidity", weather.humidity);
+}
+
+std::string describe_weather(const Weather& weather) {
+  if (!weather.usable()) return "not known";
+  return fmt::format("{:.1f} degC, {:.1f} hPa", weather.temperature, weather.pressure / 100) +
+         (known(weather.humidity) ? fmt::format(", {:.0f} %", 100 * weather.humidity) : "");
+}
+
+}  // namespace sightline

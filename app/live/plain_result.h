@@ -1,0 +1,28 @@
+#pragma once
+
+#include "app/commands/command.h"
+#include "app/output/presentation.h"
+#include "core/sighting.h"
+#include "io/text/setting.h"
+#include "io/write/json_writer.h"
+
+namespace sightline {
+
+/// Prints a result that has no picture, and writes its folder. `fields` writes what follows `schema` and `warnings`.
+void publish_plain(const CommonArguments& common, const std::string& name, const Document& document, const Style& style,
+                   const std::function<void(JsonWriter&)>& fields);
+
+/// The units of `--angle-unit` and `--length-unit`, or else gon and metres, with digits for a reading.
+Style reading_style(const Setting& settings);
+
+/// The text, or `null` if it is empty.
+void write_text_or_null(JsonWriter& json, std::string_view key, const std::string& text);
+
+/// The fields of a measurement, and of the weather.
+void write_measurement(JsonWriter& json, const Measurement& measurement);
+void write_weather(JsonWriter& json, const Weather& weather);
+
+/// "20.0 degC, 1013.2 hPa, 45 %".
+std::string describe_weather(const Weather& weather);
+
+}  // namespace sightline

@@ -1,0 +1,48 @@
+#include "app/live/profiles.h"
+
+#include <filesystem>
+
+#include "app/embedded.h"
+#include "core/text.h"
+
+namespace sightline {
+namespace {
+
+constexpr std::string_view kFolder = "config/profiles/";
+
+Setting builtin(const std::string& name) {
+  const std::string path = std::string(kFolder) + name + ".toml";
+  return parse_settings(path, std::string(embedded_file(path)));
+}
+
+Setting read_profile(const Setting& name) {
+  if (lower(name.text()).ends_with(".toml")) return read_settings(name.named_file());
+  std::vector<std::string> names;
+  for (const auto& [id, description] : builtin_profiles()) names.push_back(id);
+  return builtin(names[name.choice(names)]);
+}
+
+}  // namespace
+
+std::vector<std::pair<std::string, std::string>> builtin_profiles() {
+  std::vector<std::pair<std::string, std::string>> all;
+  for (const auto& [path, text] : embedded_files()) {
+    if (!path.starts_with(kFolder)) continue;
+    const std::string name = std::filesystem::path(path).stem().string();
+    all.emplace_back(name, builtin(name).require("description").text());
+  }
+  return all;
+}
+
+Setting with_profile(Setting table) {
+  const Setting* name = table.find("profile");
+  if (name == nullptr) return table;
+  const Setting profile = read_profile(*name);
+  std::erase_if(table.members, [](const Setting& member) { return member.key == "profile"; });
+  for (const Setting& member : profile.members) {
+    if (member.key != "description" && table.find(member.key) == nullptr) table.members.push_back(member);
+  }
+  return table;
+}
+
+}  // namespace sightline

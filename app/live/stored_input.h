@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "app/live/setup.h"
+#include "io/store/store.h"
+
+namespace sightline {
+
+/// The kind of an epoch from `session --emulate`, which is never mixed with a real one.
+inline constexpr const char* kRehearsal = "rehearsal";
+
+/// The settings of a session or a site, from its file; or, for the path of a store, those that name only that store.
+Setting settings_for(const std::string& path, const std::vector<std::string>& overrides);
+
+/// The settings as they stood in an epoch: with the stations and scale bars that its session added.
+Setup setup_of(Setting settings, const StoredEpoch& epoch, const OwnKeys& own = {.any = true});
+
+/// What `read_job` reads, or a stored epoch. That is named by a store, a session file or a site file, with `#N` after
+/// it for another epoch than the last. Throws InputError and StoreError.
+Job read_survey(const std::string& input, const std::vector<std::string>& overrides = {});
+
+}  // namespace sightline

@@ -1,0 +1,229 @@
+#include "app/session/console.h"
+
+#include <editline/readline.h>
+#include <fmt/format.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include <clocale>
+#include <csignal>
+#include <cstring>
+#include <utility>
+
+#include "app/live/signals.h"
+#include "core/text.h"
+#include "core/time.h"
+
+namespace sightline {
+namespace {
+
+constexpr std::size_t kLongestLine = 1000000;
+
+/// Attends to the instruments until something happens. Returns whether `input` has something to read.
+bool wait_once(Session& session, const StopSignals& signals, int input) {
+  std::array<pollfd, 3> all{
+      {{session.floor.descriptor(), POLLIN, 0}, {signals.descriptor(), POLLIN, 0}, {input, POLLIN, 0}}};
+  poll(all.data(), all.size(),
+       static_cast<int>(std::ceil(1e3 * std::clamp(session.next_deadline() - steady_now(), 0.0, 60.0))));
+  session.attend(0);
+  return all[2].revents != 0;
+}
+
+class Script {
+ public:
+  /// Somebody at the terminal `attends` it, and can end its pauses.
+  Script(Session& session, std::string name, bool attended)
+      : session_(session), name_(std::move(name)), attended_(attended) {}
+
+  void carry_out(std::string_view line) {
+    ++number_;
+    if (session_.ended || trim(line).empty()) return;
+    session_.say("> " + printable(trim(line)));
+    try {
+      session_.execute(std::string(line));
+      while (session_.busy()) wait(-1);
+      if (std::exchange(session_.paused, false) && attended_) await_enter();
+    } catch (const ValueError& error) {
+      throw InputError(name_, number_, error.what());
+    } catch (const InputError& error) {
+      throw InputError(name_, number_, error.what());
+    } catch (const std::runtime_error& error) {
+      throw std::runtime_error(fmt::format("{}:{}: {}", name_, number_, error.what()));
+    }
+  }
+
+  bool wait(int input) {
+    const bool readable = wait_once(session_, signals_, input);
+    if (signals_.take() == 0) return readable;
+    session_.close();
+    throw std::runtime_error("stopped by a signal; all that was shown is in the store");
+  }
+
+ private:
+  void await_enter() {
+    session_.say("Press Enter to go on.");
+    for (char typed = 0; typed != '\n';) {
+      if (wait(STDIN_FILENO) && read(STDIN_FILENO, &typed, 1) != 1) throw std::runtime_error("the terminal was closed");
+    }
+  }
+
+  Session& session_;
+  std::string name_;
+  bool attended_;
+  StopSignals signals_;
+  int number_ = 0;
+};
+
+/// libedit calls back without a context.
+struct Editor {
+  bool prompting = false;
+  bool erased = false;
+  bool closed = false;
+  std::optional<std::string> line;
+  Words completions;
+} editor;
+
+void take_line(char* line) {
+  editor.closed = line == nullptr;
+  editor.line = line != nullptr ? line : "";
+  std::free(line);
+  editor.prompting = false;
+}
+
+char* complete(const char* start, int state) {
+  for (const std::string& word : editor.completions) {
+    if (word.starts_with(start) && state-- == 0) return strdup(word.c_str());
+  }
+  return nullptr;
+}
+
+class Terminal {
+ public:
+  explicit Terminal(Session& session) : session_(session) {
+    std::setlocale(LC_CTYPE, "");
+    if (MB_CUR_MAX == 1) std::setlocale(LC_CTYPE, "C.UTF-8");
+    rl_catch_signals = 0;
+    rl_outstream = stderr;
+    rl_completion_entry_function = complete;
+  }
+  Terminal(const Terminal&) = delete;
+  Terminal& operator=(const Terminal&) = delete;
+  ~Terminal() { leave_prompt(); }
+
+  void run() {
+    while (!session_.ended && !editor.closed) {
+      guarded([&] { turn(); });
+      const int signal = signals_.take();
+      if (signal != 0 && signal != SIGINT) return;
+      if (signal == SIGINT) guarded([&] { interrupt(); });
+    }
+  }
+
+ private:
+  /// A store that cannot be written ends the session, since nothing more could be kept.
+  template <typename Action>
+  void guarded(const Action& action) {
+    try {
+      action();
+    } catch (const StoreError&) {
+      throw;
+    } catch (const std::runtime_error& error) {
+      session_.say("Error: " + printable(error.what()));
+    }
+  }
+
+  void turn() {
+    prompt();
+    if (!wait_once(session_, signals_, STDIN_FILENO)) return;
+    prompt();
+    rl_callback_read_char();
+    const std::optional<std::string> line = std::exchange(editor.line, std::nullopt);
+    if (!line || editor.closed) return;
+    leave_prompt();
+    if (!trim(*line).empty()) add_history(line->c_str());
+    if (!trim(*line).empty() || (!session_.busy() && !next_.empty()))
+      session_.execute(trim(*line).empty() ? "measure" : *line);
+  }
+
+  void interrupt() {
+    if (!session_.busy()) session_.say("To leave: quit");
+    session_.interrupt();
+  }
+
+  std::string wanted_prompt() {
+    next_.clear();
+    try {
+      if (!session_.busy() && !session_.floor.stations().empty()) next_ = session_.next_point();
+    } catch (const InputError&) {
+      return "> ";
+    }
+    return session_.busy() ? "measuring> " : next_.empty() ? "> " : "[" + printable(next_) + "]> ";
+  }
+
+  void prompt() {
+    if (editor.prompting && !editor.erased && was_busy_ == session_.busy()) return;
+    was_busy_ = session_.busy();
+    const std::string text = wanted_prompt();
+    editor.completions = session_.book.targets();
+    for (const Verb& verb : all_verbs()) editor.completions.push_back(verb.name);
+    if (editor.prompting) {
+      std::fputs("\r\033[K", stderr);
+      rl_set_prompt(text.c_str());
+      rl_forced_update_display();
+    } else {
+      rl_callback_handler_install(text.c_str(), take_line);
+    }
+    std::fflush(stderr);
+    installed_ = editor.prompting = true;
+    editor.erased = false;
+  }
+
+  void leave_prompt() {
+    if (!std::exchange(installed_, false)) return;
+    rl_callback_handler_remove();
+    std::fputs("\r\033[K", stderr);
+    editor.prompting = false;
+  }
+
+  Session& session_;
+  StopSignals signals_;
+  std::string next_;
+  bool installed_ = false;
+  bool was_busy_ = false;
+};
+
+}  // namespace
+
+void say_on(std::FILE* stream, const std::string& text) {
+  if (editor.prompting && !std::exchange(editor.erased, true)) std::fputs("\r\033[K", stderr);
+  fmt::print(stream, "{}\n", text);
+  std::fflush(stream);
+}
+
+void run_script(Session& session, const std::string& name, const std::string& text) {
+  Script script(session, name, isatty(STDIN_FILENO) != 0);
+  for (const std::string& line : split(text, '\n')) script.carry_out(line);
+}
+
+void run_piped(Session& session) {
+  Script script(session, "standard input", false);
+  std::string pending;
+  for (bool open = true; open && !session.ended;) {
+    if (!script.wait(STDIN_FILENO)) continue;
+    std::array<char, 4096> chunk{};
+    const ssize_t size = read(STDIN_FILENO, chunk.data(), chunk.size());
+    open = size > 0;
+    pending.append(open ? std::string_view(chunk.data(), size) : "\n");
+    if (pending.starts_with("\xEF\xBB\xBF")) pending.erase(0, 3);
+    for (std::size_t end = pending.find('\n'); end != std::string::npos; end = pending.find('\n')) {
+      script.carry_out(pending.substr(0, end));
+      pending.erase(0, end + 1);
+    }
+    if (pending.size() > kLongestLine)
+      throw InputError("standard input", 0, "a line is longer than 1 MB; commands are expected");
+  }
+}
+
+void run_terminal(Session& session) { Terminal(session).run(); }
+
+}  // namespace sightline

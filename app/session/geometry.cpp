@@ -1,0 +1,276 @@
+#include "app/session/geometry.h"
+
+#include <fmt/format.h>
+
+#include <set>
+#include <utility>
+
+#include "adjust/adjust.h"
+#include "app/live/journal.h"
+#include "core/text.h"
+#include "io/job/observation_table.h"
+
+namespace sightline {
+namespace {
+
+std::shared_ptr<Solution> solve(Job job) {
+  if (job.options.earth.map_coordinates)
+    throw GeometryError("a session works in Cartesian coordinates; remove earth.coordinates");
+  const auto solution = std::make_shared<Solution>(adjust(std::move(job.network), job.options));
+  solution->warnings.insert(solution->warnings.end(), job.warnings.begin(), job.warnings.end());
+  if (solution->stations.empty()) throw GeometryError("no station could be placed; measure more common targets");
+  if (solution->summary.free_scale)
+    throw GeometryError(
+        "nothing gives a length yet; measure both ends of a scale bar, and declare it with: bar FROM TO LENGTH SIGMA");
+  return solution;
+}
+
+/// The ids after each of `plane`, `line` and `point`.
+std::array<std::vector<std::string>, 3> split_construction(const std::vector<std::string>& words) {
+  const std::array<std::string, 3> keywords{"plane", "line", "point"};
+  std::array<std::vector<std::string>, 3> parts;
+  int part = kNone;
+  for (const std::string& word : words) {
+    if (part < 2 && word == keywords[part + 1]) {
+      ++part;
+    } else if (part != kNone) {
+      parts[part].push_back(word);
+    }
+  }
+  if (count(parts[2]) != 1) throw ValueError("write it like: align plane A B C line A B point A");
+  return parts;
+}
+
+}  // namespace
+
+std::vector<std::pair<std::string, Vector3>> read_nominals(const std::string& path, const Setting& settings) {
+  std::vector<std::string> overrides{"units.length=" + read_units(settings).length.name};
+  if (const Setting* encoding = settings.find("encoding")) overrides.push_back("encoding=" + encoding->text());
+  const Network table = read_job(path, overrides).network;
+  std::vector<std::pair<std::string, Vector3>> nominals;
+  for (const Point& point : table.points) {
+    if (point.given_axes() != kSpace) throw InputError(path, point.source.line, "a nominal point needs id, x, y and z");
+    nominals.emplace_back(point.id, Vector3(point.given.data()));
+  }
+  return nominals;
+}
+
+Job Geometry::job_up_to(int step) const {
+  std::vector<Sighting> sightings;
+  std::ranges::copy_if(book_.epoch().sightings, std::back_inserter(sightings),
+                       [&](const Sighting& one) { return one.step <= step && one.excluded.empty(); });
+  if (sightings.empty()) throw GeometryError("nothing has been measured yet");
+  Job job = book_.setup().job(sightings);
+  journal::apply_datum(book_.epoch().notes, job.network);
+  return job;
+}
+
+std::vector<Note> Geometry::prepare_orientation() const {
+  Job job = job_up_to(std::numeric_limits<int>::max());
+  const bool framed = journal::has_own_frame(job.network);
+  const std::shared_ptr<Solution> solution = solve(std::move(job));
+  std::vector<Note> notes{journal::note_of(journal::kOrient)};
+  if (!framed) notes.push_back(journal::datum_of(*solution));
+  return notes;
+}
+
+void Geometry::refresh() {
+  if (std::exchange(revision_, book_.revision()) == book_.revision()) return;
+  const StoredEpoch& epoch = book_.epoch();
+  const Note* oriented = journal::latest(epoch.notes, journal::kOrient);
+  orientation_step_ = oriented != nullptr ? oriented->step : kNone;
+  std::string inputs = std::to_string(orientation_step_);
+  for (const Sighting& sighting : epoch.sightings) {
+    if (sighting.step <= orientation_step_ && sighting.excluded.empty())
+      inputs.append(" ").append(std::to_string(sighting.id)).append(" ").append(sighting.target);
+  }
+  for (const Note& note : epoch.notes) {
+    if (!note.undone && (note.kind == journal::kBar || note.kind == journal::kStation))
+      inputs.append(" ").append(note.text);
+  }
+  if (std::exchange(orientation_inputs_, inputs) == inputs) return;
+  points_.clear();
+  locator_.reset();
+  failure_ = "the stations are not oriented yet";
+  try {
+    if (oriented != nullptr) locator_.emplace(solve(job_up_to(orientation_step_)));
+  } catch (const GeometryError& error) {
+    failure_ = std::string("the stations are no longer oriented: ") + error.what();
+  }
+}
+
+const Locator* Geometry::locator() {
+  refresh();
+  return locator_ ? &*locator_ : nullptr;
+}
+
+std::optional<LivePoint> Geometry::locate(const std::string& id, const std::vector<Sighting>& sightings) const {
+  if (!locator_) return std::nullopt;
+  const std::optional<Location> earlier = locator_->adjusted(id);
+  std::vector<Sighting> fresh;
+  std::ranges::copy_if(sightings, std::back_inserter(fresh),
+                       [&](const Sighting& one) { return !earlier || one.step > orientation_step_; });
+  const auto from = [&](const std::vector<Sighting>& some) {
+    return locator_->locate(book_.setup().network(some), id, earlier ? &*earlier : nullptr);
+  };
+  std::optional<Location> location = fresh.empty() ? std::nullopt : from(fresh);
+  if (!location) location = earlier;
+  if (!location) return std::nullopt;
+  LivePoint point{id, *location, location->position, location->covariance};
+  const Solution& solution = locator_->solution();
+  std::set<std::string> stations;
+  for (const Sighting& sighting : sightings) {
+    if (locator_->is_oriented(sighting.place())) stations.insert(sighting.place());
+  }
+  point.location.rays = std::max(location->rays, count(stations));
+  point.doubtful =
+      location->test.significant ||
+      (solution.summary.global_test.significant && std::ranges::any_of(solution.suspects, [&](const Suspect& suspect) {
+         return solution.observations[suspect.observation].status == Status::used &&
+                solution.network.points[solution.network.observations[suspect.observation].to].id == id;
+       }));
+  std::vector<std::string> culprits;
+  for (const std::string& station : location->test.significant ? stations : std::set<std::string>()) {
+    std::vector<Sighting> others = fresh;
+    if (std::erase_if(others, [&](const Sighting& one) { return one.place() == station; }) == 0) continue;
+    const std::optional<Location> without = from(others);
+    if (without && without->test.dof > 0 && !without->test.significant) culprits.push_back(station);
+  }
+  if (count(culprits) == 1) point.culprit = culprits[0];
+  return point;
+}
+
+const std::optional<LivePoint>& Geometry::located(const std::string& id) {
+  refresh();
+  const std::vector<Sighting> sightings = book_.sightings_of(id);
+  std::vector<std::int64_t> ids;
+  ids.reserve(sightings.size());
+  for (const Sighting& sighting : sightings) ids.push_back(sighting.id);
+  const auto [entry, added] = points_.try_emplace(id);
+  if (added || entry->second.ids != ids) entry->second = {ids, locate(id, sightings)};
+  return entry->second.point;
+}
+
+std::optional<LivePoint> Geometry::point(const std::string& id) {
+  std::optional<LivePoint> point = located(id);
+  if (!point) return point;
+  const Alignment* frame = alignment();
+  if (frame != nullptr) std::tie(point->position, point->covariance) = frame->apply(id, point->location);
+  if (point->doubtful) point->covariance.setConstant(kMissing);
+  // Known points put the orientation itself into the part's frame.
+  if (frame != nullptr || journal::latest(book_.epoch().notes, journal::kDatum) == nullptr)
+    point->nominal = nominal_of(id);
+  return point;
+}
+
+std::vector<LivePoint> Geometry::points() {
+  std::vector<LivePoint> all;
+  for (const std::string& id : book_.targets()) {
+    std::optional<LivePoint> found = point(id);
+    if (found && locator_ && !locator_->is_oriented(id)) all.push_back(std::move(*found));
+  }
+  return all;
+}
+
+std::string Geometry::twin_of(const LivePoint& point) const {
+  const Location& own = point.location;
+  for (const auto& [id, cached] : points_) {
+    if (id == point.id || !cached.point) continue;
+    const Location& other = cached.point->location;
+    if ((other.position - own.position).squaredNorm() < 9 * (own.covariance + other.covariance).trace() &&
+        !book_.sightings_of(id).empty())
+      return id;
+  }
+  return "";
+}
+
+Alignment Geometry::alignment_of(const std::vector<std::string>& words) {
+  const Locator* stations = locator();
+  if (stations == nullptr) throw GeometryError(failure_);
+  std::array<std::vector<std::string>, 3> parts{{{words.begin() + 1, words.end()}}};
+  if (words[0] != "fit") parts = split_construction(words);
+  std::vector<std::pair<std::string, Location>> places;
+  std::vector<Vector3> nominal;
+  for (const std::vector<std::string>& part : parts) {
+    for (const std::string& id : part) {
+      const std::optional<LivePoint>& point = located(id);
+      if (!point)
+        throw GeometryError("the alignment needs " + quote(id) +
+                            ", which has no coordinates; measure it, or align anew");
+      places.emplace_back(id, point->location);
+      if (const Vector3 place = nominal_of(id); place.allFinite()) {
+        nominal.push_back(place);
+      } else if (words[0] == "fit") {
+        throw GeometryError(quote(id) + " has no nominal; name a table that has it with: nominals FILE");
+      }
+    }
+  }
+  if (words[0] == "fit") return {*stations, places, best_fit(nominal)};
+  if (nominal.size() != places.size()) nominal.clear();
+  return {*stations, places, plane_line_point(count(parts[0]), count(parts[1]), nominal)};
+}
+
+const Alignment* Geometry::alignment() {
+  const Note* note = journal::latest(book_.epoch().notes, journal::kAlign);
+  if (note == nullptr || note->text == "off" || locator() == nullptr) return nullptr;
+  const std::vector<std::string> words = journal::words_of(*note);
+  const std::pair state(book_.revision(), count(book_.epoch().sightings));
+  // New sightings matter only if they are of its own points.
+  const bool touched =
+      state != alignment_state_ &&
+      (state.first != alignment_state_.first ||
+       std::any_of(book_.epoch().sightings.begin() + alignment_state_.second, book_.epoch().sightings.end(),
+                   [&](const Sighting& one) { return std::ranges::find(words, one.target) != words.end(); }));
+  if (touched || !alignment_) {
+    alignment_.reset();
+    alignment_.emplace(alignment_of(words));
+  }
+  alignment_state_ = state;
+  return &*alignment_;
+}
+
+const std::vector<std::pair<std::string, Vector3>>& Geometry::nominals() {
+  const Setting& settings = book_.setup().settings();
+  const Note* note = journal::latest(book_.epoch().notes, journal::kNominals);
+  const Setting* named = settings.find("nominals");
+  const std::string path = note != nullptr ? note->text : named != nullptr ? named->named_path() : "";
+  const std::string source = path + (note != nullptr ? std::to_string(note->id) : "");
+  if (source == nominals_source_) return nominals_;
+  nominals_ =
+      path.empty() ? decltype(nominals_)() : read_nominals(note != nullptr ? path : named->named_file(), settings);
+  nominal_by_id_ = {nominals_.begin(), nominals_.end()};
+  nominals_source_ = source;
+  return nominals_;
+}
+
+Vector3 Geometry::nominal_of(const std::string& id) {
+  nominals();
+  const auto found = nominal_by_id_.find(id);
+  return found != nominal_by_id_.end() ? found->second : Vector3::Constant(kMissing);
+}
+
+Vector3 Geometry::measured_place(const std::string& id) {
+  const std::optional<LivePoint>& point = located(id);
+  return point ? point->location.position : Vector3::Constant(kMissing);
+}
+
+Vector3 Geometry::expected_place(const std::string& id) {
+  if (measured_place(id).allFinite()) return measured_place(id);
+  if (const Alignment* frame = alignment(); frame != nullptr && nominal_of(id).allFinite())
+    return frame->motion().inverse()(nominal_of(id));
+  if (!locator_ || journal::latest(book_.epoch().notes, journal::kDatum) != nullptr) return Vector3::Constant(kMissing);
+  const Network& network = locator_->solution().network;
+  const int given = network.find_point(id);
+  return given != kNone && network.points[given].given_axes() == kSpace ? Vector3(network.points[given].given.data())
+                                                                        : nominal_of(id);
+}
+
+ChiSquareTest Geometry::test_against(const LivePoint& point, const std::vector<Sighting>& sightings) {
+  const Locator* stations = locator();
+  const std::optional<Location> improved =
+      stations != nullptr ? stations->locate(book_.setup().network(sightings), point.id, &point.location)
+                          : std::nullopt;
+  return improved ? improved->test : ChiSquareTest();
+}
+
+}  // namespace sightline

@@ -1,0 +1,133 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "app/output/style.h"
+#include "app/session/floor.h"
+#include "app/session/geometry.h"
+
+namespace sightline {
+
+struct SessionOptions {
+  bool anew = false;
+  FloorOptions floor;
+  /// Shows some lines. They end without a line break.
+  std::function<void(const std::string&)> say;
+  /// Somebody is there to read hints.
+  bool guided = false;
+};
+
+/// A station's new readings of a point against the point as it stood.
+struct DriftCheck {
+  std::string station;
+  std::string point;
+  /// Read minus expected, in face I.
+  double hz = kMissing;
+  double v = kMissing;
+  double sd = kMissing;
+  /// Across the line of sight, at the point.
+  double offset = kMissing;
+  ChiSquareTest test;
+  /// Of the station.
+  int setup = 1;
+};
+
+using Words = std::vector<std::string>;
+class Session;
+
+/// A command of the session. The tables are in the files `*_verbs.cpp`.
+struct Verb {
+  std::string name;
+  std::string arguments;
+  std::string help;
+  /// Gets the words after the name.
+  void (*run)(Session&, const Words&);
+  int least = 0;
+  int most = 0;
+  /// It only shows something, so a measurement goes on meanwhile.
+  bool passive = false;
+};
+inline constexpr int kAnyNumber = 1000000;
+std::vector<Verb> measuring_verbs();
+std::vector<Verb> editing_verbs();
+std::vector<Verb> showing_verbs();
+const std::vector<Verb>& all_verbs();
+
+/// Live measurement, whatever it is operated from. A command returns at once; one that uses the instruments leaves the
+/// session `busy`, and `attend` takes it on. A command that is wrong throws ValueError or InputError, and one that
+/// cannot be carried out GeometryError or DeviceError. Either way nothing has changed.
+class Session {
+ public:
+  Session(Setting settings, SessionOptions options);
+
+  /// Waits for the instruments' first answers, and says where things stand.
+  void start();
+
+  /// Any command but a passive one first ends the measurement in hand with what it has.
+  void execute(const std::string& line);
+  bool busy() const { return floor.errand() != nullptr; }
+  /// Deals with what the instruments report, until the deadline or the first thing that happens.
+  void attend(double deadline);
+  /// When `attend` has something to do even if no instrument reports.
+  double next_deadline() const;
+  /// Ends the measurement in hand with what it has, and drops those that wait.
+  void interrupt();
+  /// Stores the readings that are still on their way.
+  void close();
+
+  // The rest is for the verbs.
+
+  /// `make` is called when the errands before it have ended, and `done` when it has.
+  void queue(std::function<Errand()> make, std::function<void(const Errand&)> done);
+  /// One step under the current command.
+  void record(std::vector<Note> notes);
+  void say(const std::string& text) const { options_.say(text); }
+  void warn(const std::string& text);
+  /// Its coordinates and all that is wrong with them; or why it has none.
+  void show_point(const std::string& id);
+  void show_orientation();
+  /// Until each has connected or failed to, but for some seconds at most.
+  void await_instruments();
+  /// What to do next, if somebody is there to read it.
+  void hint();
+  /// The next nominal point that has not been measured, or the last name counted up; or nothing.
+  std::string next_point();
+  /// Throws GeometryError if the stations are not oriented.
+  const Locator& locator();
+  const std::string& command() const { return command_; }
+
+  Workbook book;
+  Geometry geometry{book};
+  Style style;
+  /// How long a record of the key is waited for.
+  double key_timeout = 600;
+  bool shows_readings = true;
+  std::vector<DriftCheck> checks;
+  std::vector<std::string> warnings;
+  /// `pause` was given, and the script has not taken note yet.
+  bool paused = false;
+  /// `quit` or `finish` was given.
+  bool ended = false;
+
+ private:
+  void read_session_settings();
+  void start_next();
+  void end_errand();
+  void warn_if_not_turned(const Sighting& sighting);
+  void show_sighting(const Sighting& sighting, bool asked);
+
+  SessionOptions options_;
+  std::string command_;
+  std::deque<std::pair<std::function<Errand()>, std::function<void(const Errand&)>>> waiting_;
+  std::function<void(const Errand&)> when_done_;
+  /// How many readings the errand had when its point was last shown ahead of its end.
+  int shown_early_ = 0;
+
+ public:
+  Floor floor;
+};
+
+}  // namespace sightline

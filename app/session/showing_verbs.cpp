@@ -1,0 +1,104 @@
+// The commands that change nothing, and those that end the session.
+
+#include <fmt/format.h>
+
+#include "app/live/plain_result.h"
+#include "app/session/display.h"
+#include "app/session/session_output.h"
+#include "core/text.h"
+
+namespace sightline {
+namespace {
+
+void show(Session& session, const Words& words) {
+  const std::string& id = words[0];
+  const Vector3 place = session.geometry.expected_place(id);
+  bool sighted = false;
+  for (const Sighting& sighting : session.book.epoch().sightings) {
+    if (sighting.target != id) continue;
+    session.say(describe(sighting, session.style) +
+                (sighting.excluded.empty() ? "" : "   not used: " + printable(sighting.excluded)));
+    sighted = true;
+  }
+  if (!sighted && !place.allFinite())
+    throw ValueError("nothing is known of " + quote(id) + did_you_mean(id, session.book.targets()));
+  if (sighted) session.show_point(id);
+  for (const std::string& station : place.allFinite() ? session.floor.stations() : Words()) {
+    const std::string from = place_of(station, session.book.setup_of(station));
+    if (from == id || !session.locator().is_oriented(from)) continue;
+    const Vector3 readings = session.locator().readings_to(from, place);
+    session.say(fmt::format("  to aim {}: hz {}, v {}", printable(station),
+                            session.style.quantity(readings[0], Format::angle),
+                            session.style.quantity(readings[1], Format::angle)));
+  }
+}
+
+void points(Session& session, const Words& /*words*/) {
+  const std::vector<LivePoint> all = session.geometry.points();
+  Words open = session.book.targets();
+  std::erase_if(open, [&](const std::string& id) { return session.geometry.measured_place(id).allFinite(); });
+  const Document document{
+      .headline = fmt::format("{} in the {}.{}", counted(count(all), "point"), frame_name(session.geometry),
+                              open.empty() ? "" : " No coordinates yet: " + list_names(open, 40) + "."),
+      .sheets = {points_sheet(all)}};
+  session.say(as_text(document, session.style));
+}
+
+void status(Session& session, const Words& /*words*/) {
+  const Locator* stations = session.geometry.locator();
+  for (const std::string& id : session.floor.stations()) {
+    const Floor::Member& member = session.floor.member(id);
+    const std::string place = place_of(id, session.book.setup_of(id));
+    const std::string state = member.connected == true ? fmt::format("{} (can {})", member.identity.label(),
+                                                                     list_names(member.identity.can.names()))
+                                                       : "NOT CONNECTED: " + member.trouble;
+    session.say(printable(fmt::format("{}   {}   {}   {}", place,
+                                      stations != nullptr && stations->is_oriented(place) ? "oriented" : "not oriented",
+                                      member.url, trim(state))));
+  }
+  session.say(printable(stations != nullptr ? orientation_document(*stations, session.style).headline
+                                            : session.geometry.failure()));
+  session.say(fmt::format("{} of {} in {}. Weather: {}.", counted(session.book.epoch().info.sightings, "sighting"),
+                          counted(count(session.book.targets()), "point"), printable(session.book.setup().store()),
+                          describe_weather(session.floor.weather())));
+  session.hint();
+}
+
+void report(Session& session, const Words& words) {
+  const SessionResult result = result_of(session);
+  write_folder(present(result), words[0]);
+  session.say("Written: " + printable(words[0]) + "/report.html");
+}
+
+void help(Session& session, const Words& /*words*/) {
+  std::string text;
+  for (const Verb& verb : all_verbs())
+    text += fmt::format("{}{} {}\n    {}", text.empty() ? "" : "\n", verb.name, verb.arguments, verb.help);
+  session.say(text + "\nP01..P12 is a range of names. Ctrl-C ends a wait.");
+}
+
+void finish(Session& session, const Words& /*words*/) {
+  session.close();
+  session.book.finish();
+  session.ended = true;
+}
+
+}  // namespace
+
+std::vector<Verb> showing_verbs() {
+  return {{"show", "POINT", "Its sightings and coordinates, and the circle readings that lead to it", show, 1, 1, true},
+          {"points", "", "All points, with their deviations from nominal", points, 0, 0, true},
+          {"orientation", "", "The quality of the orientation",
+           [](Session& session, const Words&) { session.show_orientation(); }, 0, 0, true},
+          {"status", "", "The instruments, and what to do next", status, 0, 0, true},
+          {"report", "DIR", "Write report.html, result.json and tables", report, 1, 1, true},
+          {"pause", "[TEXT]",
+           "In a script file that is run from a terminal: wait for Enter, so that the instruments can be aimed",
+           [](Session& session, const Words&) { session.paused = true; }, 0, kAnyNumber, true},
+          {"help", "", "This list", help, 0, 1, true},
+          {"quit", "", "Leave. The next start resumes this session",
+           [](Session& session, const Words&) { session.ended = true; }},
+          {"finish", "", "Complete the epoch and leave. The next start begins a new one", finish}};
+}
+
+}  // namespace sightline
