@@ -1,2 +1,2 @@
-sightline_library(io PUBLIC sightline_core PRIVATE pugixml::pugixml SQLite::SQLite3 tomlplusplus::tomlplusplus
-                  nlohmann_json::nlohmann_json)
+sightline_library(io PUBLIC sightline_core PRIVATE Boost::headers nlohmann_json::nlohmann_json pugixml::pugixml
+                                                   SQLite::SQLite3 tomlplusplus::tomlplusplus)
