@@ -36,12 +36,12 @@ Setup setup_of(Setting settings, const StoredEpoch& epoch, const OwnKeys& own) {
   return {std::move(settings), own};
 }
 
-Job read_survey(const std::string& input, const std::vector<std::string>& overrides) {
+std::optional<StoredSurvey> read_stored_survey(const std::string& input, const std::vector<std::string>& overrides) {
   std::error_code ignored;
   const std::size_t hash = std::filesystem::exists(input, ignored) ? std::string::npos : input.rfind('#');
   const std::string path = input.substr(0, hash);
   const bool stored = is_settings_file(path) ? names_a_store(read_settings(path, overrides)) : Store::recognises(path);
-  if (!stored) return read_job(input, overrides);
+  if (!stored) return std::nullopt;
   const Setting settings = settings_for(path, overrides);
   const Store store(Setup(settings, {.any = true}).store(), Store::Access::read);
   const int id = hash == std::string::npos
@@ -55,7 +55,12 @@ Job read_survey(const std::string& input, const std::vector<std::string>& overri
                            " is not complete: it is still being measured, or was broken off");
   if (epoch.info.kind == kRehearsal)
     job.warnings.push_back("epoch " + std::to_string(id) + " is a rehearsal on emulated instruments");
-  return job;
+  return StoredSurvey{std::move(job), settings, epoch.notes};
+}
+
+Job read_survey(const std::string& input, const std::vector<std::string>& overrides) {
+  std::optional<StoredSurvey> stored = read_stored_survey(input, overrides);
+  return stored ? std::move(stored->job) : read_job(input, overrides);
 }
 
 }  // namespace sightline

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -20,5 +21,14 @@ Setup setup_of(Setting settings, const StoredEpoch& epoch, const OwnKeys& own = 
 /// What `read_job` reads, or a stored epoch. That is named by a store, a session file or a site file, with `#N` after
 /// it for another epoch than the last. Throws InputError and StoreError.
 Job read_survey(const std::string& input, const std::vector<std::string>& overrides = {});
+
+struct StoredSurvey {
+  Job job;
+  Setting settings;
+  std::vector<Note> notes;
+};
+
+/// A stored epoch with what its session decided; nothing if the input is no such thing.
+std::optional<StoredSurvey> read_stored_survey(const std::string& input, const std::vector<std::string>& overrides);
 
 }  // namespace sightline
