@@ -147,7 +147,7 @@ class AxisSolver {
     Vector sigma = sigmas();
     for (int axis = 1; axis < count(spindles_); ++axis) {
       const double sine = cross(spindles_[0].axis.direction(), spindles_[axis].axis.direction()).norm();
-      const double tilt = std::hypot(sigma.segment<3>(3).norm(), sigma.segment<3>(kPerAxis * axis + 3L).norm());
+      const double tilt = std::hypot(sigma.segment<3>(3).norm(), sigma.segment<3>(long{kPerAxis} * axis + 3).norm());
       parallel_[axis] = sine < std::sin(kDegree) || sine < 10 * tilt;
     }
     sigma = sigmas();

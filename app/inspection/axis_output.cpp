@@ -44,55 +44,6 @@ void write_pair(JsonWriter& json, const AxisFit& fit, const AxisPair& pair) {
   json.key("sigma").object([&] { numbers(true); });
 }
 
-void write_json(const AxisRun& run, Output& out) {
-  const AxisFit& fit = run.fit;
-  JsonWriter json(out);
-  json.object([&] {
-    write_heading(json, "sightline.fit/1", run.from);
-    json.field("shape", "axis");
-    write_axis(json, fit.axes[0]);
-    json.field("rms", fit.rms);
-    json.key("axes").objects(fit.axes, [&](const RotationAxis& axis) {
-      json.field("id", axis.name);
-      write_axis(json, axis);
-      json.field("rms", axis.rms);
-      json.key("targets").objects(axis.circles, [&](const TargetCircle& circle) {
-        json.field("id", circle.track.target);
-        write_triple(json, "centre", circle.centre);
-        json.field("radius", circle.radius.value);
-        json.field("sigma_radius", circle.radius.sigma);
-        json.field("height", circle.height.value);
-        json.field("sigma_height", circle.height.sigma);
-        json.field("arc", circle.arc);
-      });
-    });
-    json.key("pairs").objects(fit.pairs, [&](const AxisPair& pair) { write_pair(json, fit, pair); });
-    const WithSigma<Vector3> reference = fit.reference_point.value_or(WithSigma<Vector3>{Shape().point, Shape().point});
-    write_triple(json, "reference_point", reference.value);
-    write_triple(json, "sigma_reference_point", reference.sigma);
-    json.field("confidence", fit.options.confidence);
-    json.field("coverage_factor", fit.coverage_factor);
-    json.field("dof", fit.dof);
-    write_sigma_test(json, fit.global_test, fit.sigma0);
-    json.field("poorly_determined", fit.poorly_determined);
-    if (fit.monte_carlo) {
-      json.key("monte_carlo").object([&] {
-        json.field("trials", fit.monte_carlo->trials);
-        json.field("failed", fit.monte_carlo->failed);
-        json.field("agrees", fit.monte_carlo->agrees);
-      });
-    }
-    json.key("rejected").array(fit.rejected, [&](int point) { json.value(run.points.id(point)); });
-    json.key("residuals").array(fit.residuals, [&](const Vector2& residual) { json.value(residual[0]); });
-    json.key("axial_residuals").array(fit.residuals, [&](const Vector2& residual) { json.value(residual[1]); });
-    write_frame(json, {});
-    json.key("features").objects(portraits_of(run), [&](const std::pair<std::string, Portrait>& entry) {
-      json.field("id", entry.first);
-      write_portrait(json, entry.second);
-    });
-  });
-}
-
 Sheet parameters_sheet(const AxisFit& fit) {
   using enum Format;
   std::vector<Cells> all;
@@ -196,9 +147,54 @@ Document document_of(const AxisRun& run) {
 
 }  // namespace
 
-Presentation present(const AxisRun& run) {
-  return {run.from.style, [&] { return document_of(run); }, [] { return PlanView(); },
-          [&](Output& out) { write_json(run, out); }, run.from.files};
+void write_result(JsonWriter& json, const AxisRun& run) {
+  const AxisFit& fit = run.fit;
+  json.object([&] {
+    write_heading(json, "sightline.fit/1", run.from);
+    json.field("shape", "axis");
+    write_axis(json, fit.axes[0]);
+    json.field("rms", fit.rms);
+    json.key("axes").objects(fit.axes, [&](const RotationAxis& axis) {
+      json.field("id", axis.name);
+      write_axis(json, axis);
+      json.field("rms", axis.rms);
+      json.key("targets").objects(axis.circles, [&](const TargetCircle& circle) {
+        json.field("id", circle.track.target);
+        write_triple(json, "centre", circle.centre);
+        json.field("radius", circle.radius.value);
+        json.field("sigma_radius", circle.radius.sigma);
+        json.field("height", circle.height.value);
+        json.field("sigma_height", circle.height.sigma);
+        json.field("arc", circle.arc);
+      });
+    });
+    json.key("pairs").objects(fit.pairs, [&](const AxisPair& pair) { write_pair(json, fit, pair); });
+    const WithSigma<Vector3> reference = fit.reference_point.value_or(WithSigma<Vector3>{Shape().point, Shape().point});
+    write_triple(json, "reference_point", reference.value);
+    write_triple(json, "sigma_reference_point", reference.sigma);
+    json.field("confidence", fit.options.confidence);
+    json.field("coverage_factor", fit.coverage_factor);
+    json.field("dof", fit.dof);
+    write_sigma_test(json, fit.global_test, fit.sigma0);
+    json.field("poorly_determined", fit.poorly_determined);
+    if (fit.monte_carlo) {
+      json.key("monte_carlo").object([&] {
+        json.field("trials", fit.monte_carlo->trials);
+        json.field("failed", fit.monte_carlo->failed);
+        json.field("agrees", fit.monte_carlo->agrees);
+      });
+    }
+    json.key("rejected").array(fit.rejected, [&](int point) { json.value(run.points.id(point)); });
+    json.key("residuals").array(fit.residuals, [&](const Vector2& residual) { json.value(residual[0]); });
+    json.key("axial_residuals").array(fit.residuals, [&](const Vector2& residual) { json.value(residual[1]); });
+    write_frame(json, {});
+    json.key("features").objects(portraits_of(run), [&](const std::pair<std::string, Portrait>& entry) {
+      json.field("id", entry.first);
+      write_portrait(json, entry.second);
+    });
+  });
 }
+
+Presentation present(const AxisRun& run) { return present_run(run, document_of); }
 
 }  // namespace sightline

@@ -81,38 +81,6 @@ void write_uncertainties(JsonWriter& json, const ShapeFit& fit) {
   });
 }
 
-void write_json(const FitRun& run, Output& out) {
-  const ShapeFit& fit = run.fit;
-  JsonWriter json(out);
-  json.object([&] {
-    write_heading(json, "sightline.fit/1", run.from);
-    json.field("shape", name_of(fit.shape.kind));
-    json.field("criterion", name_of(fit.options.criterion));
-    json.field("regression", kRegressionNames[static_cast<int>(fit.options.regression)]);
-    write_quantities(json, fit.values);
-    json.field("rms", fit.rms);
-    json.field("stdev", fit.stdev);
-    json.field("form", fit.form);
-    write_uncertainties(json, fit);
-    json.field("offset", fit.options.offset);
-    json.field("used", fit.used);
-    json.field("dof", fit.dof);
-    json.field("weighted", fit.weighted);
-    write_sigma_test(json, fit.global_test, fit.sigma0);
-    json.field("sigma_scale", fit.sigma_scale);
-    json.field("poorly_determined", !fit.doubts.empty());
-    json.key("rejected").array(fit.rejected, [&](int point) { json.value(run.points.id(point)); });
-    json.key("residuals").array(fit.residuals);
-    write_frame(json, {});
-    json.key("features").array(std::array{0}, [&](int) {
-      json.object([&] {
-        json.field("id", name_of(fit.shape.kind));
-        write_portrait(json, portrait_of(run));
-      });
-    });
-  });
-}
-
 Sheet parameters_sheet(const FitRun& run) {
   const ShapeFit& fit = run.fit;
   std::vector<Cells> all;
@@ -217,9 +185,37 @@ Document document_of(const FitRun& run) {
 
 }  // namespace
 
-Presentation present(const FitRun& run) {
-  return {run.from.style, [&] { return document_of(run); }, [] { return PlanView(); },
-          [&](Output& out) { write_json(run, out); }, run.from.files};
+void write_result(JsonWriter& json, const FitRun& run) {
+  const ShapeFit& fit = run.fit;
+  json.object([&] {
+    write_heading(json, "sightline.fit/1", run.from);
+    json.field("shape", name_of(fit.shape.kind));
+    json.field("criterion", name_of(fit.options.criterion));
+    json.field("regression", kRegressionNames[static_cast<int>(fit.options.regression)]);
+    write_quantities(json, fit.values);
+    json.field("rms", fit.rms);
+    json.field("stdev", fit.stdev);
+    json.field("form", fit.form);
+    write_uncertainties(json, fit);
+    json.field("offset", fit.options.offset);
+    json.field("used", fit.used);
+    json.field("dof", fit.dof);
+    json.field("weighted", fit.weighted);
+    write_sigma_test(json, fit.global_test, fit.sigma0);
+    json.field("sigma_scale", fit.sigma_scale);
+    json.field("poorly_determined", !fit.doubts.empty());
+    json.key("rejected").array(fit.rejected, [&](int point) { json.value(run.points.id(point)); });
+    json.key("residuals").array(fit.residuals);
+    write_frame(json, {});
+    json.key("features").array(std::array{0}, [&](int) {
+      json.object([&] {
+        json.field("id", name_of(fit.shape.kind));
+        write_portrait(json, portrait_of(run));
+      });
+    });
+  });
 }
+
+Presentation present(const FitRun& run) { return present_run(run, document_of); }
 
 }  // namespace sightline

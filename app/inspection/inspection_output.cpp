@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "app/inspection/shape_output.h"
+#include "app/live/plain_result.h"
 #include "app/report/form_plots.h"
 #include "core/text.h"
 
@@ -9,10 +10,6 @@ namespace {
 
 Format format_of(const Characteristic& characteristic) {
   return characteristic.type == Measurand::angle ? Format::angle : Format::length;
-}
-
-void write_text_or_null(JsonWriter& json, std::string_view key, const std::string& text) {
-  text.empty() ? json.key(key).null() : json.field(key, text);
 }
 
 void write_characteristic(JsonWriter& json, const CharacteristicResult& result) {
@@ -53,46 +50,6 @@ void write_feature(JsonWriter& json, const FeatureResult& feature) {
 
 std::string_view alignment_method(const InspectionPlan& plan) {
   return !plan.datums.empty() ? "datums" : !plan.best_fit.empty() ? "best_fit" : "none";
-}
-
-void write_json(const InspectionRun& run, Output& out) {
-  const Inspection& inspection = run.inspection;
-  const InspectionPlan& plan = run.plan.plan;
-  JsonWriter json(out);
-  json.object([&] {
-    write_heading(json, "sightline.inspect/1", run.from);
-    json.field("verdict", name_of(inspection.verdict));
-    json.field("passed", inspection.verdict == Conformity::conforms);
-    json.key("summary").object([&] {
-      for (int k = 0; k < count(kConformityNames); ++k) {
-        std::string key(kConformityNames[k]);
-        std::ranges::replace(key, ' ', '_');
-        json.field(key, inspection.count_of(static_cast<Conformity>(k)));
-      }
-    });
-    json.key("part").object([&] {
-      for (const auto& [label, text] : run.plan.details) json.field(lower(label), text);
-      json.field("temperature", plan.part.temperature);
-      json.field("scale", plan.part.scale());
-      json.field("sigma_scale", plan.part.sigma_scale());
-    });
-    json.field("confidence", plan.confidence);
-    json.field("trials", inspection.trials);
-    json.field("estimated_sigma", inspection.estimated_sigma);
-    json.key("alignment").object([&] {
-      json.field("method", alignment_method(plan));
-      json.key("features").array(plan.datums.empty() ? plan.best_fit : plan.datums);
-      json.field("rms", inspection.alignment.rms);
-      write_text_or_null(json, "error", inspection.alignment_error);
-    });
-    write_frame(json, inspection.alignment.motion);
-    json.key("characteristics").objects(inspection.characteristics, [&](const CharacteristicResult& result) {
-      write_characteristic(json, result);
-    });
-    json.key("features").objects(inspection.features, [&](const FeatureResult& feature) {
-      write_feature(json, feature);
-    });
-  });
 }
 
 Sheet characteristics_sheet(const InspectionRun& run) {
@@ -186,25 +143,6 @@ Sheet features_sheet(const Inspection& inspection) {
                     feature.poorly_determined ? "poorly determined" : feature.error};
           },
           .terminal_rows = 0};
-}
-
-std::string headline_of(const Inspection& inspection) {
-  std::string text =
-      std::array{"THE PART CONFORMS.", "THE PART DOES NOT CONFORM.", "UNDECIDED: THE PART DOES NOT PASS.",
-                 "INCOMPLETE: THE PART DOES NOT PASS."}[static_cast<int>(inspection.verdict)];
-  const int toleranced = count(inspection.characteristics) - inspection.count_of(Conformity::reported);
-  text += fmt::format(" Proven to conform: {} of {}.", inspection.count_of(Conformity::conforms),
-                      counted(toleranced, "characteristic"));
-  for (const auto& [verdict, label] :
-       {std::pair(Conformity::does_not_conform, "Out of tolerance"), std::pair(Conformity::undecided, "Undecided"),
-        std::pair(Conformity::not_evaluated, "Not evaluated")}) {
-    std::vector<std::string> ids;
-    for (const CharacteristicResult& result : inspection.characteristics) {
-      if (result.verdict == verdict) ids.push_back(result.plan.id);
-    }
-    if (!ids.empty()) text += fmt::format(" {}: {}.", label, list_names(ids));
-  }
-  return text;
 }
 
 /// Each cause once, with the characteristics that it stops.
@@ -303,9 +241,64 @@ Document document_of(const InspectionRun& run) {
 
 }  // namespace
 
-Presentation present(const InspectionRun& run) {
-  return {run.from.style, [&] { return document_of(run); }, [] { return PlanView(); },
-          [&](Output& out) { write_json(run, out); }, run.from.files};
+void write_result(JsonWriter& json, const InspectionRun& run) {
+  const Inspection& inspection = run.inspection;
+  const InspectionPlan& plan = run.plan.plan;
+  json.object([&] {
+    write_heading(json, "sightline.inspect/1", run.from);
+    json.field("verdict", name_of(inspection.verdict));
+    json.field("passed", inspection.verdict == Conformity::conforms);
+    json.key("summary").object([&] {
+      for (int k = 0; k < count(kConformityNames); ++k) {
+        std::string key(kConformityNames[k]);
+        std::ranges::replace(key, ' ', '_');
+        json.field(key, inspection.count_of(static_cast<Conformity>(k)));
+      }
+    });
+    json.key("part").object([&] {
+      for (const auto& [label, text] : run.plan.details) json.field(lower(label), text);
+      json.field("temperature", plan.part.temperature);
+      json.field("scale", plan.part.scale());
+      json.field("sigma_scale", plan.part.sigma_scale());
+    });
+    json.field("confidence", plan.confidence);
+    json.field("trials", inspection.trials);
+    json.field("estimated_sigma", inspection.estimated_sigma);
+    json.key("alignment").object([&] {
+      json.field("method", alignment_method(plan));
+      json.key("features").array(plan.datums.empty() ? plan.best_fit : plan.datums);
+      json.field("rms", inspection.alignment.rms);
+      write_text_or_null(json, "error", inspection.alignment_error);
+    });
+    write_frame(json, inspection.alignment.motion);
+    json.key("characteristics").objects(inspection.characteristics, [&](const CharacteristicResult& result) {
+      write_characteristic(json, result);
+    });
+    json.key("features").objects(inspection.features, [&](const FeatureResult& feature) {
+      write_feature(json, feature);
+    });
+  });
 }
+
+std::string headline_of(const Inspection& inspection) {
+  std::string text =
+      std::array{"THE PART CONFORMS.", "THE PART DOES NOT CONFORM.", "UNDECIDED: THE PART DOES NOT PASS.",
+                 "INCOMPLETE: THE PART DOES NOT PASS."}[static_cast<int>(inspection.verdict)];
+  const int toleranced = count(inspection.characteristics) - inspection.count_of(Conformity::reported);
+  text += fmt::format(" Proven to conform: {} of {}.", inspection.count_of(Conformity::conforms),
+                      counted(toleranced, "characteristic"));
+  for (const auto& [verdict, label] :
+       {std::pair(Conformity::does_not_conform, "Out of tolerance"), std::pair(Conformity::undecided, "Undecided"),
+        std::pair(Conformity::not_evaluated, "Not evaluated")}) {
+    std::vector<std::string> ids;
+    for (const CharacteristicResult& result : inspection.characteristics) {
+      if (result.verdict == verdict) ids.push_back(result.plan.id);
+    }
+    if (!ids.empty()) text += fmt::format(" {}: {}.", label, list_names(ids));
+  }
+  return text;
+}
+
+Presentation present(const InspectionRun& run) { return present_run(run, document_of); }
 
 }  // namespace sightline

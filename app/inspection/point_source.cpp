@@ -2,11 +2,14 @@
 
 #include <fmt/format.h>
 
+#include "app/live/stored_input.h"
 #include "app/pipeline.h"
+#include "app/session/geometry.h"
 #include "core/ellipsoid.h"
 #include "core/errors.h"
 #include "core/lists.h"
 #include "core/text.h"
+#include "fitting/solve/surface.h"
 
 namespace sightline {
 namespace {
@@ -39,7 +42,62 @@ PointSource given_points(const Job& job) {
   return source;
 }
 
+/// The covariance of adjusted points in a part's frame, which has the errors of the points that make it.
+Matrix covariance_in_frame(const Solution& solution, std::vector<int> points, const std::vector<int>& anchors,
+                           const FrameRule& rule) {
+  constexpr double kStep = 1e-6;
+  const Eigen::Index size = 3L * count(points);
+  const Eigen::Index extra = 3L * count(anchors);
+  std::vector<Vector3> places;
+  places.reserve(anchors.size());
+  for (const int anchor : anchors) places.push_back(solution.points[anchor].position);
+  const Similarity motion = rule(places);
+  Matrix by_anchors(size, extra);
+  for (int k = 0; k < extra; ++k) {
+    std::vector<Vector3> moved = places;
+    moved[k / 3][k % 3] += kStep;
+    const Similarity other = rule(moved);
+    for (int i = 0; i < count(points); ++i) {
+      const Vector3& place = solution.points[points[i]].position;
+      by_anchors.block<3, 1>(3L * i, k) = (other(place) - motion(place)) / kStep;
+    }
+  }
+  points.insert(points.end(), anchors.begin(), anchors.end());
+  const auto propagate = [&](const Matrix& matrix) {
+    Matrix result = product(by_anchors, matrix.bottomRows(extra));
+    for (Eigen::Index row = 0; row < size; row += 3)
+      result.middleRows<3>(row) += motion.rotation * matrix.middleRows<3>(row);
+    return result;
+  };
+  return propagate(propagate(covariance_of(solution, points)).transpose());
+}
+
+/// A session goes on to the frame that it was aligned to, if it still can.
+void follow_alignment(const StoredSurvey& stored, PointSource& source) {
+  const std::vector<std::string> words = alignment_words(stored.notes);
+  if (words.empty()) return;
+  try {
+    const FrameRecipe recipe = frame_recipe(words, nominals_in_force(stored.settings, stored.notes));
+    source.align(recipe.points, recipe.rule);
+  } catch (const std::runtime_error& error) {
+    source.frame_error = std::string("the session's alignment cannot be repeated: ") + error.what();
+    source.warnings.push_back(source.frame_error + ". The points are in the frame of its orientation");
+  }
+}
+
 }  // namespace
+
+void PointSource::align(const std::vector<std::string>& ids, const FrameRule& rule) {
+  std::vector<int> chosen;
+  chosen.reserve(ids.size());
+  for (const std::string& id : ids) chosen.push_back(find({id})[0]);
+  const Similarity motion = rule(picked(points.positions, chosen));
+  anchors = picked(adjusted, chosen);
+  frame = rule;
+  for (Vector3& position : points.positions) position = motion(position);
+  for (Matrix3& covariance : points.covariances)
+    covariance = motion.rotation * covariance * motion.rotation.transpose();
+}
 
 std::vector<int> PointSource::find(const std::vector<std::string>& names) const {
   PointFinder::Found found{indices(points.size())};
@@ -68,10 +126,8 @@ PointSet PointSource::choose(const std::vector<int>& chosen) {
                     kMostCorrelated, chosen.size()));
     return part;
   }
-  std::vector<int> wanted;
-  wanted.reserve(chosen.size());
-  for (const int point : chosen) wanted.push_back(adjusted[point]);
-  part.correlate(covariance_of(*solution, wanted));
+  const std::vector<int> wanted = picked(adjusted, chosen);
+  part.correlate(frame ? covariance_in_frame(*solution, wanted, anchors, frame) : covariance_of(*solution, wanted));
   return part;
 }
 
@@ -101,8 +157,11 @@ PointSource load_points(const std::string& path, const std::vector<std::string>&
                         const std::optional<Unit>& unit, bool repeats) {
   std::vector<std::string> with_unit = overrides;
   if (unit) with_unit.insert(with_unit.begin(), "units.length=" + unit->name);
-  if (std::optional<PointFile> file = read_point_file(path, with_unit, repeats)) return {std::move(*file)};
-  Job job = read_job(path, overrides);
+  std::optional<StoredSurvey> stored = read_stored_survey(path, overrides);
+  if (!stored) {
+    if (std::optional<PointFile> file = read_point_file(path, with_unit, repeats)) return {std::move(*file)};
+  }
+  Job job = stored ? std::move(stored->job) : read_job(path, overrides);
   const Unit length = job.length_unit;
   const Unit angle = job.angle_unit;
   PointSource source = job.network.observations.empty()
@@ -110,6 +169,7 @@ PointSource load_points(const std::string& path, const std::vector<std::string>&
                            : points_of(std::make_shared<Solution>(adjust_job(std::move(job)).solution));
   source.length_unit = length;
   source.angle_unit = angle;
+  if (stored && source.solution) follow_alignment(*stored, source);
   return source;
 }
 

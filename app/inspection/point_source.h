@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "adjust/live/alignment.h"
 #include "adjust/solution.h"
 #include "io/points/point_file.h"
 
@@ -14,6 +15,14 @@ struct PointSource : PointFile {
   /// For each point, its index in the solution.
   std::vector<int> adjusted;
   std::optional<Unit> angle_unit;
+  /// Of a session that was aligned: the points that make the part's frame, and how. The points are in that frame.
+  std::vector<int> anchors;
+  FrameRule frame;
+  /// Why a session's points are not in the part's frame, although it was aligned.
+  std::string frame_error;
+
+  /// Takes the points into the frame that these make. Throws GeometryError.
+  void align(const std::vector<std::string>& ids, const FrameRule& rule);
 
   /// The points that these names, patterns and ranges find, or all without names. The place of an instrument is found
   /// only by its own name. Throws GeometryError for a name that finds nothing.

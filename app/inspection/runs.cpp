@@ -192,6 +192,8 @@ PlanFile load_plan(const std::string& path, const std::vector<std::string>& over
 InspectionRun run_inspection(PlanFile plan, PointSource source) {
   if (!source.in_metres)
     throw GeometryError("the survey has no scale, so it cannot be compared with a drawing; add a scale bar");
+  if (!source.frame_error.empty() && plan.plan.datums.empty() && plan.plan.best_fit.empty())
+    throw GeometryError(source.frame_error + "; name the session file, or give the plan an [alignment]");
   std::vector<int> used = points_used(plan.plan, source.points);
   std::vector<std::string> names = named_points(plan.plan);
   for (const FeaturePlan& feature : plan.plan.features) append(names, feature.sources);

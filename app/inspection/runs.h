@@ -5,6 +5,7 @@
 #include "fitting/axis.h"
 #include "fitting/inspection/inspect.h"
 #include "io/inspection/plan_file.h"
+#include "io/write/json_writer.h"
 
 // From points and settings to a fit or an inspection, with what its output needs. Commands and sessions share these.
 
@@ -47,6 +48,14 @@ AxisRun run_axis_fit(std::vector<PointSource> sources, const std::vector<std::st
 
 PlanFile load_plan(const std::string& path, const std::vector<std::string>& overrides);
 InspectionRun run_inspection(PlanFile plan, PointSource source);
+
+/// The whole JSON document, as one value.
+void write_result(JsonWriter& json, const FitRun& run);
+void write_result(JsonWriter& json, const AxisRun& run);
+void write_result(JsonWriter& json, const InspectionRun& run);
+
+/// The verdict, with the characteristics that stand against the part.
+std::string headline_of(const Inspection& inspection);
 
 Presentation present(const FitRun& run);
 Presentation present(const AxisRun& run);

@@ -32,6 +32,15 @@ Sheet deviations_sheet(const std::vector<std::pair<std::string, const Portrait*>
 void add_sigma_facts(const PointSet& points, const std::optional<ChiSquareTest>& test, double sigma0,
                      const std::optional<MonteCarlo>& check, const Provenance& from, Document& document);
 
+template <typename Run>
+Presentation present_run(const Run& run, Document (*document)(const Run&)) {
+  const auto json = [&run](Output& out) {
+    JsonWriter writer(out);
+    write_result(writer, run);
+  };
+  return {run.from.style, [&run, document] { return document(run); }, [] { return PlanView(); }, json, run.from.files};
+}
+
 /// "12.345 mm ± 0.012 mm", or the value alone if it has no uncertainty.
 std::string with_uncertainty(const Style& style, double value, double expanded, Format format);
 

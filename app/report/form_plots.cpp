@@ -36,15 +36,15 @@ class Canvas {
 
   std::string svg() const {
     std::string result = fmt::format(R"(<svg viewBox="0 0 {} {}" role="img">)", width_, height_);
-    for (auto path = paths_.rbegin(); path != paths_.rend(); ++path)
-      result += fmt::format(R"(<path class="{}" d="{}"/>)", path->first, path->second);
+    for (const auto& [style, path] : paths_) result += fmt::format(R"(<path class="{}" d="{}"/>)", style, path);
     return result + texts_ + "</svg>";
   }
 
  private:
   double width_;
   double height_;
-  std::map<std::string, std::string> paths_;
+  /// In an order that puts the marks above the guides.
+  std::map<std::string, std::string, std::greater<>> paths_;
   std::string texts_;
 };
 

@@ -55,10 +55,49 @@ std::vector<std::pair<std::string, Vector3>> read_nominals(const std::string& pa
   return nominals;
 }
 
-Job Geometry::job_up_to(int step) const {
+std::vector<std::pair<std::string, Vector3>> nominals_in_force(const Setting& settings,
+                                                               const std::vector<Note>& notes) {
+  if (const Note* note = journal::latest(notes, journal::kNominals)) return read_nominals(note->text, settings);
+  if (const Setting* named = settings.find("nominals")) return read_nominals(named->named_file(), settings);
+  return {};
+}
+
+std::vector<std::string> alignment_words(const std::vector<Note>& notes) {
+  const Note* note = journal::latest(notes, journal::kAlign);
+  return note == nullptr || note->text == "off" ? std::vector<std::string>() : journal::words_of(*note);
+}
+
+FrameRecipe frame_recipe(const std::vector<std::string>& words,
+                         const std::vector<std::pair<std::string, Vector3>>& nominals) {
+  std::array<std::vector<std::string>, 3> parts{{{words.begin() + 1, words.end()}}};
+  if (words[0] != "fit") parts = split_construction(words);
+  const std::map<std::string, Vector3> by_id(nominals.begin(), nominals.end());
+  std::vector<std::string> points;
+  std::vector<Vector3> nominal;
+  for (const std::vector<std::string>& part : parts) {
+    for (const std::string& id : part) {
+      points.push_back(id);
+      if (const auto found = by_id.find(id); found != by_id.end()) {
+        nominal.push_back(found->second);
+      } else if (words[0] == "fit") {
+        throw GeometryError(quote(id) + " has no nominal; name a table that has it with: nominals FILE");
+      }
+    }
+  }
+  if (words[0] == "fit") return {points, best_fit(nominal)};
+  if (nominal.size() != points.size()) nominal.clear();
+  return {points, plane_line_point(count(parts[0]), count(parts[1]), nominal)};
+}
+
+std::shared_ptr<const Solution> Geometry::adjusted_without(const std::vector<std::string>& points) const {
+  return solve(job_up_to(std::numeric_limits<int>::max(), points));
+}
+
+Job Geometry::job_up_to(int step, const std::vector<std::string>& without) const {
   std::vector<Sighting> sightings;
-  std::ranges::copy_if(book_.epoch().sightings, std::back_inserter(sightings),
-                       [&](const Sighting& one) { return one.step <= step && one.excluded.empty(); });
+  std::ranges::copy_if(book_.epoch().sightings, std::back_inserter(sightings), [&](const Sighting& one) {
+    return one.step <= step && one.excluded.empty() && std::ranges::find(without, one.target) == without.end();
+  });
   if (sightings.empty()) throw GeometryError("nothing has been measured yet");
   Job job = book_.setup().job(sightings);
   journal::apply_datum(book_.epoch().notes, job.network);
@@ -187,33 +226,20 @@ std::string Geometry::twin_of(const LivePoint& point) const {
 Alignment Geometry::alignment_of(const std::vector<std::string>& words) {
   const Locator* stations = locator();
   if (stations == nullptr) throw GeometryError(failure_);
-  std::array<std::vector<std::string>, 3> parts{{{words.begin() + 1, words.end()}}};
-  if (words[0] != "fit") parts = split_construction(words);
+  const FrameRecipe recipe = frame_recipe(words, nominals());
   std::vector<std::pair<std::string, Location>> places;
-  std::vector<Vector3> nominal;
-  for (const std::vector<std::string>& part : parts) {
-    for (const std::string& id : part) {
-      const std::optional<LivePoint>& point = located(id);
-      if (!point)
-        throw GeometryError("the alignment needs " + quote(id) +
-                            ", which has no coordinates; measure it, or align anew");
-      places.emplace_back(id, point->location);
-      if (const Vector3 place = nominal_of(id); place.allFinite()) {
-        nominal.push_back(place);
-      } else if (words[0] == "fit") {
-        throw GeometryError(quote(id) + " has no nominal; name a table that has it with: nominals FILE");
-      }
-    }
+  for (const std::string& id : recipe.points) {
+    const std::optional<LivePoint>& point = located(id);
+    if (!point)
+      throw GeometryError("the alignment needs " + quote(id) + ", which has no coordinates; measure it, or align anew");
+    places.emplace_back(id, point->location);
   }
-  if (words[0] == "fit") return {*stations, places, best_fit(nominal)};
-  if (nominal.size() != places.size()) nominal.clear();
-  return {*stations, places, plane_line_point(count(parts[0]), count(parts[1]), nominal)};
+  return {*stations, places, recipe.rule};
 }
 
 const Alignment* Geometry::alignment() {
-  const Note* note = journal::latest(book_.epoch().notes, journal::kAlign);
-  if (note == nullptr || note->text == "off" || locator() == nullptr) return nullptr;
-  const std::vector<std::string> words = journal::words_of(*note);
+  const std::vector<std::string> words = alignment_words(book_.epoch().notes);
+  if (words.empty() || locator() == nullptr) return nullptr;
   const std::pair state(book_.revision(), count(book_.epoch().sightings));
   // New sightings matter only if they are of its own points.
   const bool touched =
@@ -236,8 +262,7 @@ const std::vector<std::pair<std::string, Vector3>>& Geometry::nominals() {
   const std::string path = note != nullptr ? note->text : named != nullptr ? named->named_path() : "";
   const std::string source = path + (note != nullptr ? std::to_string(note->id) : "");
   if (source == nominals_source_) return nominals_;
-  nominals_ =
-      path.empty() ? decltype(nominals_)() : read_nominals(note != nullptr ? path : named->named_file(), settings);
+  nominals_ = nominals_in_force(settings, book_.epoch().notes);
   nominal_by_id_ = {nominals_.begin(), nominals_.end()};
   nominals_source_ = source;
   return nominals_;

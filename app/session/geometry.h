@@ -46,6 +46,9 @@ class Geometry {
   /// Adjusts all sightings, and gives the notes that would make that the orientation. Throws GeometryError.
   std::vector<Note> prepare_orientation() const;
 
+  /// Adjusts all sightings but those of some points, and leaves the orientation as it is. Throws GeometryError.
+  std::shared_ptr<const Solution> adjusted_without(const std::vector<std::string>& points) const;
+
   /// Nothing without an orientation, or with too few rays.
   std::optional<LivePoint> point(const std::string& id);
   /// Those that have coordinates, without the stations.
@@ -78,7 +81,7 @@ class Geometry {
   };
 
   void refresh();
-  Job job_up_to(int step) const;
+  Job job_up_to(int step, const std::vector<std::string>& without = {}) const;
   /// In the frame of the orientation.
   const std::optional<LivePoint>& located(const std::string& id);
   std::optional<LivePoint> locate(const std::string& id, const std::vector<Sighting>& sightings) const;
@@ -100,6 +103,22 @@ class Geometry {
   std::vector<std::pair<std::string, Vector3>> nominals_;
   std::map<std::string, Vector3> nominal_by_id_;
 };
+
+/// How an alignment makes the part's frame, and from which points.
+struct FrameRecipe {
+  std::vector<std::string> points;
+  FrameRule rule;
+};
+
+/// From the words of its note. Throws GeometryError if a best fit lacks a nominal.
+FrameRecipe frame_recipe(const std::vector<std::string>& words,
+                         const std::vector<std::pair<std::string, Vector3>>& nominals);
+
+/// The words of the alignment that is in force; none if there is no such.
+std::vector<std::string> alignment_words(const std::vector<Note>& notes);
+
+/// The nominals that a session has named last. Throws InputError.
+std::vector<std::pair<std::string, Vector3>> nominals_in_force(const Setting& settings, const std::vector<Note>& notes);
 
 /// A table of points, in the units of the settings. Throws InputError.
 std::vector<std::pair<std::string, Vector3>> read_nominals(const std::string& path, const Setting& settings);

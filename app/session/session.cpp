@@ -27,7 +27,7 @@ constexpr double kPoorAngle = 20 * kDegree;
 const std::vector<Verb>& all_verbs() {
   static const std::vector<Verb> all = [] {
     std::vector<Verb> verbs;
-    for (const auto table : {measuring_verbs, editing_verbs, showing_verbs})
+    for (const auto table : {measuring_verbs, editing_verbs, inspecting_verbs, showing_verbs})
       std::ranges::move(table(), std::back_inserter(verbs));
     return verbs;
   }();

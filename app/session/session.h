@@ -35,6 +35,17 @@ struct DriftCheck {
   int setup = 1;
 };
 
+struct FitRun;
+struct AxisRun;
+struct InspectionRun;
+
+/// What the commands `fit` and `inspect` have found. Of each plan only the last inspection is kept.
+struct Findings {
+  std::vector<std::shared_ptr<const FitRun>> shapes;
+  std::vector<std::shared_ptr<const AxisRun>> axes;
+  std::vector<std::shared_ptr<const InspectionRun>> inspections;
+};
+
 using Words = std::vector<std::string>;
 class Session;
 
@@ -53,6 +64,7 @@ struct Verb {
 inline constexpr int kAnyNumber = 1000000;
 std::vector<Verb> measuring_verbs();
 std::vector<Verb> editing_verbs();
+std::vector<Verb> inspecting_verbs();
 std::vector<Verb> showing_verbs();
 const std::vector<Verb>& all_verbs();
 
@@ -106,6 +118,7 @@ class Session {
   double key_timeout = 600;
   bool shows_readings = true;
   std::vector<DriftCheck> checks;
+  Findings findings;
   std::vector<std::string> warnings;
   /// `pause` was given, and the script has not taken note yet.
   bool paused = false;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "app/inspection/runs.h"
 #include "app/live/sighting_sheets.h"
 #include "app/output/json_parts.h"
 #include "app/session/display.h"
@@ -50,6 +51,8 @@ Document document_of(const SessionResult& result) {
     document.alarms.push_back("These stations have drifted: " + list_names(drifted(result)));
   if (result.negative()) document.verdict = Verdict::bad;
   document.warnings = result.warnings;
+  for (const auto& run : result.findings.inspections)
+    document.facts.emplace_back("Inspection", run->plan.files[0] + ": " + headline_of(run->inspection));
   document.inputs = {result.book->setup().settings().file};
   document.sheets.insert(document.sheets.begin() + document.leading_sheets, points_sheet(result.points));
   const auto row = [&](int index) {
@@ -150,6 +153,10 @@ void write_json(const SessionResult& result, Output& out) {
         json.field(key, value);
       write_test(json, check.test, "drifted");
     });
+    const auto write_run = [&](const auto& run) { write_result(json, *run); };
+    json.key("fits").array(result.findings.shapes, write_run);
+    json.key("axes").array(result.findings.axes, write_run);
+    json.key("inspections").array(result.findings.inspections, write_run);
   });
 }
 
@@ -157,7 +164,9 @@ void write_json(const SessionResult& result, Output& out) {
 
 bool SessionResult::negative() const {
   return locator == nullptr || locator->solution().summary.global_test.significant || !doubtful(*this).empty() ||
-         !drifted(*this).empty();
+         !drifted(*this).empty() || std::ranges::any_of(findings.inspections, [](const auto& run) {
+           return run->inspection.verdict != Conformity::conforms;
+         });
 }
 
 std::string frame_name(Geometry& geometry) {
@@ -165,8 +174,9 @@ std::string frame_name(Geometry& geometry) {
 }
 
 SessionResult result_of(Session& session) {
-  SessionResult result{&session.book,  session.style,   session.geometry.locator(), {}, session.geometry.points(),
-                       session.checks, session.warnings};
+  SessionResult result{
+      &session.book,    session.style,   session.geometry.locator(), {}, session.geometry.points(), session.checks,
+      session.warnings, session.findings};
   if (const Alignment* frame = session.geometry.alignment()) result.alignment = frame->motion();
   if (result.locator != nullptr)
     result.warnings.insert(result.warnings.begin(), result.locator->solution().warnings.begin(),

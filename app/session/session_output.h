@@ -16,8 +16,10 @@ struct SessionResult {
   std::vector<LivePoint> points;
   std::vector<DriftCheck> checks;
   std::vector<std::string> warnings;
+  Findings findings;
 
-  /// The orientation failed its test or is missing, a point is doubtful, or a station's last check found drift.
+  /// The orientation failed its test or is missing, a point is doubtful, a station's last check found drift, or
+  /// the part did not pass the last inspection by a plan.
   bool negative() const;
 };
 

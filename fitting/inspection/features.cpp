@@ -5,6 +5,7 @@
 #include <set>
 
 #include "core/errors.h"
+#include "core/lists.h"
 #include "core/text.h"
 #include "fitting/inspection/constructions.h"
 
@@ -213,9 +214,11 @@ void Features::fit_first(const FeaturePlan& plan, const PointSet& given, Feature
   feature.origin = fit.origin;
   feature.ambiguous = fit.association.ambiguous;
   std::vector<Vector3> points = given.positions;
-  for (auto outlier = fit.rejected.rbegin(); outlier != fit.rejected.rend(); ++outlier) {
-    points.erase(points.begin() + *outlier);
-    feature.members.erase(feature.members.begin() + *outlier);
+  if (!fit.rejected.empty()) {
+    std::vector<int> kept;
+    std::ranges::set_difference(indices(given.size()), fit.rejected, std::back_inserter(kept));
+    points = picked(points, kept);
+    feature.members = picked(feature.members, kept);
   }
   finish(points, feature.options.offset, feature);
 }

@@ -192,8 +192,8 @@ class Inspector {
       result.offset = first.offset;
       if (!first.surface) return;
       const Feature& feature = part_.actual.get(characteristic.features[0]);
-      PointSet contacts{feature.contacts,
-                        feature.members.empty() ? feature.given->ids : points_.subset(feature.members).ids};
+      const PointSet contacts{feature.contacts,
+                              feature.members.empty() ? feature.given->ids : points_.subset(feature.members).ids};
       result.portrait = portray(*first.surface, feature.origin, 0, contacts);
       result.portrait->move(part_.alignment.motion);
     } catch (const GeometryError& error) {

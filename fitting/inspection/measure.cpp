@@ -251,7 +251,7 @@ class Gauge {
   void draw_plane(const Vector3& normal, const Deviations& zone) {
     if (first_ != nullptr || kind() != ShapeKind::plane || feature_.contacts.empty()) return;
     const Vector3 outward = normal.dot(feature_.shape.direction) < 0 ? Vector3(-normal) : normal;
-    Surface surface{.kind = ShapeKind::plane, .axes = axes_along(outward)};
+    const Surface surface{.kind = ShapeKind::plane, .axes = axes_along(outward)};
     std::vector<Vector3> points = feature_.contacts;
     for (Vector3& point : points) point -= feature_.origin;
     const auto [low, high] = deviation_range(surface, points);

@@ -19,14 +19,6 @@ const std::vector<std::string>& own_keys() {
   return keys;
 }
 
-/// Relative to the plan, or on the command line to the current folder.
-std::string beside(const Setting& setting) {
-  std::string name = setting.text();
-  const fs::path folder = fs::path(setting.file).parent_path();
-  if (!fs::exists(folder / name)) std::ranges::replace(name, '\\', '/');
-  return (folder / name).string();
-}
-
 class PlanReader {
  public:
   PlanReader(const Setting& root, const std::function<void(const FitOptions&)>& check, PlanFile& file)
@@ -41,7 +33,7 @@ class PlanReader {
       units->read("length", file_.length_unit, &Setting::unit, Dimension::length);
       units->read("angle", file_.angle_unit, &Setting::unit, Dimension::angle);
     }
-    if (const Setting* input = root_.find("input")) file_.input = beside(*input);
+    if (const Setting* input = root_.find("input")) file_.input = input->named_path();
     if (const Setting* nominals = root_.find("nominals")) read_nominals(*nominals);
     if (const Setting* part = root_.find("part")) read_part(*part);
     if (const Setting* measurement = root_.find("measurement")) read_measurement(*measurement);
@@ -59,7 +51,7 @@ class PlanReader {
 
  private:
   void read_nominals(const Setting& name) {
-    const std::string path = beside(name);
+    const std::string path = name.named_path();
     if (!fs::exists(path)) name.fail("there is no file " + quote(path) + "; names are relative to the plan");
     std::vector<std::string> overrides;
     if (file_.length_unit) overrides.push_back("units.length=" + file_.length_unit->name);
@@ -87,8 +79,7 @@ class PlanReader {
         file_.warnings.emplace_back("the part has an expansion but no temperature, so it is taken to be at 20 degC");
       return;
     }
-    part.temperature = temperature->quantity(Dimension::temperature);
-    if (lower(temperature->text()).find('k') != std::string::npos) part.temperature -= 273.15;
+    part.temperature = temperature->temperature();
     if (part.temperature < -273.15 || part.temperature > 1500) temperature->fail("no part is at this temperature");
     const Setting& expansion = table.require("expansion");
     part.expansion = expansion.quantity(Dimension::expansion);

@@ -92,7 +92,8 @@ class Body {
     cell_ = 0;
     Vector3 position = Vector3::Zero();
     for (int k = 0; k < count(fields); ++k) {
-      const double values = fields[k].length ? next(*fields[k].length) : static_cast<double>(fields[k].values);
+      const std::optional<Scalar>& length = fields[k].length;
+      const double values = length ? next(*length) : static_cast<double>(fields[k].values);
       if (!(values >= 0 && values < 1e9)) throw ValueError("the length of a list is no count; the file is damaged");
       for (int i = 0; i < values; ++i) {
         const double value = next(fields[k].scalar);
