@@ -225,6 +225,7 @@ struct Emulator::Parts {
 
   int index_of(const std::string& id) const {
     std::vector<std::string> ids;
+    ids.reserve(urls.size());
     for (const auto& [name, url] : urls) ids.push_back(name);
     const auto found = std::ranges::find(ids, id);
     if (found == ids.end()) throw ValueError("the scene has no instrument " + quote(id) + expected_one_of(id, ids));

@@ -91,7 +91,7 @@ struct Link::Parts {
   bool receive(double deadline) {
     std::array<char, 1024> chunk{};
     std::size_t size = 0;
-    transfer(deadline, [&](auto& stream, const auto& done) {
+    std::ignore = transfer(deadline, [&](auto& stream, const auto& done) {
       stream.async_read_some(asio::buffer(chunk), [&size, done](const ErrorCode& error, std::size_t read) {
         size = read;
         done(error);
@@ -228,7 +228,8 @@ void Link::discard() {
 
 void Link::pause(double seconds) {
   asio::steady_timer timer(parts_->context, std::chrono::hours(24));
-  parts_->await(steady_now() + seconds, [&](const auto& done) { timer.async_wait(done); }, [&] { timer.cancel(); });
+  std::ignore =
+      parts_->await(steady_now() + seconds, [&](const auto& done) { timer.async_wait(done); }, [&] { timer.cancel(); });
   parts_->check_cancelled();
 }
 
