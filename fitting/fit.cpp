@@ -199,7 +199,7 @@ class Fitter {
       fit_.sigma_scale = fit_.sigma0;
       variance_dof_ = fit_.dof;
       points_.scale_variance(square(fit_.sigma0));
-    } else if (fit_.global_test->significant) {
+    } else if (fit_.global_test->significant && options_.criterion == Criterion::least_squares) {
       fit_.warnings.push_back(fmt::format(
           "the residuals are {:.3g} times as large as the sigmas allow: the surface has a form error, or a point is a "
           "blunder, or the sigmas are too small. The uncertainties rest on the sigmas; --a-posteriori scales them",

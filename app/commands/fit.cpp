@@ -19,6 +19,8 @@ int publish(const Presentation& presentation, const CommonArguments& common, boo
 
 template <typename Result>
 bool fails_a_test(const Result& fit) {
+  // The other criteria are there for surfaces with a form error, and are not linear.
+  if (fit.options.criterion != Criterion::least_squares) return false;
   return (fit.global_test && fit.global_test->significant) || (fit.monte_carlo && !fit.monte_carlo->agrees);
 }
 

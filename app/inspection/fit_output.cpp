@@ -118,7 +118,8 @@ Sheet parameters_sheet(const FitRun& run) {
 }
 
 bool contradicted(const ShapeFit& fit) {
-  return fit.global_test && fit.global_test->significant && !fit.options.a_posteriori;
+  return fit.options.criterion == Criterion::least_squares && fit.global_test && fit.global_test->significant &&
+         !fit.options.a_posteriori;
 }
 
 std::string headline_of(const FitRun& run) {

@@ -212,7 +212,7 @@ Association associate(const PointSet& points, const FitOptions& options, int sta
 Association reassociate(const Association& earlier, const PointSet& points, const FitOptions& options) {
   Association result = earlier;
   Surface& surface = result.least_squares;
-  if (options.direction && surface.kind != ShapeKind::line) {
+  if (options.direction) {
     const Vector3 turn = cross(surface.direction(), options.direction->normalized());
     surface.axes = rotation_from_vector(surface.direction().dot(*options.direction) < 0 ? -turn : turn) * surface.axes;
   }
