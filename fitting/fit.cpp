@@ -263,21 +263,27 @@ class Fitter {
     return angle_between(end, farthest(end));
   }
 
+  /// The root mean square error of the points along a direction, without the shift that they have in common.
+  double relative_noise(const Vector3& direction) const {
+    if (!points_.has_sigmas()) return 0;
+    double own = 0;
+    for (const Matrix3& covariance : points_.covariances)
+      own += direction.dot(covariance * direction) / count(points_.covariances);
+    if (!points_.correlated()) return std::sqrt(own);
+    const double size = points_.size();
+    const Vector mean = direction.replicate(points_.size(), 1) / size;
+    return std::sqrt(std::max(0.0, own - mean.dot(points_.joint * mean)) * size / std::max(size - 1, 1.0));
+  }
+
   /// Measured points are never exactly collinear or coplanar, but they can be so within their errors.
   std::string degeneracy() const {
-    const std::vector<int> sample = thinned(points_.size(), 2000);
     const std::vector<double> equal;
-    const Vector3 spreads = scatter_of({picked(points_.positions, sample), equal}).spreads;
-    // What correlated points have in common does not bend their row.
-    double noise = known(fit_.stdev) ? fit_.stdev : 0;
-    if (given_sigmas_) {
-      const Conditions linear = conditions_of(surface(), free_parameters(surface(), options_),
-                                              picked(points_.positions, sample), surface().conditions());
-      noise = std::sqrt(condition_variances(linear, points_.subset(sample)).mean());
-    }
+    const Scatter scatter = scatter_of({picked(points_.positions, thinned(points_.size(), 2000)), equal});
+    const Vector3& spreads = scatter.spreads;
+    const auto in_noise = [&](int axis) { return spreads[axis] < 3 * relative_noise(scatter.axes.col(axis)); };
     const int fewest = fewest_points(options_, points_.planar);
-    if (fewest > 1 && given_sigmas_ && spreads[2] < 2 * noise) return "coincident";
-    const auto lacks = [&](int axis) { return spreads[axis] < 0.02 * spreads[2] && spreads[axis] < 3 * noise; };
+    if (fewest > 1 && given_sigmas_ && in_noise(2)) return "coincident";
+    const auto lacks = [&](int axis) { return spreads[axis] < 0.02 * spreads[2] && in_noise(axis); };
     if (fewest > 2 && (lacks(1) || (!points_.has_sigmas() && spreads[1] < 1e-4 * spreads[2]))) return "collinear";
     return needs_depth(options_) && lacks(0) ? "coplanar" : "";
   }

@@ -148,6 +148,8 @@ TEST(InspectProgram, CheckSetsTheExitStatus) {
   EXPECT_EQ(status({hole, bore, "feature.bore.points=R01..R13"}, true), 3);
   EXPECT_EQ(status({hole, bore, "feature.bore.points=R01..R13"}, false), 1);
   EXPECT_EQ(status({"feature.bore.shape=ring"}, false), 2);
+  EXPECT_THAT(run_program({"inspect", kHousing, "--set", "feature.B.points=B1..B3"}).out,
+              HasSubstr("Feature 'B': the points are collinear within their errors"));
 }
 
 // The whole chain: sightings with fresh errors, the adjustment with its correlations, and every characteristic.
