@@ -8,7 +8,9 @@
 #include "adjust/quality/suspects.h"
 #include "adjust/quality/variance_components.h"
 #include "adjust/results.h"
+#include "adjust/solve/diagnosis.h"
 #include "adjust/solve/search.h"
+#include "adjust/start/starting_values.h"
 #include "core/text.h"
 
 namespace sightline {
@@ -76,16 +78,50 @@ void refine_model(const Survey& survey, Found& found, Solution& solution) {
   }
 }
 
+Survey begin(const AdjustOptions& options, Solution& solution) {
+  const Survey survey{solution.network, options, Earth(solution.network, options.earth)};
+  solution.options = options;
+  solution.options.earth = survey.earth.options();
+  solution.options.progress = nullptr;
+  return survey;
+}
+
+/// Plain Gauss-Newton from the given coordinates. False unless it ends with a fit that snooping would leave alone.
+bool solve_from_given(const AdjustOptions& options, Solution& solution) {
+  const Survey survey = begin(options, solution);
+  const Selection everything(survey.network);
+  const Start start = starting_values(survey, everything);
+  if (std::ranges::any_of(start.unplaced, [](Axes axes) { return axes != 0; })) return false;
+  Fit fit = regular_fit(survey, everything, start.state);
+  if (polish(survey, fit, Loss::squared) != Outcome::converged) return false;
+  const double limit = snooping_limit(options, fit.rows());
+  collect_results(survey, std::move(fit), solution);
+  if (options.snoop) solution.summary.snoop_limit = limit;
+  return solution.undetermined.empty() &&
+         std::ranges::none_of(solution.observations,
+                              [&](const ObservationResult& result) { return std::abs(result.w) > limit; });
+}
+
 }  // namespace
+
+Solution readjust(Network network, const AdjustOptions& options) {
+  Solution solution{.network = std::move(network)};
+  try {
+    const bool plain = options.loss == Loss::squared && !options.reweight && !options.reduce_rounds;
+    if (plain && solve_from_given(options, solution)) {
+      solution.rounds = round_statistics(solution.network);
+      return solution;
+    }
+  } catch (const GeometryError&) {  // NOLINT(bugprone-empty-catch): the full search may succeed, or else says why not.
+  }
+  return adjust(std::move(solution.network), options);
+}
 
 Solution adjust(Network network, const AdjustOptions& options) {
   Solution solution;
   solution.rounds = round_statistics(network);
   solution.network = options.reduce_rounds ? reduce_rounds(std::move(network)) : std::move(network);
-  const Survey survey{solution.network, options, Earth(solution.network, options.earth)};
-  solution.options = options;
-  solution.options.earth = survey.earth.options();
-  solution.options.progress = nullptr;
+  const Survey survey = begin(options, solution);
 
   Found found = find_minimum_or_blunders(survey);
   if (!found.ambiguous.empty()) {

@@ -7,6 +7,7 @@
 
 #include "adjust/adjust.h"
 #include "core/errors.h"
+#include "core/text.h"
 
 namespace sightline {
 namespace {
@@ -78,6 +79,18 @@ Epoch load_epoch(Job job, int index, const CompareOptions& options, EpochPair& p
   }
 }
 
+void apply_input(const EpochInput& input, bool table, Epoch& epoch) {
+  if (table) epoch.variance = input.variance;
+  const auto find = [&](const std::string& id) { return std::ranges::find(epoch.marks, id, &Epoch::Mark::id); };
+  for (const auto& [own, other] : input.renamed) {
+    if (find(own) == epoch.marks.end())
+      throw InputError("--same", 0, quote(own) + " is no measured target of " + input.path);
+    if (find(other) != epoch.marks.end())
+      throw InputError("--same", 0, input.path + " has both " + quote(own) + " and " + quote(other));
+    find(own)->id = other;
+  }
+}
+
 }  // namespace
 
 Adjustment adjust_job(Job job) {
@@ -99,11 +112,18 @@ EpochPair compare_files(const std::array<EpochInput, 2>& inputs, const CompareOp
   std::vector<std::string> warnings;
   Epoch earlier = load_epoch(std::move(jobs[0]), 0, options, pair, warnings);
   Epoch later = load_epoch(std::move(jobs[1]), 1, options, pair, warnings);
+  apply_input(inputs[0], tables[0], earlier);
+  apply_input(inputs[1], tables[1], later);
+  for (const NamedGroup& group : options.groups) require_targets(group.points, earlier, later, "--group");
   // A table of coordinates does not say how its axes lie.
   if (tables[0]) earlier.compass = later.compass;
   if (tables[1]) later.compass = earlier.compass;
   pair.comparison = compare(std::move(earlier), std::move(later), options);
   pair.comparison.warnings.insert(pair.comparison.warnings.end(), warnings.begin(), warnings.end());
+  if (options.most_field_points > 0 && count(pair.comparison.points) > options.most_field_points)
+    pair.comparison.warnings.emplace_back(
+        "with so many points the strain field is slow, and was left out; "
+        "--strain-field asks for it");
   return pair;
 }
 

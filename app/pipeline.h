@@ -30,6 +30,10 @@ Adjustment adjust_job(Job job);
 struct EpochInput {
   std::string path;
   std::vector<std::string> overrides;
+  /// Of a table of points: what its own adjustment estimated.
+  Variance variance;
+  /// Points that go by another name in the other epoch: their own, and that one.
+  std::vector<std::pair<std::string, std::string>> renamed;
 };
 
 struct EpochPair {

@@ -1,12 +1,18 @@
 #include "monitor/compare.h"
 
+#include <fmt/format.h>
+
+#include <bit>
 #include <set>
 
 #include "core/errors.h"
+#include "core/f_test.h"
 #include "core/text.h"
 #include "monitor/congruence.h"
+#include "monitor/groups.h"
 #include "monitor/stable_points.h"
-#include "monitor/strain.h"
+#include "monitor/strain/field.h"
+#include "monitor/strain/homogeneous.h"
 
 namespace sightline {
 namespace {
@@ -14,7 +20,9 @@ namespace {
 std::vector<std::string> ids_of(const Epoch& epoch) {
   std::vector<std::string> ids;
   ids.reserve(epoch.marks.size());
-  for (const Epoch::Mark& mark : epoch.marks) ids.push_back(mark.id);
+  for (const Epoch::Mark& mark : epoch.marks) {
+    if (!mark.station) ids.push_back(mark.id);
+  }
   std::ranges::sort(ids);
   return ids;
 }
@@ -26,19 +34,9 @@ std::vector<std::string> ids_of(const Difference& difference, const Group& group
   return ids;
 }
 
-void require_targets(const std::vector<std::string>& ids, const Epoch& earlier, const Epoch& later,
-                     const std::string& option) {
-  std::vector<std::string> all;
-  std::ranges::set_union(ids_of(earlier), ids_of(later), std::back_inserter(all));
-  for (const std::string& id : ids) {
-    if (!std::ranges::binary_search(all, id))
-      throw InputError(option, 0, quote(id) + " is a measured target of neither epoch" + did_you_mean(id, all));
-  }
-}
-
 template <typename Predicate>
 Group points_where(const Difference& difference, const Predicate& predicate) {
-  Group group = indices(count(difference.points()));
+  Group group = difference.targets();
   std::erase_if(group, [&](int point) { return !predicate(difference.points()[point]); });
   return group;
 }
@@ -79,8 +77,10 @@ std::vector<std::string> describe_freedoms(const Difference& difference) {
 
 /// Says when the moved points kept their shape too: the observations alone cannot tell which group moved.
 void find_rival(const Difference& difference, int stable_points, Comparison& result) {
-  Group moved = indices(count(result.points));
-  std::erase_if(moved, [&](int point) { return !result.points[point].test.significant; });
+  Group moved;
+  for (int i = 0; i < count(result.points); ++i) {
+    if (result.points[i].test.significant) moved.push_back(difference.targets()[i]);
+  }
   const int least = std::max(3, (stable_points + 1) / 2);
   const Group rival = count(moved) >= least ? largest_stable_group(difference, moved, result.alpha) : Group();
   if (count(rival) < least) return;
@@ -92,7 +92,134 @@ void find_rival(const Difference& difference, int stable_points, Comparison& res
                                  : ", or else the others did; name the points that you trust with --reference"));
 }
 
+Variance chosen_variance(const Epoch& earlier, const Epoch& later, const CompareOptions& options) {
+  if (!options.estimated_variance) return options.variance;
+  const Variance variance = pooled(earlier.variance, later.variance);
+  if (variance.dof == 0 || variance.factor < 1e-12) {
+    throw InputError("--variances", 0,
+                     "neither epoch has residuals to estimate a variance from; for tables of points give --dof");
+  }
+  return variance;
+}
+
+void test_variances(const Difference& difference, Comparison& result) {
+  const Variance& earlier = difference.earlier().variance;
+  const Variance& later = difference.later().variance;
+  result.pooled_variance = pooled(earlier, later);
+  result.variance_test = test_agreement(earlier, later, result.alpha);
+  const auto against_pooled = [&](const ChiSquareTest& test) {
+    return f_test(test.statistic * result.variance.factor, test.dof, result.pooled_variance, result.alpha);
+  };
+  result.global_f_test = against_pooled(result.global_test);
+  if (result.reference_test) result.reference_f_test = against_pooled(*result.reference_test);
+  if (result.variance_test && result.variance_test->significant) {
+    result.warnings.push_back(fmt::format(
+        "the epochs' variances disagree (sigma0 {:.2f} and {:.2f}), so the sigmas of one are wrong or it has a "
+        "blunder, and the tests may not keep their false-alarm rate",
+        std::sqrt(earlier.factor), std::sqrt(later.factor)));
+  }
+}
+
+/// The stable group, or none, and the displacements in its datum, or else in that of all candidates.
+std::pair<Group, Displacements> find_datum(const Difference& difference, const Group& candidates,
+                                           const Comparison& result) {
+  Displacements displacements = difference.in_datum_of(candidates);
+  if (result.common_datum) return {Group(), std::move(displacements)};
+  const std::vector<ChiSquareTest> tests =
+      test_points(difference, displacements, level_for_each(result.alpha, count(difference.targets())), candidates);
+  if (!result.reference_test.value_or(result.global_test).significant &&
+      std::ranges::none_of(candidates, [&](int point) { return tests[point].significant; }))
+    return {candidates, std::move(displacements)};
+  Group stable = largest_stable_group(difference, candidates, result.alpha);
+  if (!stable.empty()) displacements = difference.in_datum_of(stable);
+  return {std::move(stable), std::move(displacements)};
+}
+
+/// The changes of some points, which together have the false-alarm rate of the result.
+std::vector<PointChange> changes_of(const Difference& difference, const Displacements& displacements,
+                                    const Group& group, const Comparison& result) {
+  if (group.empty()) return {};
+  const double level = level_for_each(result.alpha, count(group));
+  const std::vector<ChiSquareTest> tests = test_points(difference, displacements, level, group);
+  std::array<double, 4> forms{kMissing, kMissing, kMissing, kMissing};
+  std::vector<PointChange> changes;
+  changes.reserve(group.size());
+  for (const int point : group) {
+    const CommonPoint& common = difference.points()[point];
+    const int dof = tests[point].dof;
+    if (dof > 0 && !known(forms[dof])) forms[dof] = detectable_form(level, result.power, dof, result.variance.dof);
+    changes.push_back({.id = common.earlier->id,
+                       .axes = common.axes,
+                       .position = common.earlier->position,
+                       .displacement = displacements.vector[point],
+                       .covariance = displacements.covariance[point],
+                       .test = tests[point],
+                       .shared_covariance = displacements.earlier_covariance[point],
+                       .detectable = std::sqrt(forms[dof] * spectrum3(displacements.covariance[point]).values[2])});
+  }
+  return changes;
+}
+
+/// A point that carries the datum drags it along, so only a part of its movement shows as its displacement.
+void allow_for_datum(const DatumChange& datum, int point, PointChange& change) {
+  if (!known(change.detectable) || datum.generators.cols() == 0) return;
+  const Matrix3 shown =
+      Matrix3::Identity() - datum.generators.middleRows<3>(field_row(point))
+                                .lazyProduct(datum.constraints.middleRows<3>(field_row(point)).transpose());
+  const Matrix3 weight = shown.transpose() * pseudo_inverse(change.covariance, 1e-8).inverse * shown;
+  const double least_weight = spectrum3(weight).values[3 - std::popcount(change.axes)];
+  const double form = square(change.detectable) / spectrum3(change.covariance).values[2];
+  change.detectable = change.test.dof == std::popcount(change.axes) ? std::sqrt(form / least_weight) : kMissing;
+}
+
+void explain_datum(const Difference& difference, const Group& reference, const Group& stable, Comparison& result) {
+  if (stable.empty()) {
+    result.warnings.push_back(
+        std::string("no stable group exists among the ") + (reference.empty() ? "" : "reference ") +
+        "points. Displacements are given in the datum of all of them, and do not say which point moved");
+    return;
+  }
+  Group lost;
+  std::ranges::set_difference(reference, stable, std::back_inserter(lost));
+  if (!lost.empty())
+    result.warnings.push_back("reference points that did not stay with the others, and carry no datum: " +
+                              list_names(ids_of(difference, lost)));
+  if (lost.size() >= stable.size())
+    result.warnings.emplace_back(
+        "no more than half of the reference points are stable, and so few can agree by chance; check them against "
+        "points farther away");
+  find_rival(difference, count(stable), result);
+}
+
+void analyse_shapes(const Difference& difference, const Displacements& displacements, const CompareOptions& options,
+                    Comparison& result) {
+  const Group& all = difference.targets();
+  if (options.homogeneous_strain) result.strain = homogeneous_strain(difference, displacements, all, options.alpha);
+  if (result.strain && result.strain->partial)
+    result.warnings.emplace_back(
+        "the points lie in a plane or on a line, so the strain across it is unknown and is given as 0");
+  Group stable;
+  for (int i = 0; i < count(all); ++i) {
+    if (result.points[i].stable) stable.push_back(all[i]);
+  }
+  for (const NamedGroup& named : options.groups) {
+    const std::set<std::string> ids(named.points.begin(), named.points.end());
+    const Group group =
+        points_where(difference, [&](const CommonPoint& point) { return ids.contains(point.earlier->id); });
+    GroupChange& change =
+        result.groups.emplace_back(analyse_group(difference, displacements, group, stable, options.alpha));
+    change.name = named.name;
+    change.points = ids_of(difference, group);
+  }
+  if (count(all) <= options.most_field_points) result.field = strain_field(difference, displacements, options.alpha);
+}
+
 }  // namespace
+
+std::string_view name_of(GroupModel model) {
+  constexpr std::array<std::string_view, 5> kNames{"untested", "still", "rigid", "strain", "irregular"};
+  return kNames[static_cast<int>(model)];
+}
 
 std::vector<std::string> Comparison::moved() const {
   std::vector<std::string> ids;
@@ -116,6 +243,17 @@ bool Comparison::negative() const {
          std::ranges::any_of(points, [&](const PointChange& point) { return point.test.p_value < level; });
 }
 
+void require_targets(const std::vector<std::string>& ids, const Epoch& earlier, const Epoch& later,
+                     const std::string& option) {
+  if (ids.empty()) return;
+  std::vector<std::string> all;
+  std::ranges::set_union(ids_of(earlier), ids_of(later), std::back_inserter(all));
+  for (const std::string& id : ids) {
+    if (!std::ranges::binary_search(all, id))
+      throw InputError(option, 0, quote(id) + " is a measured target of neither epoch" + did_you_mean(id, all));
+  }
+}
+
 Comparison compare(Epoch earlier, Epoch later, const CompareOptions& options) {
   if (earlier.compass.east != later.compass.east || earlier.compass.north != later.compass.north) {
     throw InputError("the epochs have different axes; give both the same axes-xy");
@@ -127,10 +265,13 @@ Comparison compare(Epoch earlier, Epoch later, const CompareOptions& options) {
     std::erase_if(epoch->marks, [&](const Epoch::Mark& mark) { return excluded.contains(mark.id); });
   Freedoms freedoms = options.freedoms;
   for (int k = 0; k < kMotions; ++k) freedoms[k] = freedoms[k] || earlier.freedoms[k] || later.freedoms[k];
-  const Difference difference(earlier, later, freedoms, !options.common_datum);
-  const Group all = indices(count(difference.points()));
+  const Difference difference(earlier, later, freedoms, !options.common_datum,
+                              chosen_variance(earlier, later, options));
+  const Group& all = difference.targets();
 
   Comparison result{.alpha = options.alpha,
+                    .power = options.power,
+                    .variance = difference.variance(),
                     .common_datum = options.common_datum,
                     .freedoms = describe_freedoms(difference),
                     .compass = earlier.compass};
@@ -149,41 +290,27 @@ Comparison compare(Epoch earlier, Epoch later, const CompareOptions& options) {
 
   const Group reference = reference_points(difference, options, result.warnings);
   if (!reference.empty()) result.reference_test = test_congruence(difference, reference, options.alpha);
-  const Group& candidates = reference.empty() ? all : reference;
-  const Group stable = options.common_datum ? Group() : largest_stable_group(difference, candidates, options.alpha);
-  const Displacements displacements = difference.in_datum_of(stable.empty() ? candidates : stable);
-  const std::vector<ChiSquareTest> tests =
-      test_points(difference, displacements, level_for_each(options.alpha, count(all)));
-  for (const int point : all) {
-    const CommonPoint& common = difference.points()[point];
-    result.points.push_back(
-        {common.earlier->id, common.axes, common.earlier->position, displacements.vector[point],
-         displacements.covariance[point], tests[point],
-         options.common_datum ? !tests[point].significant : std::ranges::binary_search(stable, point),
-         std::ranges::binary_search(reference, point)});
+  test_variances(difference, result);
+  const auto [stable, displacements] = find_datum(difference, reference.empty() ? all : reference, result);
+  result.datum_found = options.common_datum || !stable.empty();
+  result.points = changes_of(difference, displacements, all, result);
+  for (int i = 0; i < count(all); ++i) {
+    PointChange& point = result.points[i];
+    point.stable = options.common_datum ? !point.test.significant : std::ranges::binary_search(stable, all[i]);
+    point.reference = std::ranges::binary_search(reference, all[i]);
+    if (point.stable) allow_for_datum(displacements.datum, all[i], point);
   }
+  Group stations;
+  std::ranges::set_difference(indices(count(difference.points())), all, std::back_inserter(stations));
+  result.stations = changes_of(difference, displacements, stations, result);
 
-  if (stable.empty() && !options.common_datum) {
-    result.warnings.push_back(
-        std::string("no stable group exists among the ") + (reference.empty() ? "" : "reference ") +
-        "points. Displacements are given in the datum of all of them, and do not say which point moved");
-  } else if (!options.common_datum) {
-    Group lost;
-    std::ranges::set_difference(reference, stable, std::back_inserter(lost));
-    if (!lost.empty())
-      result.warnings.push_back("reference points that did not stay with the others, and carry no datum: " +
-                                list_names(ids_of(difference, lost)));
-    find_rival(difference, count(stable), result);
-  }
+  if (!options.common_datum) explain_datum(difference, reference, stable, result);
   if (displacements.datum.widened)
     result.warnings.emplace_back(
         "the stable points are too few to hold the datum; all points hold what they leave open");
   if (freedoms[kScale])
     result.warnings.emplace_back("the scale is part of the datum, so a uniform expansion cannot be seen");
-  result.strain = homogeneous_strain(difference, displacements, options.alpha);
-  if (result.strain && result.strain->partial)
-    result.warnings.emplace_back(
-        "the points lie in a plane or on a line, so the strain across it is unknown and is given as 0");
+  analyse_shapes(difference, displacements, options, result);
   return result;
 }
 

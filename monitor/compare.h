@@ -8,6 +8,11 @@
 
 namespace sightline {
 
+struct NamedGroup {
+  std::string name;
+  std::vector<std::string> points;
+};
+
 struct CompareOptions {
   /// Probability of reporting deformation when nothing moved; and, apart from that, of naming any point as moved.
   double alpha = 0.05;
@@ -20,9 +25,23 @@ struct CompareOptions {
   bool common_datum = false;
   /// Motions to allow besides the epochs' own freedoms.
   Freedoms freedoms{};
+  /// Probability that a point's test finds its detectable movement.
+  double power = 0.8;
+  /// Test with the variance pooled from both epochs' residuals (F), not with the a priori one (χ²).
+  bool estimated_variance = false;
+  /// What the a priori variances are multiplied by, unless they are estimated.
+  Variance variance;
+  std::vector<NamedGroup> groups;
+  /// The strain field costs six solves a point, so it is left out above this many points.
+  int most_field_points = 0;
+  bool homogeneous_strain = true;
 };
 
-/// Tells whether and where two uncorrelated epochs differ, with their full a priori covariances.
+/// Throws InputError, in the name of `option`, for an id that neither epoch has as a target.
+void require_targets(const std::vector<std::string>& ids, const Epoch& earlier, const Epoch& later,
+                     const std::string& option);
+
+/// Tells whether and where two uncorrelated epochs differ, with their full covariances.
 /// Throws InputError for an unknown point, and GeometryError if they share too few points to be tested.
 Comparison compare(Epoch earlier, Epoch later, const CompareOptions& options = {});
 

@@ -19,7 +19,9 @@ Matrix reduce_first(const Matrix& products, int size);
 /// as the group has coordinates, less the freedoms.
 ChiSquareTest test_congruence(const Difference& difference, const Group& group, double alpha);
 
-/// The test of one displacement against its own covariance, at the level `alpha`.
-std::vector<ChiSquareTest> test_points(const Difference& difference, const Displacements& displacements, double alpha);
+/// The test of one displacement against its own covariance, at the level `alpha`. There is an entry for each common
+/// point, and those of the group are filled in.
+std::vector<ChiSquareTest> test_points(const Difference& difference, const Displacements& displacements, double alpha,
+                                       const Group& group);
 
 }  // namespace sightline

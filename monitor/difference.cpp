@@ -4,6 +4,7 @@
 
 #include "core/ellipsoid.h"
 #include "core/errors.h"
+#include "core/f_test.h"
 #include "core/text.h"
 
 namespace sightline {
@@ -42,12 +43,14 @@ std::string some_ids(const Epoch& epoch) {
 
 }  // namespace
 
-Difference::Difference(const Epoch& earlier, const Epoch& later, const Freedoms& freedoms, bool transform)
+Difference::Difference(const Epoch& earlier, const Epoch& later, const Freedoms& freedoms, bool transform,
+                       const Variance& variance)
     : earlier_(earlier),
       later_(later),
       freedoms_(freedoms),
       transform_(transform),
-      spatial_(earlier.spatial && later.spatial) {
+      spatial_(earlier.spatial && later.spatial),
+      variance_(variance) {
   std::unordered_map<std::string_view, const Epoch::Mark*> by_id;
   for (const Epoch::Mark& mark : later.marks) by_id.emplace(mark.id, &mark);
   Vector3 members = Vector3::Zero();
@@ -55,11 +58,12 @@ Difference::Difference(const Epoch& earlier, const Epoch& later, const Freedoms&
     const auto found = by_id.find(mark.id);
     const Axes axes = found == by_id.end() ? 0 : mark.axes & found->second->axes;
     if (axes == 0) continue;
+    if (!mark.station && !found->second->station) targets_.push_back(count(points_));
     points_.push_back({&mark, found->second, axes});
     centre_ += restricted(mark.position, axes);
     members += restricted(Vector3::Ones(), axes);
   }
-  if (points_.empty()) {
+  if (targets_.empty()) {
     throw GeometryError("the epochs have no measured target in common: the first has " + some_ids(earlier) +
                         "; the second has " + some_ids(later));
   }
@@ -73,6 +77,10 @@ Difference::Difference(const Epoch& earlier, const Epoch& later, const Freedoms&
   if (std::ranges::none_of(points_, [](const CommonPoint& point) { return point.axes == kSpace; })) {
     spatial_ = freedoms_[kFirstRotation] = freedoms_[kFirstRotation + 1] = false;
   }
+}
+
+ChiSquareTest Difference::test(double form, int dof, double alpha) const {
+  return quadratic_form_test(std::max(0.0, form), dof, variance_.dof, alpha);
 }
 
 MotionMatrix Difference::motions_of(int point, const Freedoms& motions, Axes axes) const {
@@ -139,14 +147,20 @@ Similarity Difference::align(const Group& group) const {
   return motion;
 }
 
-Matrix Difference::covariance_times(const Similarity& motion, const Matrix& fields) const {
-  Matrix result(fields.rows(), fields.cols());
+std::array<Matrix, 2> Difference::covariances_times(const Similarity& motion, const Matrix& fields) const {
+  std::array<Matrix, 2> parts{variance_.factor * fields, variance_.factor * fields};
   for (int k = 0; k < columns(fields); ++k) {
-    result.col(k) =
-        epoch_covariance_times(*earlier_.system, points_, &CommonPoint::earlier, Matrix3::Identity(), fields.col(k)) +
-        epoch_covariance_times(*later_.system, points_, &CommonPoint::later, linear_part(motion), fields.col(k));
+    parts[0].col(k) =
+        epoch_covariance_times(*earlier_.system, points_, &CommonPoint::earlier, Matrix3::Identity(), parts[0].col(k));
+    parts[1].col(k) =
+        epoch_covariance_times(*later_.system, points_, &CommonPoint::later, linear_part(motion), parts[1].col(k));
   }
-  return result;
+  return parts;
+}
+
+Matrix Difference::covariance_times(const Similarity& motion, const Matrix& fields) const {
+  const std::array<Matrix, 2> parts = covariances_times(motion, fields);
+  return parts[0] + parts[1];
 }
 
 Matrix3 Difference::linear_part(const Similarity& motion) const {
@@ -159,25 +173,30 @@ Displacements Difference::in_datum_of(const Group& group) const {
   const Group all = indices(count(points_));
   Vector chosen = Vector::Zero(field_row(count(all)));
   for (const int point : group) chosen.segment<3>(field_row(point)).setOnes();
+  Vector others = Vector::Zero(chosen.size());
+  for (const int point : targets_) others.segment<3>(field_row(point)).setOnes();
   Displacements result;
-  result.datum =
-      inner_constraints(motion_fields(all, transform_ ? freedoms_ : Freedoms{}), chosen, Vector::Ones(chosen.size()));
-  result.motion = align(result.datum.widened ? all : group);
+  result.datum = inner_constraints(motion_fields(targets_, transform_ ? freedoms_ : Freedoms{}), chosen, others);
+  result.motion = align(result.datum.widened ? targets_ : group);
 
   Vector field(chosen.size());
   for (const int point : all) field.segment<3>(field_row(point)) = displacement(point, result.motion);
   field = result.datum.apply(field);
   const Matrix& generators = result.datum.generators;
-  const Matrix pulled = covariance_times(result.motion, result.datum.constraints);
-  const Matrix update = pulled - product(generators, inner_product(result.datum.constraints, pulled)) / 2;
+  std::array<Matrix, 2> updates = covariances_times(result.motion, result.datum.constraints);
+  for (Matrix& update : updates) update -= product(generators, inner_product(result.datum.constraints, update)) / 2;
   const Matrix3 turn = linear_part(result.motion);
   for (const int point : all) {
     const Vector3 mask = restricted(Vector3::Ones(), points_[point].axes);
-    const Matrix3 own = points_[point].earlier->covariance + turn * points_[point].later->covariance * turn.transpose();
-    const Matrix3 change =
-        generators.middleRows<3>(field_row(point)).lazyProduct(update.middleRows<3>(field_row(point)).transpose());
+    const auto transformed = [&](const Matrix3& own, const Matrix& update) {
+      const Matrix3 change =
+          generators.middleRows<3>(field_row(point)).lazyProduct(update.middleRows<3>(field_row(point)).transpose());
+      return Matrix3(mask.asDiagonal() * (variance_.factor * own - change - change.transpose()) * mask.asDiagonal());
+    };
     result.vector.emplace_back(field.segment<3>(field_row(point)));
-    result.covariance.emplace_back(mask.asDiagonal() * (own - change - change.transpose()) * mask.asDiagonal());
+    result.earlier_covariance.push_back(transformed(points_[point].earlier->covariance, updates[0]));
+    result.covariance.emplace_back(result.earlier_covariance.back() +
+                                   transformed(turn * points_[point].later->covariance * turn.transpose(), updates[1]));
   }
   return result;
 }

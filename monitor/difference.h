@@ -22,6 +22,8 @@ struct Displacements {
   Similarity motion;
   std::vector<Vector3> vector;
   std::vector<Matrix3> covariance;
+  /// The part of it that comes from the earlier epoch.
+  std::vector<Matrix3> earlier_covariance;
   DatumChange datum;
 };
 
@@ -30,9 +32,15 @@ class Difference {
  public:
   /// With `transform` the epochs may differ by the `freedoms`; without, they share a datum and are left where they are.
   /// Keeps references to both. Throws GeometryError if they have no target in common.
-  Difference(const Epoch& earlier, const Epoch& later, const Freedoms& freedoms, bool transform);
+  /// Every covariance is multiplied by the factor of `variance`, and every test allows for its degrees of freedom.
+  Difference(const Epoch& earlier, const Epoch& later, const Freedoms& freedoms, bool transform,
+             const Variance& variance = {});
 
   const std::vector<CommonPoint>& points() const { return points_; }
+  /// The points that are more than the place of an instrument.
+  const Group& targets() const { return targets_; }
+  const Variance& variance() const { return variance_; }
+  ChiSquareTest test(double form, int dof, double alpha) const;
   const Epoch& earlier() const { return earlier_; }
   const Epoch& later() const { return later_; }
   const Freedoms& freedoms() const { return freedoms_; }
@@ -58,6 +66,8 @@ class Difference {
   Matrix covariance_times(const Similarity& motion, const Matrix& fields) const;
 
  private:
+  /// The parts of `covariance_times` from the earlier and from the later epoch.
+  std::array<Matrix, 2> covariances_times(const Similarity& motion, const Matrix& fields) const;
   MotionMatrix motions_of(int point, const Freedoms& motions, Axes axes) const;
   /// Combinations of the motions that are orthonormal over a group.
   Matrix motion_basis(const Group& group, const Freedoms& motions, Axes axes) const;
@@ -67,7 +77,9 @@ class Difference {
   Freedoms freedoms_;
   bool transform_;
   bool spatial_;
+  Variance variance_;
   std::vector<CommonPoint> points_;
+  Group targets_;
   Vector3 centre_ = Vector3::Zero();
   std::vector<Vector3> offsets_;
   double radius_ = 1;

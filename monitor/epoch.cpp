@@ -92,19 +92,22 @@ Network release_control(Network network) {
   return network;
 }
 
-Epoch epoch_of(const Solution& solution) {
+Epoch epoch_of(const Solution& solution, bool with_stations) {
   const Precision& precision = *solution.precision;
   Epoch epoch{.system = {solution.precision, &precision.system},
               .free = precision.defect.size() > 0,
+              .constraints = precision.defect.size(),
               .spatial = precision.defect.spatial,
-              .compass = solution.network.compass};
+              .compass = solution.network.compass,
+              .variance = Variance::of(solution.summary.vtpv, solution.summary.dof)};
   for (int k = 0; k < kMotions; ++k) epoch.freedoms[k] = precision.defect.involves(k);
   for (int point = 0; point < count(solution.points); ++point) {
     const PointResult& result = solution.points[point];
-    if (!result.sighted || result.adjusted == 0) continue;
+    if (!(result.sighted || with_stations) || result.adjusted == 0) continue;
     epoch.marks.push_back(
         mark_of(solution.network.points[point], result.adjusted, precision.position[point] + precision.earth.origin()));
     epoch.marks.back().columns = precision.layout.point[point];
+    epoch.marks.back().station = !result.sighted;
   }
   fill_covariances(epoch);
   return epoch;
@@ -145,12 +148,16 @@ Epoch epoch_of(const Network& table, const std::vector<double>& covariance, cons
     regularise(epoch.marks, freedoms, measured);
     add_correlated_rows(table, measured, design);
   }
+  set_system(epoch, std::move(design));
+  return epoch;
+}
+
+void set_system(Epoch& epoch, Design design) {
   NormalEquations normal(design);
   normal.factor(design);
   const Matrix none(design.columns(), 0);
   epoch.system = std::make_shared<LinearSystem>(LinearSystem{std::move(design), std::move(normal), {none, none}});
   fill_covariances(epoch);
-  return epoch;
 }
 
 }  // namespace sightline

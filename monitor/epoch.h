@@ -6,6 +6,7 @@
 
 #include "adjust/precision.h"
 #include "adjust/solution.h"
+#include "monitor/variance.h"
 
 namespace sightline {
 
@@ -30,6 +31,8 @@ struct Epoch {
     /// Declared a reference point; fixed or weighted in the input.
     bool reference = false;
     bool held = false;
+    /// The place of an instrument that nobody sights. It is tested apart, and has no part in any other test.
+    bool station = false;
   };
 
   std::vector<Mark> marks;
@@ -38,20 +41,26 @@ struct Epoch {
   Freedoms freedoms{};
   /// The system is regular only by minimal constraints.
   bool free = false;
+  /// How many of the design's last rows those are.
+  int constraints = 0;
   /// Heights and plan were measured together, so a scale acts on both.
   bool spatial = true;
   Compass compass;
+  Variance variance;
 };
 
 /// The network with its fixed and weighted points set free, since whether they stayed is the question.
 Network release_control(Network network);
 
-/// The targets of an adjustment. A station that nobody sights is none.
-Epoch epoch_of(const Solution& solution);
+/// The targets of an adjustment. A station that nobody sights is none, and is added only `with_stations`.
+Epoch epoch_of(const Solution& solution, bool with_stations = false);
 
 /// The points of a table, with their sigmas or else with `covariance`: row by row, over the given coordinates of
 /// each point in turn. A singular covariance, as a free network has, needs `freedoms` that cover its defect.
 /// Throws InputError for missing sigmas and for a matrix that is no covariance.
 Epoch epoch_of(const Network& table, const std::vector<double>& covariance, const Freedoms& freedoms);
+
+/// Factors a regular design as the epoch's system, and gives the marks their covariances.
+void set_system(Epoch& epoch, Design design);
 
 }  // namespace sightline

@@ -20,7 +20,7 @@ class GroupSearch {
       : difference_(difference),
         candidates_(candidates),
         alpha_(alpha),
-        point_alpha_(level_for_each(alpha, count(difference.points()))) {
+        point_alpha_(level_for_each(alpha, count(difference.targets()))) {
     const bool level_only =
         std::ranges::all_of(difference.points(), [](const CommonPoint& point) { return point.axes == kHeight; });
     smallest_ = level_only ? 2 : 3;
@@ -52,7 +52,8 @@ class GroupSearch {
 
   Judgement judge(const Group& group) const {
     Judgement judgement;
-    for (const ChiSquareTest& test : test_points(difference_, difference_.in_datum_of(group), point_alpha_)) {
+    for (const ChiSquareTest& test :
+         test_points(difference_, difference_.in_datum_of(group), point_alpha_, candidates_)) {
       judgement.excess.push_back(test.dof > 0 ? test.statistic / test.critical : 0);
     }
     judgement.stable = std::ranges::all_of(group, [&](int point) { return judgement.excess[point] <= 1; }) &&
@@ -110,7 +111,7 @@ class GroupSearch {
     weight.reserve(rough.covariance.size());
     for (const Matrix3& covariance : rough.covariance)
       weight.emplace_back((covariance + 0.02 * covariance.trace() * Matrix3::Identity()).inverse());
-    const double limit = chi_square_limit(point_alpha_, 3);
+    const double limit = quadratic_form_limit(point_alpha_, 3, difference_.variance().dof);
     std::set<Group> found;
     for (Group group :
          sample_subsets(count(candidates_), sample_size_, std::clamp(1000000 / count(candidates_), 30, kMostSamples))) {

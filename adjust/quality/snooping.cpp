@@ -72,11 +72,14 @@ void reject_gross_blunders(const Survey& survey, Fit& fit, double scale) {
   converge_or_fail(survey, fit, Loss::squared);
 }
 
+double snooping_limit(const AdjustOptions& options, int rows) {
+  return known(options.snoop_limit) ? options.snoop_limit
+                                    : normal_limit(std::min(options.alpha_w, level_for_each(options.alpha, rows)));
+}
+
 Snooping snoop(const Survey& survey, Fit& fit) {
   const AdjustOptions& options = survey.options;
-  const double stated = known(options.snoop_limit)
-                            ? options.snoop_limit
-                            : normal_limit(std::min(options.alpha_w, level_for_each(options.alpha, fit.rows())));
+  const double stated = snooping_limit(options, fit.rows());
   // An observation is taken back at most twice, so the loop ends.
   std::vector<int> returns(survey.network.observations.size(), 0);
   while (true) {

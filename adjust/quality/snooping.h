@@ -8,6 +8,9 @@ namespace sightline {
 /// converges by least squares on the rest. Gross blunders would otherwise smear over their neighbours.
 void reject_gross_blunders(const Survey& survey, Fit& fit, double scale);
 
+/// The |w| above which one of `rows` observations is rejected, if the sigmas are right.
+double snooping_limit(const AdjustOptions& options, int rows);
+
 struct Snooping {
   /// |w| above this is rejected.
   double limit = 0;

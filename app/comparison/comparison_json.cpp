@@ -1,3 +1,5 @@
+#include "app/comparison/comparison_json.h"
+
 #include "app/comparison/comparison_output.h"
 #include "app/output/json_parts.h"
 
@@ -11,7 +13,9 @@ void write_strain(JsonWriter& json, const Strain& strain) {
   json.key("principal").array(strain.principal);
   json.key("sigma_principal").array(strain.principal_sigma);
   write_matrix(json.key("principal_axes"), Matrix(strain.axes.transpose()));
+  json.key("sigma_principal_axes").array(strain.axis_sigma);
   write_estimate(json, "dilatation", strain.dilatation);
+  write_estimate(json, "shear", strain.shear);
   if (strain.rotation.size() == 1) {
     write_estimate(json, "rotation", {strain.rotation[0], strain.rotation_sigma[0]});
   } else {
@@ -22,6 +26,61 @@ void write_strain(JsonWriter& json, const Strain& strain) {
   json.key("shape_test").object([&] { write_test(json, strain.shape_test, "significant"); });
 }
 
+void write_fitted_strain(JsonWriter& json, const std::optional<Strain>& strain) {
+  if (!strain) return json.null();
+  json.object([&] {
+    write_strain(json, *strain);
+    json.key("misfit").object([&] { write_test(json, strain->misfit, "significant"); });
+  });
+}
+
+void write_f_test(JsonWriter& json, const std::optional<FTest>& test, std::string_view verdict) {
+  if (!test) return json.null();
+  json.object([&] {
+    write_test(json, {test->statistic, test->dof, test->critical, test->p_value, test->significant}, verdict);
+    json.field("variance_dof", test->variance_dof);
+  });
+}
+
+void write_congruence(JsonWriter& json, const ChiSquareTest& test, const std::optional<FTest>& f_test) {
+  json.object([&] {
+    write_test(json, test, "deformed");
+    write_f_test(json.key("f_test"), f_test, "deformed");
+  });
+}
+
+void write_group(JsonWriter& json, const GroupChange& group) {
+  json.field("name", group.name);
+  json.key("points").array(group.points);
+  json.field("model", name_of(group.model));
+  write_vector(json.key("centre"), group.centre, group.axes);
+  write_vector(json.key("shift"), group.shift, group.axes);
+  write_vector(json.key("sigma_shift"), group.shift_sigma, group.axes);
+  if (group.axes == kSpace) {
+    json.key("rotation").array(group.rotation);
+    json.key("sigma_rotation").array(group.rotation_sigma);
+  } else {
+    write_estimate(json, "rotation", {group.rotation.z(), group.rotation_sigma.z()});
+  }
+  json.key("motion_test").object([&] { write_test(json, group.motion_test, "significant"); });
+  json.key("rigid_misfit").object([&] { write_test(json, group.rigid_misfit, "significant"); });
+  write_fitted_strain(json.key("strain"), group.strain);
+}
+
+void write_field(JsonWriter& json, const Comparison& comparison, const StrainField& field) {
+  json.field("dimensions", field.dimensions);
+  json.field("surface", field.surface);
+  json.key("cells").objects(field.cells, [&](const StrainCell& cell) {
+    json.key("points").array(cell.corners, [&](int corner) { json.value(comparison.points[corner].id); });
+    write_vector(json.key("centre"), cell.centre, rows(cell.strain.tensor) == 3 ? kSpace : kPlan);
+    json.field("quality", cell.quality);
+    json.field("sliver", cell.sliver);
+    write_strain(json, cell.strain);
+  });
+}
+
+}  // namespace
+
 void write_point(JsonWriter& json, const PointChange& point) {
   json.field("id", point.id);
   write_axes(json.key("axes"), point.axes);
@@ -29,11 +88,31 @@ void write_point(JsonWriter& json, const PointChange& point) {
   write_vector(json.key("displacement"), point.displacement, point.axes);
   write_vector(json.key("sigma"), sigmas_of(point.covariance, point.axes), point.axes);
   write_test(json, point.test, "moved");
+  json.field("detectable", point.detectable);
   json.field("reference", point.reference);
-  write_uncertainty(json, point.covariance, point.axes);
 }
 
-}  // namespace
+void write_tests(JsonWriter& json, const Comparison& comparison) {
+  json.key("variance").object([&] {
+    json.field("applied_factor", comparison.variance.factor);
+    json.field("estimated", comparison.variance.dof > 0);
+    json.field("pooled_factor", comparison.pooled_variance.dof > 0 ? comparison.pooled_variance.factor : kMissing);
+    json.field("dof", comparison.pooled_variance.dof);
+    write_f_test(json.key("agreement_test"), comparison.variance_test, "disagree");
+  });
+  write_congruence(json.key("global_test"), comparison.global_test, comparison.global_f_test);
+  json.key("reference_test");
+  comparison.reference_test ? write_congruence(json, *comparison.reference_test, comparison.reference_f_test)
+                            : json.null();
+  json.field("datum_found", comparison.datum_found);
+}
+
+void write_shapes(JsonWriter& json, const Comparison& comparison) {
+  write_fitted_strain(json.key("strain"), comparison.strain);
+  json.key("groups").objects(comparison.groups, [&](const GroupChange& group) { write_group(json, group); });
+  json.key("strain_field");
+  comparison.field ? json.object([&] { write_field(json, comparison, *comparison.field); }) : json.null();
+}
 
 void write_json(const EpochPair& pair, Output& out) {
   const Comparison& comparison = pair.comparison;
@@ -44,6 +123,7 @@ void write_json(const EpochPair& pair, Output& out) {
     json.key("files").array(pair.files);
     json.key("warnings").array(comparison.warnings);
     json.field("alpha", comparison.alpha);
+    json.field("power", comparison.power);
     json.field("common_datum", comparison.common_datum);
     json.key("freedoms").array(comparison.freedoms);
     json.key("epochs").objects(std::array{0, 1}, [&](int index) {
@@ -51,18 +131,17 @@ void write_json(const EpochPair& pair, Output& out) {
       json.field("input", pair.paths[index]);
       solution ? json.key("summary").object([&] { write_summary(json, *solution); }) : json.key("summary").null();
     });
-    json.key("global_test").object([&] { write_test(json, comparison.global_test, "deformed"); });
-    json.key("reference_test");
-    comparison.reference_test ? json.object([&] { write_test(json, *comparison.reference_test, "deformed"); })
-                              : json.null();
+    write_tests(json, comparison);
     json.key("stable").array(comparison.stable());
     json.key("moved").array(comparison.moved());
     json.key("rival").array(comparison.rival);
     json.key("only_earlier").array(comparison.only_earlier);
     json.key("only_later").array(comparison.only_later);
-    json.key("points").objects(comparison.points, [&](const PointChange& point) { write_point(json, point); });
-    json.key("strain");
-    comparison.strain ? json.object([&] { write_strain(json, *comparison.strain); }) : json.null();
+    json.key("points").objects(comparison.points, [&](const PointChange& point) {
+      write_point(json, point);
+      write_uncertainty(json, point.covariance, point.axes);
+    });
+    write_shapes(json, comparison);
   });
 }
 

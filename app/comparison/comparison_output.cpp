@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "app/adjustment/adjustment_output.h"
+#include "app/comparison/shape_sheets.h"
 #include "core/lists.h"
 #include "core/text.h"
 
@@ -53,13 +54,15 @@ Sheet displacements(const Comparison& comparison) {
                  point.test.significant ? "MOVED"
                  : point.stable         ? "stable"
                                         : "not significant",
-                 point.reference ? "reference" : ""};
+                 point.reference ? "reference" : "",
+                 point.detectable};
   };
   return {"displacements",
           "Displacements, later minus earlier",
           fmt::format("Moved points first. A point moved if its test value T is above the limit, which is set so that "
-                      "the chance of naming any still point is {:g} %.",
-                      100 * comparison.alpha),
+                      "the chance of naming any still point is {:g} %. A movement of the detectable size is found with "
+                      "a chance of {:g} %, whatever its direction.",
+                      100 * comparison.alpha, 100 * comparison.power),
           {{"id", "point"},
            {"dx", "dx", fine_length},
            {"dy", "dy", fine_length},
@@ -72,34 +75,28 @@ Sheet displacements(const Comparison& comparison) {
            {"critical", "limit", number},
            {"p_value", "p", probability, Detail::report},
            {"verdict", "verdict"},
-           {"role", "role"}},
+           {"role", "role"},
+           {"detectable", "detectable", fine_length}},
           count(order),
           row,
           std::clamp(count(comparison.moved()), 40, 200)};
 }
 
-Sheet strain_sheet(const std::optional<Strain>& found) {
-  std::vector<Cells> all;
-  const auto add = [&](const std::string& name, double value, double sigma) { all.push_back({name, value, sigma}); };
-  if (found) {
-    const int size = rows(found->tensor);
-    for (int i = 0; i < size; ++i) {
-      for (int j = i; j < size; ++j)
-        add(fmt::format("e{}{}", "xyz"[i], "xyz"[j]), found->tensor(i, j), found->sigma(i, j));
-    }
-    for (int i = 0; i < size; ++i)
-      add(fmt::format("principal {}", i + 1), found->principal[i], found->principal_sigma[i]);
-    add("dilatation", found->dilatation.value, found->dilatation.sigma);
-    for (int i = 0; i < rows(found->rotation); ++i)
-      add(fmt::format("rotation about {}", "xyz"[size == 2 ? 2 : i]), found->rotation[i], found->rotation_sigma[i]);
+void add_variance_facts(const Comparison& comparison, Document& document) {
+  const auto as_chi_square = [](const FTest& test) {
+    return ChiSquareTest{test.statistic, test.dof, test.critical, test.p_value, test.significant};
+  };
+  if (const std::optional<FTest>& test = comparison.global_f_test) {
+    document.facts.emplace_back(
+        "F test", describe(as_chi_square(*test), "deformed", "congruent") +
+                      fmt::format(" (pooled sigma0 {:.3f} on {})", std::sqrt(comparison.pooled_variance.factor),
+                                  test->variance_dof));
   }
-  return {"strain",
-          "Homogeneous strain",
-          "One tensor for all common points, so it means little when only a few of them moved. Extension is positive; "
-          "a rotation of 1 ppm is 1 microradian, anticlockwise.",
-          {{"quantity", "quantity"}, {"value", "value", strain}, {"sigma", "sigma", strain}},
-          count(all),
-          [all](int index) { return all[index]; }};
+  if (const std::optional<FTest>& test = comparison.variance_test) {
+    document.facts.emplace_back(
+        "Variances", fmt::format("their ratio is {:.2f} against {:.2f}: they {}", test->statistic, test->critical,
+                                 test->significant ? "DISAGREE" : "agree"));
+  }
 }
 
 Document document_of(const EpochPair& pair) {
@@ -107,7 +104,8 @@ Document document_of(const EpochPair& pair) {
   Document document{.title = "Comparison of " + pair.paths[0] + " and " + pair.paths[1],
                     .headline = headline_of(comparison),
                     .warnings = comparison.warnings,
-                    .sheets = {displacements(comparison), strain_sheet(comparison.strain)},
+                    .sheets = {displacements(comparison), strain_sheet(comparison.strain), group_sheet(comparison),
+                               field_sheet(comparison)},
                     .inputs = pair.files};
   document.verdict = comparison.negative() ? Verdict::bad : comparison.moved().empty() ? Verdict::good : Verdict::open;
   auto& facts = document.facts;
@@ -117,7 +115,10 @@ Document document_of(const EpochPair& pair) {
                        solution ? brief(solution->summary) : "coordinates");
   }
   facts.emplace_back("Global test", describe(comparison.global_test, "deformed", "congruent") +
-                                        fmt::format(" (chi-square at {:g} %)", 100 * comparison.alpha));
+                                        fmt::format(" ({} at {:g} %)",
+                                                    comparison.variance.dof > 0 ? "estimated variance," : "chi-square",
+                                                    100 * comparison.alpha));
+  add_variance_facts(comparison, document);
   if (comparison.reference_test)
     facts.emplace_back("Reference points", describe(*comparison.reference_test, "not all stable", "stable"));
   const std::vector<std::string> stable = comparison.stable();
@@ -133,6 +134,7 @@ Document document_of(const EpochPair& pair) {
     facts.emplace_back("Strain test", describe(comparison.strain->test, "significant", "not significant"));
     facts.emplace_back("Shape alone", describe(comparison.strain->shape_test, "significant", "not significant"));
   }
+  if (comparison.field) facts.emplace_back("Strain field", describe_field(*comparison.field));
   if (!comparison.only_earlier.empty()) facts.emplace_back("Only earlier", list_names(comparison.only_earlier));
   if (!comparison.only_later.empty()) facts.emplace_back("Only later", list_names(comparison.only_later));
   return document;
@@ -141,7 +143,7 @@ Document document_of(const EpochPair& pair) {
 PlanView plan_of(const Comparison& comparison, const Style& style) {
   PlanView view{.compass = comparison.compass,
                 .ellipse_meaning = fmt::format("{:g} % ellipse of no movement", 100 * (1 - comparison.alpha))};
-  const double factor = chi_square_limit(comparison.alpha, 2);
+  const double factor = quadratic_form_limit(comparison.alpha, 2, comparison.variance.dof);
   for (const PointChange& point : comparison.points) {
     using Symbol = PlanView::Symbol;
     if ((point.axes & kPlan) != kPlan) continue;

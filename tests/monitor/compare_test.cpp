@@ -6,6 +6,7 @@
 #include "adjust/adjust.h"
 #include "app/pipeline.h"
 #include "core/lists.h"
+#include "tests/monitor/epochs.h"
 #include "tests/support/checks.h"
 #include "tests/support/files.h"
 
@@ -15,16 +16,6 @@ namespace {
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
-
-Epoch table_epoch(const std::vector<Vector3>& positions, double sigma, const Freedoms& freedoms) {
-  Network table{.files = {"table"}};
-  for (const Vector3& position : positions) {
-    table.points.push_back({.id = fmt::format("P{}", table.points.size()),
-                            .given = {position.x(), position.y(), position.z()},
-                            .sigma = {sigma, sigma, sigma}});
-  }
-  return epoch_of(table, {}, freedoms);
-}
 
 Comparison worked_example(double first_sigma) {
   const std::vector<Vector3> first{{1234.123, 2134.453, kMissing},
@@ -98,35 +89,6 @@ TEST(Compare, TheWallCrownWithFullCovariances) {
   EXPECT_THAT(result.moved(), IsEmpty());
 }
 
-struct Site {
-  int targets = 14;
-  double tilt = kMissing;
-  bool scaled = true;
-};
-
-/// The same targets for a seed, but other stations and noise in each epoch, and so another frame.
-Simulation survey(unsigned s, int epoch, const Site& site,
-                  const std::function<Vector3(int, const Vector3&)>& displacement = {}) {
-  Simulation layout(s);
-  Simulation scene(s * 2 + epoch + 5000000);
-  for (int i = 0; i < site.targets; ++i) {
-    const Vector3 place = layout.in_box({-2, -2, -1}, {2, 2, 1});
-    scene.point(fmt::format("T{}", i), place + (displacement ? displacement(i, place) : Vector3::Zero()));
-  }
-  for (int k = 0; k < 3; ++k) {
-    const double bearing = 2.1 * k + scene.uniform(0, 0.8);
-    const int station = scene.station(fmt::format("S{}", k),
-                                      {6 * std::sin(bearing), 6 * std::cos(bearing), scene.uniform(-1, 1)}, site.tilt);
-    for (int i = 0; i < site.targets; ++i) scene.sight(station, i);
-  }
-  for (int bar = 0; site.scaled && bar < 2; ++bar) scene.scale_bar(2 * bar, 2 * bar + 1);
-  return scene;
-}
-
-Comparison compare_scenes(const Simulation& earlier, const Simulation& later, const CompareOptions& options = {}) {
-  return compare(epoch_of(adjust(earlier.network)), epoch_of(adjust(later.network)), options);
-}
-
 TEST(Compare, TestsKeepTheirFalseAlarmRate) {
   constexpr int kRuns = 600;
   std::array<int, 3> global_points_strain{};
@@ -170,7 +132,7 @@ TEST(Compare, TheGlobalStatisticIsTheRiseInVtpvOfAJointAdjustment) {
 TEST(Compare, NamesThePointsThatMovedEvenWhenSeveralMovedTogether) {
   int exact = 0;
   for (int run = 0; run < 60; ++run) {
-    const Site site{.tilt = run % 2 == 0 ? kMissing : 0.3};
+    const SurveyPlan site{.tilt = run % 2 == 0 ? kMissing : 0.3};
     const Vector3 together = (run % 3 == 0 ? 0.05 : 4e-4) * Simulation(seed(run)).unit_vector();
     const auto moves = [&](int i, const Vector3&) {
       return i >= 10 ? together : i == 5 ? Vector3(0, 0, 3e-4) : Vector3::Zero();

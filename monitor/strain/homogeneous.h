@@ -5,9 +5,9 @@
 
 namespace sightline {
 
-/// Fits the strain tensor by generalised least squares with the full covariance of the displacements. It does not
+/// Fits a group's strain tensor by generalised least squares with the full covariance of the displacements. It does not
 /// depend on the datum. The points' rigid motion is taken off exactly first, so a large rotation gives no strain.
-std::optional<Strain> homogeneous_strain(const Difference& difference, const Displacements& displacements,
+std::optional<Strain> homogeneous_strain(const Difference& difference, const Displacements& displacements, Group group,
                                          double alpha);
 
 }  // namespace sightline

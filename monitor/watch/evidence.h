@@ -1,0 +1,80 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/numbers.h"
+
+namespace sightline {
+
+enum class Rule : std::uint8_t {
+  movement,
+  body,
+  creep,
+  displacement,
+  velocity,
+  strain,
+  reference,
+  station,
+  lost_target,
+  silent_instrument,
+  no_verdict,
+  late_epoch,
+  full_disk,
+  test,
+};
+
+struct RuleTraits {
+  std::string_view name;
+  /// The coarser class that receivers route by.
+  std::string_view kind;
+  /// It rests on a comparison with the reference, and so is confirmed by measuring again.
+  bool measured;
+};
+
+inline constexpr auto kRuleTraits = std::to_array<RuleTraits>({
+    {"movement", "deformation", true},
+    {"body", "deformation", true},
+    {"creep", "deformation", true},
+    {"displacement", "limit", true},
+    {"velocity", "limit", true},
+    {"strain", "limit", true},
+    {"reference", "reference", true},
+    {"station", "station", true},
+    {"lost_target", "target", false},
+    {"silent_instrument", "instrument", false},
+    {"no_verdict", "analysis", false},
+    {"late_epoch", "schedule", false},
+    {"full_disk", "disk", false},
+    {"test", "test", false},
+});
+
+constexpr const RuleTraits& traits(Rule rule) { return kRuleTraits[static_cast<int>(rule)]; }
+
+enum class Severity : std::uint8_t { none, warning, alarm };
+
+constexpr std::string_view name_of(Severity severity) {
+  return std::array<std::string_view, 3>{"none", "warning", "alarm"}[static_cast<int>(severity)];
+}
+
+/// What one look says about one rule for one subject. Without evidence, nothing changes.
+struct Evidence {
+  Rule rule = Rule::movement;
+  /// A point, a station or a group; empty for the whole site.
+  std::string subject;
+  /// What it proves by itself; and the most that it leaves plausible, which is enough to confirm or to keep an alert.
+  Severity proven = Severity::none;
+  Severity plausible = Severity::none;
+  /// The rest is filled in only if something is plausible.
+  std::vector<std::string> points;
+  std::string text;
+  /// In metres, metres a second or as a ratio.
+  double value = kMissing;
+  double sigma = kMissing;
+  double limit = kMissing;
+};
+
+}  // namespace sightline

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "monitor/comparison.h"
+#include "monitor/watch/tracker.h"
+
+namespace sightline {
+
+/// All that one monitored epoch showed, as plain data.
+struct Findings {
+  std::int64_t epoch = 0;
+  double time = kMissing;
+  /// The stations that gave readings, and those that were asked and gave none.
+  std::vector<std::string> answered;
+  std::vector<std::string> silent;
+  /// The targets that were read, and those that a working instrument was asked for and nobody read.
+  std::vector<std::string> seen;
+  std::vector<std::string> lost;
+  /// The readings that screening put aside, in words.
+  std::vector<std::string> rejected;
+  /// Of the adjustment; or of the two faces, if that says more.
+  Variance variance;
+
+  /// Why there is no verdict; empty if there is one.
+  std::string failure;
+  /// The first epoch of the reference; and whether this one became a part of it.
+  std::int64_t reference = 0;
+  bool in_reference = false;
+  /// None after a failure, and for the first epoch of a reference.
+  std::optional<Comparison> comparison;
+  /// One for each point of the comparison, once the reference is complete.
+  std::vector<Trend> trends;
+  std::vector<std::string> warnings;
+
+  /// Nothing is named without a stable datum.
+  std::vector<std::string> moved() const {
+    return comparison && comparison->datum_found ? comparison->moved() : std::vector<std::string>();
+  }
+  bool deformed() const {
+    return comparison && (comparison->global_test.significant || !comparison->datum_found || !moved().empty());
+  }
+};
+
+}  // namespace sightline

@@ -1,0 +1,227 @@
+#include "monitor/watch/rules.h"
+
+#include <fmt/format.h>
+
+#include "core/text.h"
+#include "monitor/strain/tensor.h"
+
+namespace sightline {
+namespace {
+
+using enum Severity;
+
+/// The level at which a second look confirms the first, and below which an alert stays.
+constexpr double kPlausibleLevel = 1e-3;
+constexpr double kDay = 86400;
+
+bool plausible(const ChiSquareTest& test) { return test.significant || test.p_value < kPlausibleLevel; }
+
+Estimate length_of(const Vector3& vector, const Matrix3& covariance) {
+  const Vector3 along = vector.normalized();
+  return {vector.norm(), std::sqrt(std::max(0.0, along.dot(covariance * along)))};
+}
+
+Severity passed(const Limit& limit, double value) {
+  return value > limit.alarm ? alarm : value > limit.warning ? warning : none;
+}
+
+const Limit& limit_for(const std::string& point, Limit Limits::* quantity, const WatchOptions& options) {
+  const Limit* strictest = nullptr;
+  for (const WatchedGroup& group : options.groups) {
+    const Limit& own = group.limits.*quantity;
+    if (own.set() && (strictest == nullptr || own.least() < strictest->least()) &&
+        std::ranges::find(group.points, point) != group.points.end())
+      strictest = &own;
+  }
+  return strictest != nullptr ? *strictest : options.limits.*quantity;
+}
+
+std::string in_units(Rule rule, double value, double sigma = kMissing) {
+  const auto [factor, unit] = rule == Rule::strain     ? std::pair(1e6, "ppm")
+                              : rule == Rule::velocity ? std::pair(1e3 * kDay, "mm/d")
+                                                       : std::pair(1e3, "mm");
+  if (!known(sigma)) return fmt::format("{:.6g} {}", factor * value, unit);
+  const int digits = std::clamp(1 - static_cast<int>(std::floor(std::log10(std::max(factor * sigma, 1e-9)))), 0, 6);
+  return fmt::format("{:.{}f} ± {:.{}f} {}", factor * value, digits, factor * sigma, digits, unit);
+}
+
+class Scales {
+ public:
+  Scales(const Findings& findings, const WatchOptions& options) : findings_(findings), options_(options) {}
+
+  std::vector<Evidence> weigh() {
+    weigh_operation();
+    if (!findings_.comparison) return std::move(all_);
+    const Comparison& comparison = *findings_.comparison;
+    weigh_datum(comparison);
+    if (!comparison.datum_found) return std::move(all_);
+    for (int i = 0; i < count(comparison.points); ++i)
+      weigh_point(comparison.points[i], findings_.trends.empty() ? nullptr : &findings_.trends[i]);
+    for (const PointChange& station : comparison.stations)
+      add(Rule::station, station.id, station.test, length_of(station.displacement, station.covariance), any_size(),
+          "moved by");
+    weigh_bodies(comparison);
+    weigh_strain(comparison);
+    return std::move(all_);
+  }
+
+ private:
+  Limit any_size() const { return {.warning = options_.negligible}; }
+
+  /// Returns the evidence if it has anything to say.
+  Evidence* add(Rule rule, const std::string& subject, const ChiSquareTest& test, const Estimate& size,
+                const Limit& limit, std::string_view verb) {
+    Evidence& evidence = all_.emplace_back(Evidence{rule, subject});
+    if (plausible(test)) evidence.plausible = passed(limit, size.value + 2 * size.sigma);
+    if (evidence.plausible == none) return nullptr;
+    if (test.significant) evidence.proven = passed(limit, size.value);
+    evidence.points = {subject};
+    evidence.value = size.value;
+    evidence.sigma = size.sigma;
+    evidence.text = fmt::format("{} {} {}", subject, verb, in_units(rule, size.value, size.sigma));
+    if (traits(rule).kind == "limit") {
+      const bool at_alarm = size.value > limit.alarm || !known(limit.warning);
+      evidence.limit = at_alarm ? limit.alarm : limit.warning;
+      evidence.text += fmt::format(" ({} limit {})", at_alarm ? "alarm" : "warning", in_units(rule, evidence.limit));
+    }
+    return &evidence;
+  }
+
+  void weigh_operation() {
+    for (const std::string& id : findings_.answered) all_.push_back(fact(Rule::silent_instrument, id, none));
+    for (const std::string& id : findings_.silent)
+      all_.push_back(fact(Rule::silent_instrument, id, findings_.answered.empty() ? alarm : warning,
+                          "the instrument at " + id + " gave no reading"));
+    for (const std::string& id : findings_.seen) all_.push_back(fact(Rule::lost_target, id, none));
+    for (const std::string& id : findings_.lost)
+      all_.push_back(fact(Rule::lost_target, id, warning, "no instrument finds " + id));
+    // When no instrument answers, that has been said.
+    if (!findings_.answered.empty())
+      all_.push_back(fact(Rule::no_verdict, "", findings_.failure.empty() ? none : alarm,
+                          "the epochs give no verdict: " + findings_.failure));
+  }
+
+  void weigh_datum(const Comparison& comparison) {
+    std::vector<std::string> lost;
+    int kept = 0;
+    for (const PointChange& point : comparison.points) {
+      if (point.reference && !point.stable) lost.push_back(point.id);
+      kept += point.reference && point.stable ? 1 : 0;
+    }
+    const bool doubtful = !comparison.datum_found || (!lost.empty() && count(lost) >= kept);
+    Evidence& evidence = all_.emplace_back(
+        fact(Rule::reference, "", doubtful ? alarm : none,
+             comparison.datum_found ? "no more than half of the reference points are stable, so the datum is in doubt"
+                                    : "no group of reference points is stable, so nobody can say which points moved"));
+    evidence.points = std::move(lost);
+  }
+
+  void weigh_point(const PointChange& point, const Trend* trend) {
+    const Estimate size = length_of(point.displacement, point.covariance);
+    add(point.reference ? Rule::reference : Rule::movement, point.id, point.test, size, any_size(),
+        point.reference ? "is a reference point, and moved by" : "moved by");
+    add(Rule::displacement, point.id, point.test, size, limit_for(point.id, &Limits::displacement, options_),
+        "is displaced by");
+    if (trend == nullptr || !known(trend->velocity.x())) return;
+    add(Rule::velocity, point.id, trend->velocity_test, length_of(trend->velocity, trend->velocity_covariance),
+        limit_for(point.id, &Limits::velocity, options_), "moves at");
+    if (!point.test.significant)
+      add(Rule::creep, point.id, trend->creep_test, length_of(trend->displacement, trend->covariance), any_size(),
+          "is creeping, so far by");
+  }
+
+  /// A test at the level for each of several.
+  ChiSquareTest one_of(int tests, ChiSquareTest test) const {
+    test.significant = test.p_value < options_.family_alpha() / tests;
+    return test;
+  }
+
+  /// Movement that only many points together show. Once a single one shows it, that point's alert speaks.
+  void weigh_bodies(const Comparison& comparison) {
+    const int tests = 1 + count(comparison.groups);
+    std::vector<std::string> moved = comparison.moved();
+    std::ranges::sort(moved);
+    const auto named = [&](const std::string& id) { return std::ranges::binary_search(moved, id); };
+    for (const GroupChange& group : comparison.groups) {
+      if (std::ranges::any_of(group.points, named) || group.motion_test.dof == 0) continue;
+      const Vector3 shift = group.shift.array().isNaN().select(0, group.shift);
+      const Vector3 sigma = group.shift_sigma.array().isNaN().select(0, group.shift_sigma);
+      if (Evidence* evidence = add(Rule::body, group.name, one_of(tests, group.motion_test),
+                                   length_of(shift, sigma.cwiseAbs2().asDiagonal()), any_size(),
+                                   "moved or turned as a body, its centre by"))
+        evidence->points = group.points;
+    }
+    if (!moved.empty()) return;
+    const PointChange& largest =
+        *std::ranges::max_element(comparison.points, {}, [](const PointChange& point) { return point.test.statistic; });
+    if (Evidence* evidence = add(
+            Rule::body, "", one_of(tests, comparison.global_test), length_of(largest.displacement, largest.covariance),
+            any_size(), "the site changed its shape, though no single point stands out; the clearest moved by")) {
+      evidence->points = {largest.id};
+      evidence->text = trim(evidence->text);
+    }
+  }
+
+  void weigh_strain(const Comparison& comparison) {
+    const int tests = 1 + count(comparison.groups);
+    for (int i = 0; i < count(comparison.groups); ++i) {
+      const GroupChange& group = comparison.groups[i];
+      const Limit& own = options_.groups[i].limits.strain;
+      if (!group.strain) continue;
+      if (Evidence* evidence =
+              add(Rule::strain, group.name, one_of(tests, group.strain->test), largest_strain(*group.strain),
+                  own.set() ? own : options_.limits.strain, "is strained by"))
+        evidence->points = group.points;
+    }
+    if (!options_.limits.strain.set()) all_.push_back(fact(Rule::strain, "", none));
+    if (!comparison.field || !options_.limits.strain.set()) return;
+    // The cells change when a target is missed, so the worst of them speaks for all.
+    const std::vector<StrainCell>& cells = comparison.field->cells;
+    const auto test_of = [&](const StrainCell& cell) { return one_of(tests * count(cells), cell.strain.test); };
+    const StrainCell& worst = *std::ranges::max_element(cells, {}, [&](const StrainCell& cell) {
+      const Estimate size = largest_strain(cell.strain);
+      const bool over = size.value > options_.limits.strain.least();
+      return std::tuple(!cell.sliver, over && test_of(cell).significant,
+                        cell.strain.test.p_value * count(cells) < kPlausibleLevel, size.value);
+    });
+    ChiSquareTest test = worst.sliver ? ChiSquareTest() : test_of(worst);
+    test.p_value *= count(cells);
+    if (Evidence* evidence =
+            add(Rule::strain, "", test, largest_strain(worst.strain), options_.limits.strain, "is strained by")) {
+      evidence->points.clear();
+      for (const int corner : worst.corners) evidence->points.push_back(comparison.points[corner].id);
+      evidence->text = "the part between " + list_names(evidence->points) + evidence->text;
+    }
+  }
+
+  const Findings& findings_;
+  const WatchOptions& options_;
+  std::vector<Evidence> all_;
+};
+
+}  // namespace
+
+std::vector<Evidence> weigh(const Findings& findings, const WatchOptions& options) {
+  return Scales(findings, options).weigh();
+}
+
+std::vector<std::string> check_limits(const Findings& findings, const WatchOptions& options) {
+  if (!findings.comparison) return {};
+  std::vector<std::string> ids;
+  for (const PointChange& point : findings.comparison->points) {
+    if (point.detectable > limit_for(point.id, &Limits::displacement, options).least()) ids.push_back(point.id);
+  }
+  if (ids.empty()) return {};
+  return {"the displacement limit is below the movement that one epoch can detect, so it may be passed unnoticed at " +
+          list_names(ids)};
+}
+
+Evidence fact(Rule rule, std::string subject, Severity severity, std::string text) {
+  Evidence evidence{rule, std::move(subject), severity, severity};
+  if (severity == none) return evidence;
+  if (!evidence.subject.empty()) evidence.points = {evidence.subject};
+  evidence.text = std::move(text);
+  return evidence;
+}
+
+}  // namespace sightline

@@ -1,0 +1,111 @@
+#include "monitor/watch/tracker.h"
+
+#include <utility>
+
+#include "core/f_test.h"
+
+namespace sightline {
+namespace {
+
+using Sample = KalmanFilter::Sample;
+
+/// Between two epochs whose times are equal, or in the wrong order because the clock was set back.
+constexpr double kLeastInterval = 1e-3;
+/// The level at which a sample is held back from the filter.
+constexpr double kSurpriseLevel = 1e-5;
+
+/// Limits by degrees of freedom.
+class Levels {
+ public:
+  Levels(double alpha, int variance_dof) : variance_dof_(variance_dof) {
+    for (int dof = 1; dof <= 3; ++dof) limits_[dof] = quadratic_form_limit(alpha, dof, variance_dof);
+  }
+
+  double limit(int dof) const { return limits_[dof]; }
+  /// The form is the largest of `tries`.
+  ChiSquareTest test(double form, int dof, int tries = 1) const {
+    return {form, dof, limits_[dof], std::min(1.0, tries * quadratic_form_tail(form, dof, variance_dof_)),
+            form > limits_[dof]};
+  }
+
+ private:
+  int variance_dof_;
+  std::array<double, 4> limits_{};
+};
+
+/// Along an axis that a point lacks or the datum holds, its displacement is 0 and any small variance will do.
+Matrix3 regular(const Matrix3& covariance, const PointChange& point) {
+  return covariance + 1e-6 * point.covariance.trace() * Matrix3::Identity();
+}
+
+void filter_sample(Track& track, Sample sample, int smoothing, double limit) {
+  if (track.samples++ == 0) {
+    track.first_time = sample.time;
+    track.held = sample;
+    return;
+  }
+  sample.time = std::max(sample.time, (track.held ? track.held->time : track.filter.time) + kLeastInterval);
+  const std::optional<Sample> held = std::exchange(track.held, std::nullopt);
+  if (held && track.samples == 2) {
+    track.filter = KalmanFilter::through(*held, sample);
+    return;
+  }
+  // A filter's memory is the fourth root of the ratio of its two noises.
+  const double interval = (sample.time - track.first_time) / (track.samples - 1);
+  const Matrix3 wander = sample.covariance / (std::pow(interval, 3) * std::pow(smoothing, 4));
+  KalmanFilter next = track.filter;
+  next.predict(sample.time, wander);
+  if (next.surprise(sample) > limit) {
+    if (!held) {
+      track.held = sample;
+      return;
+    }
+    next = track.filter;
+    next.predict(held->time, wander);
+    next.covariance.topLeftCorner<3, 3>().diagonal().array() += 100 * (held->position - next.position()).squaredNorm();
+    next.update(*held);
+    next.predict(sample.time, wander);
+    if (next.surprise(sample) > limit) {
+      track.filter = KalmanFilter::through(*held, sample);
+      return;
+    }
+  }
+  next.update(sample);
+  track.filter = next;
+}
+
+}  // namespace
+
+std::vector<Trend> follow(Tracks& tracks, double time, const std::vector<PointChange>& points, int variance_dof,
+                          const WatchOptions& options) {
+  const double level = level_for_each(options.family_alpha(), count(points));
+  const int memories = count(CumulativeTest::kMemories);
+  const Levels single(level, variance_dof);
+  const Levels creep(level / memories, variance_dof);
+  const Levels surprising(kSurpriseLevel, variance_dof);
+  std::vector<Trend> trends(points.size());
+  for (int i = 0; i < count(points); ++i) {
+    const PointChange& point = points[i];
+    const int dof = point.test.dof;
+    if (dof == 0) continue;
+    const Matrix3 own = regular(point.covariance - point.shared_covariance, point);
+    Track& track = tracks[point.id];
+    if (track.samples == 0) track.cumulative.mean_covariance = regular(point.shared_covariance, point);
+    // A blunder or a step is a matter for the single epoch's test.
+    if (track.cumulative.surprise(point.displacement, own) <= single.limit(dof))
+      track.cumulative.add(point.displacement, own);
+    filter_sample(track, {time, point.displacement, own}, options.smoothing, surprising.limit(dof));
+
+    Trend& trend = trends[i];
+    trend.creep_test = creep.test(track.cumulative.statistic(), dof, memories);
+    if (track.samples < 2) continue;
+    trend.displacement = track.filter.position();
+    trend.covariance = track.filter.covariance.topLeftCorner<3, 3>() + point.shared_covariance;
+    trend.velocity = track.filter.velocity();
+    trend.velocity_covariance = track.filter.covariance.bottomRightCorner<3, 3>();
+    trend.velocity_test = single.test(trend.velocity.dot(weight_of(trend.velocity_covariance) * trend.velocity), dof);
+  }
+  return trends;
+}
+
+}  // namespace sightline
