@@ -120,10 +120,21 @@ void test_variances(const Difference& difference, Comparison& result) {
   }
 }
 
+void assume_stable(Comparison& result) {
+  if (!result.reference_test)
+    throw InputError("--assume-stable", 0, "there are no reference points; name them with --reference");
+  result.assumed_stable = true;
+  if (result.reference_test->significant)
+    result.warnings.emplace_back(
+        "the reference points are assumed stable although their own test fails, so the "
+        "displacements are less certain than their sigmas say");
+}
+
 /// The stable group, or none, and the displacements in its datum, or else in that of all candidates.
 std::pair<Group, Displacements> find_datum(const Difference& difference, const Group& candidates,
                                            const Comparison& result) {
-  Displacements displacements = difference.in_datum_of(candidates);
+  Displacements displacements = difference.in_datum_of(candidates, result.assumed_stable);
+  if (result.assumed_stable) return {candidates, std::move(displacements)};
   if (result.common_datum) return {Group(), std::move(displacements)};
   const std::vector<ChiSquareTest> tests =
       test_points(difference, displacements, level_for_each(result.alpha, count(difference.targets())), candidates);
@@ -137,9 +148,9 @@ std::pair<Group, Displacements> find_datum(const Difference& difference, const G
 
 /// The changes of some points, which together have the false-alarm rate of the result.
 std::vector<PointChange> changes_of(const Difference& difference, const Displacements& displacements,
-                                    const Group& group, const Comparison& result) {
+                                    const Group& group, int tested, const Comparison& result) {
   if (group.empty()) return {};
-  const double level = level_for_each(result.alpha, count(group));
+  const double level = level_for_each(result.alpha, tested);
   const std::vector<ChiSquareTest> tests = test_points(difference, displacements, level, group);
   std::array<double, 4> forms{kMissing, kMissing, kMissing, kMissing};
   std::vector<PointChange> changes;
@@ -290,10 +301,12 @@ Comparison compare(Epoch earlier, Epoch later, const CompareOptions& options) {
 
   const Group reference = reference_points(difference, options, result.warnings);
   if (!reference.empty()) result.reference_test = test_congruence(difference, reference, options.alpha);
+  if (options.assume_stable) assume_stable(result);
   test_variances(difference, result);
   const auto [stable, displacements] = find_datum(difference, reference.empty() ? all : reference, result);
   result.datum_found = options.common_datum || !stable.empty();
-  result.points = changes_of(difference, displacements, all, result);
+  result.points =
+      changes_of(difference, displacements, all, count(all) - (options.assume_stable ? count(reference) : 0), result);
   for (int i = 0; i < count(all); ++i) {
     PointChange& point = result.points[i];
     point.stable = options.common_datum ? !point.test.significant : std::ranges::binary_search(stable, all[i]);
@@ -302,7 +315,7 @@ Comparison compare(Epoch earlier, Epoch later, const CompareOptions& options) {
   }
   Group stations;
   std::ranges::set_difference(indices(count(difference.points())), all, std::back_inserter(stations));
-  result.stations = changes_of(difference, displacements, stations, result);
+  result.stations = changes_of(difference, displacements, stations, count(stations), result);
 
   if (!options.common_datum) explain_datum(difference, reference, stable, result);
   if (displacements.datum.widened)

@@ -25,6 +25,8 @@ struct CompareOptions {
   bool common_datum = false;
   /// Motions to allow besides the epochs' own freedoms.
   Freedoms freedoms{};
+  /// Take the reference points to be the same in both epochs, whatever their test says.
+  bool assume_stable = false;
   /// Probability that a point's test finds its detectable movement.
   double power = 0.8;
   /// Test with the variance pooled from both epochs' residuals (F), not with the a priori one (χ²).

@@ -120,6 +120,7 @@ struct Comparison {
   std::optional<ChiSquareTest> reference_test;
   /// Some group is stable and carries the datum, or the datum is common. Otherwise no point's verdict holds.
   bool datum_found = false;
+  bool assumed_stable = false;
   std::vector<PointChange> points;
   /// The instruments' places, if the epochs have them, with a false-alarm rate of their own.
   std::vector<PointChange> stations;

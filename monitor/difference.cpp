@@ -169,7 +169,29 @@ Matrix3 Difference::linear_part(const Similarity& motion) const {
   return linear;
 }
 
-Displacements Difference::in_datum_of(const Group& group) const {
+void Difference::tie(const Group& group, Displacements& displacements) const {
+  DatumChange& datum = displacements.datum;
+  std::vector<Eigen::Index> coordinates;
+  for (const int point : group) {
+    for (const int axis : axis_list(points_[point].axes)) coordinates.push_back(field_row(point) + axis);
+  }
+  // Each coordinate of the group in the datum so far, and its covariance with every other.
+  Matrix chosen(field_row(count(points_)), count(coordinates));
+  for (int k = 0; k < columns(chosen); ++k)
+    chosen.col(k) = datum.apply_transposed(Vector::Unit(chosen.rows(), coordinates[k]));
+  Matrix spread = covariance_times(displacements.motion, chosen);
+  for (int k = 0; k < columns(spread); ++k) spread.col(k) = datum.apply(spread.col(k));
+  const double floor = 1e-9 * points_[group.front()].earlier->covariance.trace();
+  const PseudoInverse weight = pseudo_inverse(inner_product(chosen, spread), 1e-9, floor);
+  const auto append = [](Matrix& matrix, const Matrix& more) {
+    matrix.conservativeResize(more.rows(), matrix.cols() + more.cols());
+    matrix.rightCols(more.cols()) = more;
+  };
+  append(datum.generators, product(spread, product(weight.inverse, weight.range)));
+  append(datum.constraints, product(chosen, weight.range));
+}
+
+Displacements Difference::in_datum_of(const Group& group, bool tied) const {
   const Group all = indices(count(points_));
   Vector chosen = Vector::Zero(field_row(count(all)));
   for (const int point : group) chosen.segment<3>(field_row(point)).setOnes();
@@ -178,6 +200,7 @@ Displacements Difference::in_datum_of(const Group& group) const {
   Displacements result;
   result.datum = inner_constraints(motion_fields(targets_, transform_ ? freedoms_ : Freedoms{}), chosen, others);
   result.motion = align(result.datum.widened ? targets_ : group);
+  if (tied) tie(group, result);
 
   Vector field(chosen.size());
   for (const int point : all) field.segment<3>(field_row(point)) = displacement(point, result.motion);

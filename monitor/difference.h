@@ -60,12 +60,15 @@ class Difference {
   Matrix3 linear_part(const Similarity& motion) const;
 
   /// Inner constraints on a group: the exact alignment, and the S-transformation of the covariance.
-  Displacements in_datum_of(const Group& group) const;
+  /// With `tied` the group's points are taken to be the same in both epochs, as in one adjustment of both. What their
+  /// displacements then say about the errors of the others is taken off too.
+  Displacements in_datum_of(const Group& group, bool tied = false) const;
 
   /// The covariance of the displacements, before any S-transformation, times some fields.
   Matrix covariance_times(const Similarity& motion, const Matrix& fields) const;
 
  private:
+  void tie(const Group& group, Displacements& displacements) const;
   /// The parts of `covariance_times` from the earlier and from the later epoch.
   std::array<Matrix, 2> covariances_times(const Similarity& motion, const Matrix& fields) const;
   MotionMatrix motions_of(int point, const Freedoms& motions, Axes axes) const;

@@ -26,6 +26,7 @@ struct Arguments {
   std::vector<std::string> groups;
   std::vector<std::string> same;
   bool strain_field = false;
+  bool assume_stable = false;
 };
 
 /// The strain field of this many points takes a fraction of a second.
@@ -93,6 +94,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
                .exclude = arguments.exclude,
                .common_datum = arguments.datum == "common",
                .freedoms = datums.at(arguments.datum),
+               .assume_stable = arguments.assume_stable,
                .power = arguments.power,
                .estimated_variance = arguments.variances == "estimated",
                .groups = groups_of(arguments),
@@ -114,6 +116,8 @@ Command compare_command() {
           {{"A", &arguments->earlier, "", "The earlier epoch: an input of adjust, or a table of points with sigmas"},
            {"B", &arguments->later, "", "The later epoch"},
            {"--reference", &arguments->reference, "ID,...", "The points that should be stable"},
+           {"--assume-stable", &arguments->assume_stable, "",
+            "Take them to be the same in both epochs, as a joint adjustment does"},
            {"--exclude", &arguments->exclude, "ID,...", "Points not to compare"},
            {"--datum", &arguments->datum, "auto|common|shift|levelled|rigid|similarity",
             "What the two datums may differ by; common: by nothing"},

@@ -124,6 +124,7 @@ void write_json(const EpochPair& pair, Output& out) {
     json.key("warnings").array(comparison.warnings);
     json.field("alpha", comparison.alpha);
     json.field("power", comparison.power);
+    json.field("assumed_stable", comparison.assumed_stable);
     json.field("common_datum", comparison.common_datum);
     json.key("freedoms").array(comparison.freedoms);
     json.key("epochs").objects(std::array{0, 1}, [&](int index) {

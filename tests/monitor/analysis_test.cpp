@@ -7,6 +7,7 @@
 #include "core/ellipsoid.h"
 #include "core/f_test.h"
 #include "core/lists.h"
+#include "io/text/matrix_file.h"
 #include "monitor/mean_epoch.h"
 #include "tests/monitor/epochs.h"
 #include "tests/support/checks.h"
@@ -39,7 +40,7 @@ std::vector<Vector3> cloud(int size, Simulation& random, const Vector3& extent =
   return places;
 }
 
-TEST(Analysis, TheLocksBlockMovedAndItsPillarsStayed) {
+TEST(Analysis, TheLocksBlockMovedAsListed) {
   REQUIRE_SHARED_DATA();
   const Scratch scratch;
   std::map<std::string, std::string> campaigns;
@@ -48,39 +49,63 @@ TEST(Analysis, TheLocksBlockMovedAndItsPillarsStayed) {
         fmt::format("{},{},{},{},{},{} {}\n", row.at("type"), row.at("from"), row.at("to"), row.at("set"),
                     row.at("value"), row.at("sigma"), row.at("type") == "direction" ? "mgon" : "mm");
   }
-  const json result =
-      compare_json({scratch.write("a.csv", campaigns["A"]), scratch.write("b.csv", campaigns["B"]), "--angle-unit",
-                    "gon", "--set", "points=" + shared_data("networks/uelzen-lock-two-epochs/points.csv"), "--same",
-                    "0101=101,0102=102,0103=103,0104=104", "--reference", "904,905,906,907,908,909,910,911",
-                    "--variances", "estimated", "--group", "block=101,102,103,104"});
-  EXPECT_TRUE(result["global_test"]["deformed"]);
-  EXPECT_FALSE(result["reference_test"]["deformed"]);
+  std::vector<std::string> arguments{scratch.write("a.csv", campaigns["A"]), scratch.write("b.csv", campaigns["B"])};
+  arguments.insert(arguments.end(),
+                   {"--angle-unit=gon", "--set", "points=" + shared_data("networks/uelzen-lock-two-epochs/points.csv"),
+                    "--same=0101=101,0102=102,0103=103,0104=104", "--reference=904,905,907,908,909,910,911",
+                    "--group=block=101,102,103,104"});
+  // The listing does not test the pillars. They fail, and one is to blame.
+  const json tested = compare_json(arguments);
+  EXPECT_THAT(tested["moved"], ElementsAre("102", "103", "904"));
+  EXPECT_TRUE(tested["groups"][0]["motion_test"]["significant"]);
+
+  arguments.emplace_back("--assume-stable");
+  const json result = compare_json(arguments);
   EXPECT_THAT(result["moved"], ElementsAre("101", "102", "103", "104"));
-  const std::array<Vector2, 4> listed{{{1.9, 3.8}, {8.4, 7.4}, {-4.1, 7.4}, {1.0, 6.3}}};
+  EXPECT_THAT(result["warnings"].dump(), HasSubstr("although their own test fails"));
+  const std::array<Vector3, 4> listed{{{1.9, 3.8, 5.9}, {8.4, 7.4, 70.5}, {-4.1, 7.4, 18.8}, {1.0, 6.3, 8.9}}};
+  const double variance = 255.838 / 244;
   for (int i = 0; i < 4; ++i) {
-    // The listing holds the pillars common, where here they are only aligned.
-    for (int axis = 0; axis < 2; ++axis)
-      EXPECT_NEAR(result["points"][i]["displacement"][axis], 1e-3 * listed[i][axis],
-                  result["points"][i]["sigma"][axis]);
+    // Coordinates in the listing are rounded to 0.1 mm, and so are its inputs.
+    const json& point = result["points"][i];
+    for (int axis = 0; axis < 2; ++axis) EXPECT_NEAR(point["displacement"][axis], 1e-3 * listed[i][axis], 1.5e-4);
+    EXPECT_NEAR(point["statistic"].get<double>() / (2 * variance), listed[i][2], 0.04 * listed[i][2]);
   }
-  EXPECT_NEAR(result["groups"][0]["shift"][1], 6.225e-3, 2 * result["groups"][0]["sigma_shift"][1].get<double>());
-  EXPECT_TRUE(result["groups"][0]["motion_test"]["significant"]);
+  const double jointly =
+      result["global_test"]["statistic"].get<double>() - result["reference_test"]["statistic"].get<double>();
+  EXPECT_NEAR(jointly / (8 * variance), 25.4, 0.5);
 }
 
 TEST(Analysis, TheWallCrownPassesTheFTestWithItsListedLimit) {
   REQUIRE_SHARED_DATA();
   const std::string folder = shared_data("networks/wall-crown-two-epochs/");
-  const json result = compare_json({folder + "epoch1.csv", folder + "epoch2.csv", "--datum", "common", "--covariance",
-                                    folder + "cofactors1.csv", folder + "cofactors2.csv", "--set",
-                                    "covariance.length=mm", "--dof", "146", "146", "--sigma0", "1.08", "1.01"});
+  const Scratch scratch;
+  const auto scaled = [&](const std::string& name, double sigma0) {
+    Reading reading;
+    std::string text;
+    int column = 0;
+    for (const double entry : read_covariance_matrix(folder + name, 10, "", reading))
+      text += fmt::format("{}{}", square(sigma0) * entry, ++column % 10 == 0 ? '\n' : ',');
+    return scratch.write(name, text);
+  };
+  const auto with = [&](std::vector<std::string> more) {
+    more.insert(more.begin(), {folder + "epoch1.csv", folder + "epoch2.csv", "--datum=common", "--set",
+                               "covariance.length=mm", "--variances=estimated", "--dof", "146", "146", "--covariance"});
+    return compare_json(more);
+  };
+  const json result = with({scaled("cofactors1.csv", 1.08), scaled("cofactors2.csv", 1.01)});
   const json& test = result["global_test"]["f_test"];
-  EXPECT_NEAR(test["statistic"], 0.332, 2e-3);
+  EXPECT_NEAR(test["statistic"], 0.332, 5e-4);
   EXPECT_NEAR(test["critical"], 1.863, 5e-4);
   EXPECT_EQ(test["variance_dof"], 292);
-  EXPECT_FALSE(test["deformed"]);
-  EXPECT_NEAR(result["variance"]["agreement_test"]["statistic"], square(1.08 / 1.01), 1e-12);
-  EXPECT_FALSE(result["variance"]["agreement_test"]["disagree"]);
+  EXPECT_FALSE(result["global_test"]["deformed"]);
   EXPECT_THAT(result["moved"], IsEmpty());
+
+  const json pooled = with({folder + "cofactors1.csv", folder + "cofactors2.csv", "--sigma0", "1.08", "1.01"});
+  EXPECT_NEAR(pooled["variance"]["applied_factor"], (square(1.08) + square(1.01)) / 2, 1e-12);
+  EXPECT_NEAR(pooled["variance"]["agreement_test"]["statistic"], square(1.08 / 1.01), 1e-12);
+  EXPECT_FALSE(pooled["variance"]["agreement_test"]["disagree"]);
+  EXPECT_THAT(pooled["moved"], IsEmpty());
 }
 
 TEST(Analysis, RefusesBadOptionsByName) {
