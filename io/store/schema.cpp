@@ -6,6 +6,7 @@
 
 #include "core/errors.h"
 #include "core/numbers.h"
+#include "io/store/monitoring_schema.h"
 
 namespace sightline {
 namespace {
@@ -69,7 +70,7 @@ CREATE TRIGGER notes_unchanged BEFORE UPDATE ON notes BEGIN SELECT RAISE(ABORT, 
 CREATE TRIGGER notes_kept BEFORE DELETE ON notes BEGIN SELECT RAISE(ABORT, 'the store is append-only'); END;
 )";
 
-constexpr std::array kMigrations{kVersion1};
+constexpr std::array kMigrations{kVersion1, kMonitoringTables};
 
 }  // namespace
 

@@ -40,7 +40,7 @@ Database open_file(const std::string& path, Store::Access access, std::optional<
   if (fs::is_directory(path, ignored)) throw InputError(path, 0, "this is a folder; name a store in it");
   if (access != Store::Access::create && !fs::exists(path, ignored))
     throw InputError(path, 0, "there is no such store; a session, the monitor or epochs import makes one");
-  if (access != Store::Access::read) lock.emplace(path);
+  if (access == Store::Access::write || access == Store::Access::create) lock.emplace(path);
   const std::string real = fs::weakly_canonical(path).string();
   const bool logged = fs::exists(real + "-wal", ignored);
   const bool frozen = access == Store::Access::read && !logged &&
@@ -63,7 +63,11 @@ Store::Store(const std::string& path, Access access)
     : database_(open_file(path, access, lock_)), version_(checked_version(database_, count(migrations()))) {
   if (access != Access::read) {
     database_.execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON");
-    migrate(database_, migrations());
+    if (version_ < count(migrations())) {
+      // An older program that is writing must not have the format changed under it.
+      const auto alone = lock_ ? nullptr : std::make_unique<WriterLock>(path);
+      migrate(database_, migrations());
+    }
     if (std::exchange(version_, count(migrations())) == 0) flush_folder_of(path);
     return;
   }

@@ -43,6 +43,8 @@ class Store {
     write,
     /// The same, and the file is made if there is none.
     create,
+    /// Beside the writer, if there is one, to add results and decisions but no readings. An older format is migrated.
+    beside,
   };
   Store(const std::string& path, Access access);
 

@@ -1,0 +1,60 @@
+#include "io/store/outbox.h"
+
+#include "core/time.h"
+
+namespace sightline {
+
+void Outbox::add(const std::string& channel, const Letter& letter) const {
+  Statement(database_, "INSERT INTO outbox (channel, letter, alert, time, subject, text, json) VALUES (?,?,?,?,?,?,?)")
+      .with(channel, letter.id, letter.alert, letter.time, letter.subject, letter.text, letter.json)
+      .run();
+  if (letter.alert != Letter::kResult) return;
+  Statement(database_,
+            "DELETE FROM outbox WHERE id IN (SELECT id FROM outbox WHERE delivered IS NULL AND channel = ? AND "
+            "alert = ? ORDER BY id DESC LIMIT -1 OFFSET ?)")
+      .with(channel, Letter::kResult, kMostResults)
+      .run();
+}
+
+std::vector<Letter> Outbox::waiting(const std::string& channel) const {
+  std::vector<Letter> letters;
+  for (const std::string choice : {"alert >= 0 ORDER BY +id", "alert = -1 ORDER BY id LIMIT 20"}) {
+    Statement row(database_,
+                  "SELECT letter, alert, time, subject, text, json, id FROM outbox "
+                  "WHERE delivered IS NULL AND channel = ? AND " +
+                      choice);
+    for (row.with(channel); row.next();) {
+      letters.push_back({row.text(0), static_cast<int>(row.integer(1)), row.number(2), row.text(3), row.text(4),
+                         row.text(5), row.integer(6)});
+    }
+  }
+  return letters;
+}
+
+int Outbox::count_waiting(const std::string& channel) const {
+  Statement row(database_, "SELECT count(*) FROM outbox WHERE delivered IS NULL AND channel = ?");
+  row.with(channel).next();
+  return static_cast<int>(row.integer(0));
+}
+
+void Outbox::record_attempt(const Letter& letter, const std::string& error) const {
+  if (letter.alert != Letter::kResult) {
+    Statement(database_, "UPDATE outbox SET attempts = attempts + 1, error = ?, delivered = ? WHERE id = ?")
+        .with(error, error.empty() ? time_now() : kMissing, letter.row)
+        .run();
+  } else if (error.empty()) {
+    Statement(database_, "DELETE FROM outbox WHERE id = ?").with(letter.row).run();
+  }
+}
+
+std::vector<Outbox::Undelivered> Outbox::undelivered() const {
+  std::vector<Undelivered> all;
+  Statement row(
+      database_,
+      "SELECT alert, channel, attempts, error FROM outbox WHERE delivered IS NULL AND alert >= 0 ORDER BY +id");
+  while (row.next())
+    all.push_back({static_cast<int>(row.integer(0)), row.text(1), static_cast<int>(row.integer(2)), row.text(3)});
+  return all;
+}
+
+}  // namespace sightline
