@@ -12,14 +12,17 @@ namespace sightline {
 
 /// All that one monitored epoch showed, as plain data.
 struct Findings {
+  /// A station or a target, and why it is missing.
+  using Absence = std::pair<std::string, std::string>;
+
   std::int64_t epoch = 0;
   double time = kMissing;
-  /// The stations that gave readings, and those that were asked and gave none.
+  /// The stations that gave readings, and those that gave none or gave up.
   std::vector<std::string> answered;
-  std::vector<std::string> silent;
+  std::vector<Absence> silent;
   /// The targets that were read, and those that a working instrument was asked for and nobody read.
   std::vector<std::string> seen;
-  std::vector<std::string> lost;
+  std::vector<Absence> lost;
   /// The readings that screening put aside, in words.
   std::vector<std::string> rejected;
   /// Of the adjustment; or of the two faces, if that says more.

@@ -89,14 +89,14 @@ class Scales {
 
   void weigh_operation() {
     for (const std::string& id : findings_.answered) all_.push_back(fact(Rule::silent_instrument, id, none));
-    for (const std::string& id : findings_.silent)
-      all_.push_back(fact(Rule::silent_instrument, id, findings_.answered.empty() ? alarm : warning,
-                          "the instrument at " + id + " gave no reading"));
+    for (const auto& [id, cause] : findings_.silent)
+      all_.push_back(fact(Rule::silent_instrument, id, findings_.seen.empty() ? alarm : warning,
+                          fmt::format("the instrument at {} does not measure: {}", id, cause)));
     for (const std::string& id : findings_.seen) all_.push_back(fact(Rule::lost_target, id, none));
-    for (const std::string& id : findings_.lost)
-      all_.push_back(fact(Rule::lost_target, id, warning, "no instrument finds " + id));
-    // When no instrument answers, that has been said.
-    if (!findings_.answered.empty())
+    // A station that sees nothing has been named, and its targets would only repeat that.
+    for (const auto& [id, cause] : findings_.seen.empty() ? std::vector<Findings::Absence>() : findings_.lost)
+      all_.push_back(fact(Rule::lost_target, id, warning, fmt::format("no instrument finds {} ({})", id, cause)));
+    if (!findings_.seen.empty())
       all_.push_back(fact(Rule::no_verdict, "", findings_.failure.empty() ? none : alarm,
                           "the epochs give no verdict: " + findings_.failure));
   }

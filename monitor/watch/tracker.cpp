@@ -34,8 +34,9 @@ class Levels {
 };
 
 /// Along an axis that a point lacks or the datum holds, its displacement is 0 and any small variance will do.
+/// Only the upper triangle counts, so a stored covariance gives the same track to the last bit.
 Matrix3 regular(const Matrix3& covariance, const PointChange& point) {
-  return covariance + 1e-6 * point.covariance.trace() * Matrix3::Identity();
+  return Matrix3(covariance.selfadjointView<Eigen::Upper>()) + 1e-6 * point.covariance.trace() * Matrix3::Identity();
 }
 
 void filter_sample(Track& track, Sample sample, int smoothing, double limit) {

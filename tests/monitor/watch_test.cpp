@@ -51,8 +51,10 @@ class SimulatedSite {
   }
 
   std::vector<Notice> analyse() {
-    findings = {
-        .epoch = findings.epoch + 1, .time = kEvery * static_cast<double>(findings.epoch + 1), .answered = {"S0"}};
+    findings = {.epoch = findings.epoch + 1,
+                .time = kEvery * static_cast<double>(findings.epoch + 1),
+                .answered = {"S0"},
+                .seen = {"P0"}};
     const bool settled = reference_.complete();
     reference_.take(scene.network, findings);
     if (settled && findings.comparison && findings.comparison->datum_found)
@@ -342,8 +344,8 @@ TEST_F(Alerts, AWarningEscalatesUnlessItIsAcknowledged) {
 
 TEST_F(Alerts, ATargetIsLostAfterThreeRoundsInARow) {
   const auto round = [&](bool found) {
-    Findings findings;
-    (found ? findings.seen : findings.lost).emplace_back("A");
+    Findings findings{.seen = {found ? "A" : "B"}};
+    if (!found) findings.lost.emplace_back("A", "no prism");
     return step(weigh(findings, options));
   };
   for (const bool found : {false, false, true, false, false}) EXPECT_THAT(round(found), IsEmpty());

@@ -1,0 +1,107 @@
+#include "app/service/reprocess.h"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include "app/commands/command.h"
+#include "app/service/documents.h"
+#include "app/service/series_output.h"
+#include "core/text.h"
+#include "core/time.h"
+
+namespace sightline {
+namespace {
+
+struct Arguments {
+  std::string site;
+  std::string from;
+  std::string to;
+  std::string shard = "1/1";
+  std::string name;
+  int threads = 0;
+};
+
+bool is_whole(const std::string& text) {
+  return !text.empty() && text.size() < 10 && text.find_first_not_of("0123456789") == std::string::npos;
+}
+
+/// The epoch that an id or a time names as the first or the last of a range. A date alone ends with its day.
+int bound_of(const std::string& text, bool last, const Store& store) {
+  if (is_whole(text)) return std::stoi(text);
+  double time = 0;
+  try {
+    time = parse_time(text) + (last && text.find(':') == std::string::npos ? 86400 - 1e-3 : 0);
+  } catch (const ValueError&) {
+    throw InputError(last ? "--to" : "--from", 0,
+                     quote(text) + " is neither an epoch's id nor a time, such as 2026-03-01T08:30");
+  }
+  int bound = last ? 0 : EpochRange().last;
+  for (const EpochInfo& epoch : store.epochs()) {
+    // Times are shown to the millisecond.
+    if (last && epoch.time <= time + 1e-3) bound = epoch.id;
+    if (!last && epoch.time >= time - 1e-3) bound = std::min(bound, epoch.id);
+  }
+  return bound;
+}
+
+void read_shard(const std::string& text, ReprocessOptions& options) {
+  const std::vector<std::string> parts = split(text, '/');
+  const bool numbers = count(parts) == 2 && is_whole(parts[0]) && is_whole(parts[1]);
+  options.shard = numbers ? std::stoi(parts[0]) : 0;
+  options.shards = numbers ? std::stoi(parts[1]) : 0;
+  if (options.shard < 1 || options.shard > options.shards)
+    throw InputError("--shard", 0, quote(text) + " should be i/n with i from 1 to n, such as 2/8");
+}
+
+/// One line that changes on a terminal, or a line every few seconds in a batch job's log.
+std::function<void(int, int)> progress_line() {
+  const bool terminal = isatty(STDERR_FILENO) != 0;
+  return [terminal, start = steady_now(), shown = steady_now(), last = -1](int done, int all) mutable {
+    const double now = steady_now();
+    if (done == last || (done < all && now - shown < (terminal ? 0.2 : 5))) return;
+    shown = now;
+    last = done;
+    fmt::print(stderr, "{}{} of {}, {:.0f} a second{}", terminal ? "\r\033[K" : "", done, counted(all, "epoch"),
+               done / (now - start), terminal && done < all ? "" : "\n");
+  };
+}
+
+int run(const CommonArguments& common, const Arguments& arguments) {
+  if (arguments.threads < 0 || arguments.threads > 1024)
+    throw InputError("--threads", 0, "give a number from 1 to 1024");
+  ReprocessOptions options{.name = arguments.name, .threads = arguments.threads, .progress = progress_line()};
+  read_shard(arguments.shard, options);
+  const Site site(arguments.site, common.overrides);
+  const Store store(site.setup.store(), Store::Access::beside);
+  if (!arguments.from.empty()) options.range.first = bound_of(arguments.from, false, store);
+  if (!arguments.to.empty()) options.range.last = bound_of(arguments.to, true, store);
+
+  const Reprocessed result = reprocess(site, store, options);
+  Series series{.name = "reprocess",
+                .title = "Reprocessing of " + site.name,
+                .run = result.run,
+                .range = result.range,
+                .against = Results::kLive,
+                .notices_title = "Alerts that these settings would have given; none was sent",
+                .warnings = result.warnings};
+  for (const Notice& notice : result.notices) series.notices.push_back(record_of(site.name, notice));
+  return publish_series(common, site, store.database(), series);
+}
+
+}  // namespace
+
+Command reprocess_command() {
+  const auto arguments = std::make_shared<Arguments>();
+  return {.name = "reprocess",
+          .description = "Analyse a site's recorded epochs again, as a new run; no alert is sent",
+          .options = {{"SITE", &arguments->site, "", "The site (.toml)"},
+                      {"--from", &arguments->from, "EPOCH|TIME", "The first epoch"},
+                      {"--to", &arguments->to, "EPOCH|TIME", "The last epoch"},
+                      {"--shard", &arguments->shard, "I/N", "Take part I of N, from 1; the parts join one run"},
+                      {"--name", &arguments->name, "TEXT", "A name for the run"},
+                      {"--threads", &arguments->threads, "N", "Epochs at a time (one for each core)"}},
+          .run = [arguments](const CommonArguments& common) { return run(common, *arguments); },
+          .checks = true};
+}
+
+}  // namespace sightline

@@ -1,0 +1,124 @@
+#include "app/service/alert_desk.h"
+
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "app/service/documents.h"
+#include "app/service/log.h"
+#include "monitor/watch/rules.h"
+
+namespace sightline {
+namespace {
+
+constexpr const char* kStateName = "alerts";
+
+bool wants(const Route& route, const Notice& notice) {
+  return !route.alarms_only || notice.alert.severity == Severity::alarm;
+}
+
+}  // namespace
+
+AlertDesk::AlertDesk(const Site& site, std::vector<Route> routes, const Database& database)
+    : site_(site), database_(database), state_(alerts_from_text(Journal(database).state(kStateName))) {
+  state_.book.last_number =
+      std::max(state_.book.last_number, static_cast<int>(database.integer("SELECT max(alert) FROM notices")));
+  std::set<std::string> orphaned;
+  for (const Outbox::Undelivered& letter : Outbox(database).undelivered()) orphaned.insert(letter.channel);
+  for (Route& route : routes) {
+    orphaned.erase(route.name);
+    couriers_.emplace_back(std::move(route), database.path(), log_line);
+  }
+  for (const std::string& channel : orphaned)
+    log_line("alerts are waiting for " + channel + ", which the settings no longer have; they stay in the outbox");
+}
+
+std::vector<CourierState> AlertDesk::channels() const {
+  std::vector<CourierState> states;
+  states.reserve(couriers_.size());
+  for (const Courier& courier : couriers_) states.push_back(courier.state());
+  return states;
+}
+
+void AlertDesk::queue(const std::vector<Notice>& notices) {
+  for (const Notice& notice : notices) {
+    const StoredNotice record = record_of(site_.name, notice);
+    log_line(
+        fmt::format("alert {} {} ({}, {}): {}", record.alert, record.state, record.rule, record.severity, record.text));
+    pending_.push_back(notice);
+    ++notices_;
+  }
+}
+
+void AlertDesk::take(const std::vector<Evidence>& evidence, const Moment& now) {
+  queue(state_.book.step(evidence, now, site_.watch));
+}
+
+void AlertDesk::take(const Findings& findings, const Moment& now) {
+  take(weigh(findings, site_.watch), now);
+  changed_ = true;
+  if (std::ranges::any_of(couriers_, [](const Courier& courier) { return courier.route().results; }))
+    result_ = {.id = fmt::format("epoch-{}", findings.epoch),
+               .time = now.time,
+               .json = epoch_json(site_.name, findings, true)};
+}
+
+void AlertDesk::take_acknowledgements(const Moment& now) {
+  for (const Acknowledgement& word : Journal(database_).acknowledgements_after(state_.acknowledgement)) {
+    queue(state_.book.acknowledge(word.alert, "by " + word.author + (word.remark.empty() ? "" : ": " + word.remark),
+                                  now));
+    state_.acknowledgement = word.id;
+    changed_ = true;
+  }
+}
+
+void AlertDesk::follow_renewal(int renewal, const Moment& now) {
+  if (std::exchange(state_.renewal, renewal) == renewal) return;
+  drop([](Rule rule, const std::string&) { return traits(rule).measured; }, "the reference was renewed", now);
+}
+
+void AlertDesk::drop(const std::function<bool(Rule, const std::string&)>& doomed, const std::string& remark,
+                     const Moment& now) {
+  queue(state_.book.drop(doomed, remark, now));
+  changed_ = true;
+}
+
+void AlertDesk::write() const {
+  if (!has_news()) return;
+  const Journal journal(database_);
+  const Outbox outbox(database_);
+  journal.keep_state(kStateName, to_text(state_));
+  for (const Notice& notice : pending_) {
+    journal.add(record_of(site_.name, notice));
+    for (const Courier& courier : couriers_) {
+      if (wants(courier.route(), notice)) outbox.add(courier.route().name, letter_of(site_.name, notice));
+    }
+  }
+  for (const Courier& courier : couriers_) {
+    if (result_ && courier.route().results) outbox.add(courier.route().name, *result_);
+  }
+}
+
+void AlertDesk::dispatch() {
+  for (Courier& courier : couriers_) {
+    if (!pending_.empty() || (result_ && courier.route().results)) courier.wake(!pending_.empty());
+  }
+  pending_.clear();
+  result_.reset();
+  carried_ = 0;
+  changed_ = false;
+}
+
+void AlertDesk::dispatch_unrecorded() {
+  for (; carried_ < count(pending_); ++carried_) {
+    for (Courier& courier : couriers_) {
+      if (wants(courier.route(), pending_[carried_])) courier.carry(letter_of(site_.name, pending_[carried_]));
+    }
+  }
+}
+
+void AlertDesk::finish(const std::function<bool()>& give_up) {
+  for (Courier& courier : couriers_) courier.finish(give_up);
+}
+
+}  // namespace sightline
