@@ -1,5 +1,7 @@
 #include "app/comparison/comparison_json.h"
 
+#include <ranges>
+
 #include "app/comparison/comparison_output.h"
 #include "app/output/json_parts.h"
 
@@ -67,10 +69,13 @@ void write_group(JsonWriter& json, const GroupChange& group) {
   write_fitted_strain(json.key("strain"), group.strain);
 }
 
-void write_field(JsonWriter& json, const Comparison& comparison, const StrainField& field) {
+void write_field(JsonWriter& json, const Comparison& comparison, const StrainField& field, bool all_cells) {
   json.field("dimensions", field.dimensions);
   json.field("surface", field.surface);
-  json.key("cells").objects(field.cells, [&](const StrainCell& cell) {
+  json.field("cell_count", count(field.cells));
+  auto cells = field.cells |
+               std::views::filter([&](const StrainCell& cell) { return all_cells || cell.strain.test.significant; });
+  json.key("cells").objects(std::ranges::subrange(cells.begin(), cells.end()), [&](const StrainCell& cell) {
     json.key("points").array(cell.corners, [&](int corner) { json.value(comparison.points[corner].id); });
     write_vector(json.key("centre"), cell.centre, rows(cell.strain.tensor) == 3 ? kSpace : kPlan);
     json.field("quality", cell.quality);
@@ -107,11 +112,11 @@ void write_tests(JsonWriter& json, const Comparison& comparison) {
   json.field("datum_found", comparison.datum_found);
 }
 
-void write_shapes(JsonWriter& json, const Comparison& comparison) {
+void write_shapes(JsonWriter& json, const Comparison& comparison, bool all_cells) {
   write_fitted_strain(json.key("strain"), comparison.strain);
   json.key("groups").objects(comparison.groups, [&](const GroupChange& group) { write_group(json, group); });
   json.key("strain_field");
-  comparison.field ? json.object([&] { write_field(json, comparison, *comparison.field); }) : json.null();
+  comparison.field ? json.object([&] { write_field(json, comparison, *comparison.field, all_cells); }) : json.null();
 }
 
 void write_json(const EpochPair& pair, Output& out) {
@@ -142,7 +147,7 @@ void write_json(const EpochPair& pair, Output& out) {
       write_point(json, point);
       write_uncertainty(json, point.covariance, point.axes);
     });
-    write_shapes(json, comparison);
+    write_shapes(json, comparison, true);
   });
 }
 

@@ -65,8 +65,8 @@ void AlertDesk::take(const Findings& findings, const Moment& now) {
 
 void AlertDesk::take_acknowledgements(const Moment& now) {
   for (const Acknowledgement& word : Journal(database_).acknowledgements_after(state_.acknowledgement)) {
-    queue(state_.book.acknowledge(word.alert, "by " + word.author + (word.remark.empty() ? "" : ": " + word.remark),
-                                  now));
+    queue(state_.book.acknowledge(
+        word.alert, "acknowledged by " + word.author + (word.remark.empty() ? "" : " (" + word.remark + ")"), now));
     state_.acknowledgement = word.id;
     changed_ = true;
   }

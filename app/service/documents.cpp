@@ -41,7 +41,7 @@ void write_comparison(JsonWriter& json, const Findings& findings, const Comparis
   write_tests(json, comparison);
   json.key("stable").array(comparison.stable());
   json.key("stations").objects(comparison.stations, [&](const PointChange& station) { write_point(json, station); });
-  write_shapes(json, comparison);
+  write_shapes(json, comparison, false);
   if (!with_points) return;
   json.key("points").objects(indices(count(comparison.points)), [&](int i) {
     write_point(json, comparison.points[i]);
@@ -60,8 +60,8 @@ std::string id_of(const Notice& notice) { return fmt::format("{}-{}", key_of(not
 
 std::string message_of(const Notice& notice) {
   if (notice.remark.empty()) return notice.alert.text();
-  return fmt::format("{}, {}. {}: {}", name_of(notice.state), notice.remark,
-                     notice.state == AlertState::cleared ? "It was" : "It is", notice.alert.text());
+  return fmt::format("{}{}{}", notice.remark, notice.state == AlertState::cleared ? "; it was: " : ": ",
+                     notice.alert.text());
 }
 
 void write_notice(JsonWriter& json, const std::string& site, const Notice& notice) {

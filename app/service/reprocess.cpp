@@ -150,6 +150,8 @@ class Reprocessor {
 }  // namespace
 
 Reprocessed reprocess(const Site& site, const Store& store, const ReprocessOptions& options) {
+  // Many shards may queue to write, and what a power cut takes can be computed again.
+  store.database().execute("PRAGMA busy_timeout = 600000; PRAGMA synchronous = NORMAL");
   return Reprocessor(site, store, options).run();
 }
 

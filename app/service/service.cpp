@@ -99,7 +99,7 @@ EpochRange Service::run(int epochs) {
   double scheduled = due_ = steady_now();
   double pause = 0;
   for (int measured = 0, checks = 0; (epochs == 0 || measured < epochs) && !stopping_; ++measured) {
-    const bool check = desk_.book().has_suspicion() && checks < site_.watch.confirm_after && measured > 0 && pause == 0;
+    const bool check = measured > 0 && checks < site_.watch.confirm_after && has_fresh_suspect();
     checks = check ? checks + 1 : 0;
     due_ = check ? steady_now() : std::max(scheduled, steady_now() + pause);
     status_.next_round = time_now() + (due_ - steady_now());
@@ -182,6 +182,14 @@ void Service::catch_up() {
       log_line(fmt::format("epoch {} was interrupted; its {} are kept, but not analysed", id,
                            counted(info->sightings, "reading")));
   }
+}
+
+bool Service::has_fresh_suspect() const {
+  // One that has been hidden since waits for the next scheduled round.
+  const Findings& latest = *status_.latest;
+  return latest.comparison && std::ranges::any_of(desk_.book().suspects(), [&](const std::string& id) {
+           return std::ranges::count(latest.seen, id) + std::ranges::count(latest.answered, id) > 0;
+         });
 }
 
 std::set<std::string> Service::targets_to_check() const {

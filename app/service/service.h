@@ -42,6 +42,8 @@ class Service {
   bool measure(const std::set<std::string>& only);
   void analyse(int epoch);
   void show(Findings findings);
+  bool has_fresh_suspect() const;
+  /// Empty for a whole round.
   std::set<std::string> targets_to_check() const;
 
   /// False once a signal has come.

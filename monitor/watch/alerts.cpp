@@ -112,7 +112,7 @@ std::vector<Notice> AlertBook::step(const std::vector<Evidence>& evidence, const
   }
 
   std::vector<Notice> notices;
-  clear_empty(*this, "its cause is gone", now, notices);
+  clear_empty(*this, "the cause is gone", now, notices);
   for (auto& [number, alert] : open) {
     if (alert.notices == 0) {
       notices.push_back(notice(alert, AlertState::raised, now));
@@ -148,11 +148,6 @@ std::vector<std::string> AlertBook::suspects() const {
     if (traits(key.first).measured && state.sightings > 0) ids.insert(state.points.begin(), state.points.end());
   }
   return {ids.begin(), ids.end()};
-}
-
-bool AlertBook::has_suspicion() const {
-  return std::ranges::any_of(
-      cases, [](const auto& entry) { return traits(entry.first.first).measured && entry.second.sightings > 0; });
 }
 
 }  // namespace sightline

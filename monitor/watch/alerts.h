@@ -80,9 +80,8 @@ struct AlertBook {
   std::vector<Notice> drop(const std::function<bool(Rule, const std::string& subject)>& doomed,
                            const std::string& remark, const Moment& now);
 
-  /// The points that should be measured again at once.
+  /// The points and stations that should be measured again at once.
   std::vector<std::string> suspects() const;
-  bool has_suspicion() const;
 };
 
 }  // namespace sightline

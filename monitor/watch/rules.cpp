@@ -113,7 +113,7 @@ class Scales {
         fact(Rule::reference, "", doubtful ? alarm : none,
              comparison.datum_found ? "no more than half of the reference points are stable, so the datum is in doubt"
                                     : "no group of reference points is stable, so nobody can say which points moved"));
-    evidence.points = std::move(lost);
+    if (doubtful) evidence.points = lost.empty() ? comparison.moved() : std::move(lost);
   }
 
   void weigh_point(const PointChange& point, const Trend* trend) {

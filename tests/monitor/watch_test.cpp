@@ -152,7 +152,7 @@ TEST(Watch, AOneOffBlunderIsSuspectedAndThenForgotten) {
   EXPECT_THAT(site.book.suspects(), ElementsAre("P9"));
   site.scene.truth[9].z() -= 0.02;
   EXPECT_THAT(site.run(10), IsEmpty());
-  EXPECT_FALSE(site.book.has_suspicion());
+  EXPECT_THAT(site.book.suspects(), IsEmpty());
 }
 
 TEST(Watch, ALimitWarnsThenAlarmsThenClears) {
