@@ -17,6 +17,8 @@ constexpr double kUsualDistance = 10;
 void add(const Site& site, const std::string& id, const Aim& aim, StationAims& aims) {
   const StationSetup& station = *aims.station;
   aims.targets.push_back(Setup::target(station, id, site.setup.type_of(station, id), aim.in_face(1)));
+  // Only then does the instrument centre on the prism. The distance is still ignored if the station says so.
+  aims.targets.back().shot.distance = true;
   if (station.table.find("aim_tolerance") == nullptr) aims.targets.back().aim.tolerance = kTolerance;
 }
 
@@ -95,13 +97,16 @@ void StationAims::learn(std::span<const Sighting> sightings) {
   }
   std::vector<double> turns;
   for (const Target& target : targets) {
+    // Angles that were not centred on anything only repeat the aim, and following them would be a random walk.
+    if (!centres || !target.shot.on_prism()) read.erase(target.id);
     if (const auto found = read.find(target.id); found != read.end()) turns.push_back(found->second.hz - target.aim.hz);
   }
   if (turns.empty()) return;
   oriented = true;
-  if (count(turns) > 2) turn(median_angle(turns));
+  const double common = count(turns) > 2 ? median_angle(turns) : 0;
   for (Target& target : targets) {
     const auto found = read.find(target.id);
+    if (found == read.end() && target.shot.on_prism()) target.aim.hz = wrap_positive(target.aim.hz + common);
     if (found == read.end()) continue;
     const Aim& aim = found->second;
     target.aim = {aim.hz, aim.v, known(aim.sd) ? aim.sd : target.aim.sd, target.aim.tolerance};
@@ -127,12 +132,22 @@ std::vector<StationAims> read_aims(const Site& site, std::vector<std::string>& w
     const Setting& url = station.table.require("url");
     if (station.device.address.protocol != "geocom")
       url.fail("an unattended instrument must turn by itself, which needs a geocom+ URL");
-    StationAims& aims = all.emplace_back(StationAims{&station});
+    StationAims& aims = all.emplace_back(StationAims{.station = &station, .centres = station.device.fine_aim});
     if (const Setting* name = station.table.find("aims")) {
       read_table(site, *name, aims, warnings);
     } else {
       aim_by_coordinates(site, aims, warnings);
     }
+    std::vector<std::string> uncentred;
+    for (const Target& target : aims.targets) {
+      if (!aims.centres || !target.shot.on_prism()) uncentred.push_back(target.id);
+    }
+    if (!uncentred.empty() && !station.distance)
+      url.fail("with no distance and no fine aim on a prism, nothing is measured of " + list_names(uncentred));
+    if (!uncentred.empty())
+      warnings.push_back(station.id +
+                         " does not centre on these targets, so it sees only movement along its line of sight: " +
+                         list_names(uncentred));
   }
   if (all.empty()) site.setup.settings().fail(R"(no instrument is named; add a [[station]] with its id and url)");
   return all;

@@ -15,8 +15,11 @@ struct StationAims {
   std::vector<Target> targets;
   /// The zero of its circle is known to suit them. Aims from coordinates only assume that.
   bool oriented = true;
+  /// It centres on prisms by itself.
+  bool centres = true;
 
-  /// Follows the station's good readings, so that a target which moves slowly is never lost. The others turn with them.
+  /// Follows the station's good readings, so that a target which moves slowly is never lost. Prisms that were missed
+  /// turn with the rest.
   void learn(std::span<const Sighting> sightings);
   void turn(double angle);
   /// The targets, each with a tolerance that keeps a neighbour from being taken for it.

@@ -99,6 +99,7 @@ void Analyst::recall(const Results& results, int run, const EpochRange& range) {
                         .displacement = point.displacement,
                         .covariance = point.covariance,
                         .test = {.dof = point.dof},
+                        .stable = point.stable,
                         .shared_covariance = point.shared_covariance});
     }
     sightline::follow(tracks, verdict.time, points, verdict.variance_dof, site_.watch);

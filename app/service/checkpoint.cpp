@@ -22,7 +22,9 @@ auto members(AlertCheckpoint& c) { return std::tie(c.book, c.acknowledgement, c.
 auto members(KalmanFilter::Sample& s) { return std::tie(s.time, s.position, s.covariance); }
 auto members(KalmanFilter& f) { return std::tie(f.time, f.state, f.covariance); }
 auto members(CumulativeTest& t) { return std::tie(t.mean, t.mean_covariance, t.sums, t.sum_covariances); }
-auto members(Track& t) { return std::tie(t.samples, t.first_time, t.filter, t.held, t.cumulative); }
+auto members(Track& t) {
+  return std::tie(t.samples, t.first_time, t.filter, t.held, t.cumulative, t.datum, t.shared_covariance);
+}
 auto members(TrackCheckpoint& c) { return std::tie(c.run, c.epoch, c.renewal, c.tracks); }
 template <typename First, typename Second>
 auto members(std::pair<First, Second>& pair) {

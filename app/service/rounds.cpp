@@ -34,6 +34,7 @@ struct Rounds::Tally {
 Rounds::Rounds(const Site& site, std::vector<StationAims> aims, bool trace, Wait wait)
     : site_(site),
       aims_(std::move(aims)),
+      taught_(aims_),
       wait_(std::move(wait)),
       identities_(aims_.size()),
       blind_rounds_(aims_.size(), 0),
@@ -57,6 +58,11 @@ void Rounds::note(const Report& report) {
     instrument.connected = true;
     instrument.trouble.clear();
     log_line(instrument.id + ": connected to " + report.identity.label());
+    if (!report.identity.can.fine_aim && std::exchange(aims_[report.member].centres, false)) {
+      aims_[report.member].targets = taught_[report.member].targets;
+      log_line("warning: " + instrument.id +
+               " cannot centre on a prism, so it sees only movement along its line of sight");
+    }
   } else if (report.kind == lost) {
     instrument.connected = false;
     instrument.trouble = report.message;
@@ -94,6 +100,7 @@ void Rounds::orient() {
     StationAims& own = aims_[member];
     // A search is slow, and fog hides all targets too, so it is repeated ever more rarely.
     const unsigned blind = blind_rounds_[member];
+    if (!own.centres) continue;
     if (blind == 0 ? own.oriented : !std::has_single_bit(blind) && blind % 64 != 0) continue;
     const Probe probe = [&](std::vector<Target> targets) {
       std::vector<Report> readings;

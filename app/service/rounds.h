@@ -41,6 +41,8 @@ class Rounds {
 
   const Site& site_;
   std::vector<StationAims> aims_;
+  /// As the settings gave them.
+  std::vector<StationAims> taught_;
   Wait wait_;
   std::vector<InstrumentStatus> instruments_;
   std::vector<Identity> identities_;

@@ -39,6 +39,31 @@ Matrix3 regular(const Matrix3& covariance, const PointChange& point) {
   return Matrix3(covariance.selfadjointView<Eigen::Upper>()) + 1e-6 * point.covariance.trace() * Matrix3::Identity();
 }
 
+/// The same in whatever order the points come, and in every version of the program.
+std::uint32_t datum_digest(const std::vector<PointChange>& points) {
+  std::uint32_t sum = 0;
+  for (const PointChange& point : points) {
+    std::uint32_t own = 2166136261U;
+    for (const unsigned char c : point.id) own = (own ^ c) * 16777619U;
+    sum += point.stable ? own : 0;
+  }
+  return sum;
+}
+
+/// When other points carry the datum, the reference's error changes for good, and would pass for creep. Its change is
+/// about that of its covariance, and the track's past is made less certain by more than that.
+void follow_datum(Track& track, std::uint32_t datum, const Matrix3& shared) {
+  if (track.samples == 0) {
+    track.cumulative.mean_covariance = shared;
+  } else if (datum != track.datum) {
+    const Matrix3 jump = 2 * (shared - track.shared_covariance).norm() * Matrix3::Identity() + 0.1 * shared;
+    track.cumulative.mean_covariance += jump;
+    track.filter.covariance.topLeftCorner<3, 3>() += jump;
+  }
+  track.datum = datum;
+  track.shared_covariance = shared;
+}
+
 void filter_sample(Track& track, Sample sample, int smoothing, double limit) {
   if (track.samples++ == 0) {
     track.first_time = sample.time;
@@ -84,6 +109,7 @@ std::vector<Trend> follow(Tracks& tracks, double time, const std::vector<PointCh
   const Levels single(level, variance_dof);
   const Levels creep(level / memories, variance_dof);
   const Levels surprising(kSurpriseLevel, variance_dof);
+  const std::uint32_t datum = datum_digest(points);
   std::vector<Trend> trends(points.size());
   for (int i = 0; i < count(points); ++i) {
     const PointChange& point = points[i];
@@ -91,7 +117,7 @@ std::vector<Trend> follow(Tracks& tracks, double time, const std::vector<PointCh
     if (dof == 0) continue;
     const Matrix3 own = regular(point.covariance - point.shared_covariance, point);
     Track& track = tracks[point.id];
-    if (track.samples == 0) track.cumulative.mean_covariance = regular(point.shared_covariance, point);
+    follow_datum(track, datum, regular(point.shared_covariance, point));
     // A blunder or a step is a matter for the single epoch's test.
     if (track.cumulative.surprise(point.displacement, own) <= single.limit(dof))
       track.cumulative.add(point.displacement, own);

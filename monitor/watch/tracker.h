@@ -32,6 +32,9 @@ struct Track {
   /// of velocity apart.
   std::optional<KalmanFilter::Sample> held;
   CumulativeTest cumulative;
+  /// At the last sample: a digest of the points that carried the datum, and the reference's covariance in that datum.
+  std::uint32_t datum = 0;
+  Matrix3 shared_covariance = Matrix3::Zero();
 };
 
 /// By point. It holds for one reference.

@@ -128,6 +128,18 @@ TEST(Watch, TheSeriesTestsKeepTheirRateAlthoughEveryEpochSharesTheReferencesErro
   EXPECT_NEAR(moments_of(values[2]).mean, 1, 0.15);
 }
 
+TEST(Watch, ALostReferencePointChangesTheDatumAndThatIsNoCreep) {
+  std::vector<double> alarms;
+  for (int run = 0; run < 25; ++run) {
+    SimulatedSite site(seed(run), {.targets = 12, .references = 4, .stations = 1}, {.reference_epochs = 1});
+    site.run(100);
+    site.hidden = 0;
+    EXPECT_THAT(site.run(100), IsEmpty()) << run;
+    for (const Trend& trend : site.findings.trends) alarms.push_back(trend.creep_test.p_value < 0.05 ? 1 : 0);
+  }
+  EXPECT_LT(moments_of(alarms).mean, 0.09);
+}
+
 TEST(Watch, CreepAlertsLongBeforeAnySingleEpochShowsIt) {
   std::vector<double> reached;
   for (int run = 0; run < 10; ++run) {

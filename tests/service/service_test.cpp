@@ -185,6 +185,16 @@ TEST(Service, FindsTheOrientationOfATurnedCircleAndNamesAMovedStation) {
   EXPECT_THAT(moved["epochs"][1]["moved"], IsEmpty());
 }
 
+TEST(Service, AnglesAloneAreCentredOnThePrismsAndShowMovement) {
+  EmulatedSite site;
+  const auto monitor = [&](const std::string& epochs) {
+    return alerts_in(site.run({"monitor"}, {"--epochs", epochs, "--set", "instrument.distance=false"}));
+  };
+  EXPECT_THAT(monitor("8"), IsEmpty());
+  site.control("move P3 0 0 0.004");
+  EXPECT_THAT(monitor("2"), ElementsAre("raised movement P3"));
+}
+
 TEST(Service, ALateEpochAndLittleRoomAlert) {
   const EmulatedSite site(1, {"instrument.S1.measure_time=30 ms"});
   site.configure("late_after = '0.1 s'\n[monitoring]\nleast_free_space = '1000000 TB'\n");
