@@ -50,11 +50,11 @@ void AlertDesk::queue(const std::vector<Notice>& notices) {
   }
 }
 
-void AlertDesk::take(const std::vector<Evidence>& evidence, const Moment& now) {
+void AlertDesk::take(const std::vector<RuleEvidence>& evidence, const Moment& now) {
   queue(state_.book.step(evidence, now, site_.watch));
 }
 
-void AlertDesk::take(const Findings& findings, const Moment& now) {
+void AlertDesk::take(const EpochFindings& findings, const Moment& now) {
   take(weigh(findings, site_.watch), now);
   changed_ = true;
   if (std::ranges::any_of(couriers_, [](const Courier& courier) { return courier.route().results; }))

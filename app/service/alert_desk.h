@@ -20,9 +20,9 @@ class AlertDesk {
   int notices() const { return notices_; }
   std::vector<CourierState> channels() const;
 
-  void take(const std::vector<Evidence>& evidence, const Moment& now);
+  void take(const std::vector<RuleEvidence>& evidence, const Moment& now);
   /// An epoch's evidence, and its results for the broker.
-  void take(const Findings& findings, const Moment& now);
+  void take(const EpochFindings& findings, const Moment& now);
   void take_acknowledgements(const Moment& now);
   /// Closes what was measured against another reference than the one that begins with this epoch.
   void follow_renewal(int renewal, const Moment& now);

@@ -9,8 +9,8 @@ namespace sightline {
 namespace {
 
 /// Who answered and what was seen.
-Findings attendance(const StoredEpoch& epoch) {
-  Findings findings{.epoch = epoch.info.id, .time = epoch.info.time};
+EpochFindings attendance(const StoredEpoch& epoch) {
+  EpochFindings findings{.epoch = epoch.info.id, .time = epoch.info.time};
   for (const Note& note : epoch.notes) {
     if (note.kind == kSilentNote) findings.silent.push_back(subject_and_cause(note));
     if (note.kind == kLostNote) findings.lost.push_back(subject_and_cause(note));
@@ -50,8 +50,9 @@ bool Analyst::seek(const Store& store, int epoch) {
   return renewed;
 }
 
-Findings Analyst::analyse(const StoredEpoch& epoch, const std::function<void(Network, Findings&)>& step) const {
-  Findings findings = attendance(epoch);
+EpochFindings Analyst::analyse(const StoredEpoch& epoch,
+                               const std::function<void(Network, EpochFindings&)>& step) const {
+  EpochFindings findings = attendance(epoch);
   if (findings.seen.empty()) {
     findings.failure = "there are no readings";
     return findings;
@@ -68,25 +69,27 @@ Findings Analyst::analyse(const StoredEpoch& epoch, const std::function<void(Net
   return findings;
 }
 
-Findings Analyst::examine(const StoredEpoch& epoch) const {
-  return analyse(epoch, [&](Network network, Findings& findings) { reference_.examine(std::move(network), findings); });
+EpochFindings Analyst::examine(const StoredEpoch& epoch) const {
+  return analyse(epoch,
+                 [&](Network network, EpochFindings& findings) { reference_.examine(std::move(network), findings); });
 }
 
-void Analyst::follow(Findings& findings) {
+void Analyst::follow(EpochFindings& findings) {
   const std::optional<Comparison>& comparison = findings.comparison;
   if (comparison && comparison->datum_found && known(findings.time))
     findings.trends =
         sightline::follow(tracks, findings.time, comparison->points, comparison->variance.dof, site_.watch);
 }
 
-Findings Analyst::take(const StoredEpoch& epoch) {
+EpochFindings Analyst::take(const StoredEpoch& epoch) {
   if (reference_.complete()) {
-    Findings findings = examine(epoch);
+    EpochFindings findings = examine(epoch);
     follow(findings);
     return findings;
   }
   next_ = epoch.info.id + 1;
-  return analyse(epoch, [&](Network network, Findings& findings) { reference_.take(std::move(network), findings); });
+  return analyse(epoch,
+                 [&](Network network, EpochFindings& findings) { reference_.take(std::move(network), findings); });
 }
 
 void Analyst::recall(const Results& results, int run, const EpochRange& range) {

@@ -26,10 +26,10 @@ class Analyst {
 
   const Reference& reference() const { return reference_; }
   /// Once the reference is complete, from any thread. The findings have no trends yet.
-  Findings examine(const StoredEpoch& epoch) const;
-  void follow(Findings& findings);
+  EpochFindings examine(const StoredEpoch& epoch) const;
+  void follow(EpochFindings& findings);
   /// Both of those; or, while the reference is incomplete, the next step in building it.
-  Findings take(const StoredEpoch& epoch);
+  EpochFindings take(const StoredEpoch& epoch);
 
   /// Brings the tracks up to date from a run's stored displacements against the present reference.
   void recall(const Results& results, int run, const EpochRange& range);
@@ -37,7 +37,7 @@ class Analyst {
   Tracks tracks;
 
  private:
-  Findings analyse(const StoredEpoch& epoch, const std::function<void(Network, Findings&)>& step) const;
+  EpochFindings analyse(const StoredEpoch& epoch, const std::function<void(Network, EpochFindings&)>& step) const;
 
   const Site& site_;
   Reference reference_;

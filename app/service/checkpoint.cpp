@@ -12,7 +12,7 @@ using nlohmann::json;
 
 // Each type lists its members once, for both directions.
 auto members(Moment& m) { return std::tie(m.time, m.epoch); }
-auto members(Evidence& e) {
+auto members(RuleEvidence& e) {
   return std::tie(e.rule, e.subject, e.proven, e.plausible, e.points, e.text, e.value, e.sigma, e.limit);
 }
 auto members(Alert& a) { return std::tie(a.number, a.rule, a.severity, a.raised, a.causes, a.acknowledged, a.notices); }

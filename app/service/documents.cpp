@@ -15,7 +15,7 @@
 namespace sightline {
 namespace {
 
-const Trend& trend_of(const Findings& findings, int point) {
+const Trend& trend_of(const EpochFindings& findings, int point) {
   static const Trend none;
   return findings.trends.empty() ? none : findings.trends[point];
 }
@@ -37,7 +37,7 @@ void write_trend(JsonWriter& json, const Trend& trend, Axes axes) {
   });
 }
 
-void write_comparison(JsonWriter& json, const Findings& findings, const Comparison& comparison, bool with_points) {
+void write_comparison(JsonWriter& json, const EpochFindings& findings, const Comparison& comparison, bool with_points) {
   write_tests(json, comparison);
   json.key("stable").array(comparison.stable());
   json.key("stations").objects(comparison.stations, [&](const PointChange& station) { write_point(json, station); });
@@ -79,7 +79,7 @@ void write_notice(JsonWriter& json, const std::string& site, const Notice& notic
   json.field("epoch", static_cast<int>(notice.moment.epoch));
   json.key("points").array(alert.points());
   json.field("message", message_of(notice));
-  json.key("causes").objects(alert.causes, [&](const Evidence& cause) {
+  json.key("causes").objects(alert.causes, [&](const RuleEvidence& cause) {
     write_text_or_null(json, "subject", cause.subject);
     json.field("value", cause.value);
     json.field("sigma", cause.sigma);
@@ -114,7 +114,7 @@ std::string json_object(const std::function<void(JsonWriter&)>& members) {
   return text + "\n";
 }
 
-EpochVerdict verdict_of(const Findings& findings) {
+EpochVerdict verdict_of(const EpochFindings& findings) {
   EpochVerdict verdict{.epoch = static_cast<int>(findings.epoch),
                        .time = findings.time,
                        .reference = static_cast<int>(findings.reference),
@@ -143,21 +143,21 @@ void write_verdict(JsonWriter& json, const EpochVerdict& verdict) {
   json.field("in_reference", verdict.in_reference);
 }
 
-std::string epoch_json(const std::string& site, const Findings& findings, bool with_points) {
+std::string epoch_json(const std::string& site, const EpochFindings& findings, bool with_points) {
   return json_object([&](JsonWriter& json) {
     json.field("schema", "sightline.epoch/1");
     json.field("site", site);
     json.key("warnings").array(findings.warnings);
     write_verdict(json, verdict_of(findings));
     for (const auto& [key, absent] : {std::pair("silent", &findings.silent), {"lost", &findings.lost}})
-      json.key(key).array(*absent, [&](const Findings::Absence& one) { json.value(one.first); });
+      json.key(key).array(*absent, [&](const EpochFindings::Absence& one) { json.value(one.first); });
     json.key("rejected").array(findings.rejected);
     json.field("sigma0", findings.variance.dof > 0 ? std::sqrt(findings.variance.factor) : kMissing);
     if (findings.comparison) write_comparison(json, findings, *findings.comparison, with_points);
   });
 }
 
-void store_findings(const Results& results, int run, const std::string& site, const Findings& findings) {
+void store_findings(const Results& results, int run, const std::string& site, const EpochFindings& findings) {
   std::vector<StoredDisplacement> points;
   for (int i = 0; findings.comparison && i < count(findings.comparison->points); ++i) {
     const PointChange& point = findings.comparison->points[i];

@@ -17,15 +17,15 @@ namespace sightline {
 /// One JSON object, whose fields `members` writes.
 std::string json_object(const std::function<void(JsonWriter&)>& members);
 
-EpochVerdict verdict_of(const Findings& findings);
+EpochVerdict verdict_of(const EpochFindings& findings);
 /// `id`, `time`, `deformed`, `moved`, `failure`, `reference` and `in_reference`.
 void write_verdict(JsonWriter& json, const EpochVerdict& verdict);
 
 /// `sightline.epoch/1`.
-std::string epoch_json(const std::string& site, const Findings& findings, bool with_points);
+std::string epoch_json(const std::string& site, const EpochFindings& findings, bool with_points);
 
 /// Adds an epoch's verdict and displacements to a run.
-void store_findings(const Results& results, int run, const std::string& site, const Findings& findings);
+void store_findings(const Results& results, int run, const std::string& site, const EpochFindings& findings);
 
 /// Its JSON is `sightline.alert/1`.
 Letter letter_of(const std::string& site, const Notice& notice);

@@ -60,7 +60,7 @@ class Exposition {
 
 double flag(bool so) { return so ? 1 : 0; }
 
-void add_epoch(const Findings& latest, Exposition& out) {
+void add_epoch(const EpochFindings& latest, Exposition& out) {
   out.single("epoch", "The id of the newest epoch.", static_cast<double>(latest.epoch));
   out.single("epoch_timestamp_seconds", "When it began.", latest.time);
   out.single("deformed", "Whether it shows deformation.", latest.failure.empty() ? flag(latest.deformed()) : kMissing);

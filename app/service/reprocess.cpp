@@ -97,14 +97,14 @@ class Reprocessor {
 
   void examine_side_by_side(std::span<const int> ids) {
     const int threads = options_.threads > 0 ? options_.threads : static_cast<int>(std::thread::hardware_concurrency());
-    in_order<Findings>(
+    in_order<EpochFindings>(
         count(ids), threads,
         [&] {
           return [&, own = std::make_shared<Store>(store_.path(), Store::Access::read)](int index) {
             return analyst_.examine(own->load(ids[index]));
           };
         },
-        [&](Findings findings) {
+        [&](EpochFindings findings) {
           analyst_.follow(findings);
           keep(std::move(findings));
         });
@@ -112,7 +112,7 @@ class Reprocessor {
 
   void note(const std::vector<Notice>& notices) { std::ranges::copy(notices, std::back_inserter(result_.notices)); }
 
-  void keep(Findings findings) {
+  void keep(EpochFindings findings) {
     // Nobody acknowledges the past.
     WatchOptions options = site_.watch;
     options.escalate_after = kInfinity;
@@ -127,7 +127,7 @@ class Reprocessor {
 
   void write_batch() {
     store_.database().transaction([&] {
-      for (const Findings& findings : batch_)
+      for (const EpochFindings& findings : batch_)
         store_findings(Results(store_.database()), result_.run, site_.name, findings);
     });
     done_ += count(batch_);
@@ -141,7 +141,7 @@ class Reprocessor {
   Analyst analyst_;
   AlertBook book_;
   std::vector<int> ids_;
-  std::vector<Findings> batch_;
+  std::vector<EpochFindings> batch_;
   int done_ = 0;
   std::set<std::string> warned_;
   Reprocessed result_;

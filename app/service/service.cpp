@@ -26,7 +26,7 @@ constexpr double kStopTime = 2;
 /// A generous time for one pointing.
 constexpr double kPointingTime = 20;
 
-std::string summary_of(const Findings& findings) {
+std::string summary_of(const EpochFindings& findings) {
   if (!findings.failure.empty()) return "NO VERDICT: " + findings.failure;
   if (!findings.comparison) return "begins the reference, with " + counted(count(findings.seen), "target");
   const std::vector<std::string> moved = findings.moved();
@@ -186,7 +186,7 @@ void Service::catch_up() {
 
 bool Service::has_fresh_suspect() const {
   // One that has been hidden since waits for the next scheduled round.
-  const Findings& latest = *status_.latest;
+  const EpochFindings& latest = *status_.latest;
   return latest.comparison && std::ranges::any_of(desk_.book().suspects(), [&](const std::string& id) {
            return std::ranges::count(latest.seen, id) + std::ranges::count(latest.answered, id) > 0;
          });
@@ -243,7 +243,7 @@ void Service::analyse(int epoch) {
   const int renewal = Analyst::renewal_before(Journal(store_.database()).renewals(), epoch);
   if (analyst_.seek(store_, epoch)) status_.points = nullptr;
   desk_.follow_renewal(renewal, moment);
-  Findings findings = analyst_.take(store_.load(epoch));
+  EpochFindings findings = analyst_.take(store_.load(epoch));
   for (const std::string& warning : findings.warnings) {
     if (!status_.latest || std::ranges::find(status_.latest->warnings, warning) == status_.latest->warnings.end())
       log_line("warning: " + warning);
@@ -263,7 +263,7 @@ void Service::analyse(int epoch) {
   show(std::move(findings));
 }
 
-void Service::show(Findings findings) {
+void Service::show(EpochFindings findings) {
   if (findings.comparison && findings.comparison->datum_found) {
     auto points = status_.points ? *status_.points : std::map<std::string, PointStatus>();
     for (int i = 0; i < count(findings.comparison->points); ++i) {
@@ -275,7 +275,7 @@ void Service::show(Findings findings) {
   }
   ++status_.epochs;
   status_.failures += findings.failure.empty() ? 0 : 1;
-  status_.latest = std::make_shared<const Findings>(std::move(findings));
+  status_.latest = std::make_shared<const EpochFindings>(std::move(findings));
   publish();
 }
 
@@ -290,7 +290,7 @@ bool Service::wait(int descriptor, double deadline) {
 
 void Service::do_chores() {
   next_chores_ = steady_now() + kChoreInterval;
-  std::vector<Evidence> evidence{disk_evidence()};
+  std::vector<RuleEvidence> evidence{disk_evidence()};
   if (steady_now() > due_ + late_after()) {
     evidence.push_back(fact(Rule::late_epoch, "", Severity::warning,
                             "an epoch is not finished " + format_duration(late_after()) + " after it was due"));
@@ -301,7 +301,7 @@ void Service::do_chores() {
   publish();
 }
 
-Evidence Service::disk_evidence() {
+RuleEvidence Service::disk_evidence() {
   std::error_code error;
   const auto space = std::filesystem::space(store_.path(), error);
   status_.free_bytes = error ? kMissing : static_cast<double>(space.available);
@@ -309,8 +309,8 @@ Evidence Service::disk_evidence() {
     const double share = status_.free_bytes / (margin * site_.least_free_space);
     return share < 0.1 ? Severity::alarm : share < 1 ? Severity::warning : Severity::none;
   };
-  Evidence evidence = fact(Rule::full_disk, "", below(1.1),
-                           fmt::format("the store's disk has only {:.0f} MB left", status_.free_bytes / 1e6));
+  RuleEvidence evidence = fact(Rule::full_disk, "", below(1.1),
+                               fmt::format("the store's disk has only {:.0f} MB left", status_.free_bytes / 1e6));
   evidence.proven = below(1);
   return evidence;
 }

@@ -41,7 +41,7 @@ class Service {
   /// False if it was stopped.
   bool measure(const std::set<std::string>& only);
   void analyse(int epoch);
-  void show(Findings findings);
+  void show(EpochFindings findings);
   bool has_fresh_suspect() const;
   /// Empty for a whole round.
   std::set<std::string> targets_to_check() const;
@@ -50,7 +50,7 @@ class Service {
   bool wait(int descriptor, double deadline);
   void do_chores();
   void publish();
-  Evidence disk_evidence();
+  RuleEvidence disk_evidence();
   double late_after() const;
   /// Writes along with the desk's news, and tries until it can: no reading is dropped because a disk is full.
   void persist(const std::function<void()>& work);

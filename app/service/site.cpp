@@ -128,19 +128,26 @@ void list_values(const Setting& setting, const std::string& path, std::vector<st
   }
 }
 
+bool names_observations(const Setting& member) { return member.key == "observations" || member.key == "correlated"; }
+
+/// A job that has become a site may still name its first survey, which would otherwise be a part of every epoch.
+Setting without_observations(Setting file) {
+  std::erase_if(file.members, names_observations);
+  return file;
+}
+
 }  // namespace
 
 Site::Site(const std::string& path, const std::vector<std::string>& overrides)
-    : setup(read_settings(path, overrides),
+    : setup(without_observations(read_settings(path, overrides)),
             {.top = {"name", "schedule", "monitoring", "limits", "group", "alerts", "mqtt", "web"},
              .station = {"aims", "orientation"}}),
       job(setup.job({})),
       name(std::filesystem::path(path).stem().string()) {
   const Setting& file = setup.settings();
-  for (const char* key : {"observations", "correlated"}) {
-    if (const Setting* idle = file.find(key))
-      idle->fail("a site's readings are in its store; bring earlier ones there with sightline epochs import");
-  }
+  if (std::ranges::any_of(read_settings(path, overrides).members, names_observations))
+    job.warnings.emplace_back(
+        "the site's files of observations are not used; bring them into its store with sightline epochs import");
   file.read("name", name, &Setting::text);
   if (const Setting* table = file.find("schedule")) read_schedule(*table, schedule);
   if (const Setting* table = file.find("limits")) {

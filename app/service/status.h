@@ -44,7 +44,7 @@ struct ServiceStatus {
   double verdict_seconds = kMissing;
   double free_bytes = kMissing;
   /// Null before the first epoch. They are replaced, never changed, so a new pointer means a new epoch.
-  std::shared_ptr<const Findings> latest;
+  std::shared_ptr<const EpochFindings> latest;
   std::shared_ptr<const std::map<std::string, PointStatus>> points;
   /// The open ones, and the number of changes to any.
   std::vector<Alert> alerts;

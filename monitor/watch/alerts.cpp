@@ -23,7 +23,7 @@ int looks_to_clear(Rule rule, const WatchOptions& options) {
 }
 
 /// Returns whether the case has reached a higher severity.
-bool advance(Case& state, const Evidence& evidence, const WatchOptions& options) {
+bool advance(Case& state, const RuleEvidence& evidence, const WatchOptions& options) {
   state.quiet = evidence.plausible == Severity::none ? state.quiet + 1 : 0;
   const Severity carried = std::min(state.suspected, evidence.plausible);
   if (carried > state.severity) {
@@ -42,8 +42,8 @@ bool advance(Case& state, const Evidence& evidence, const WatchOptions& options)
   return true;
 }
 
-void note_cause(Alert& alert, const Evidence& evidence) {
-  const auto cause = std::ranges::find(alert.causes, evidence.subject, &Evidence::subject);
+void note_cause(Alert& alert, const RuleEvidence& evidence) {
+  const auto cause = std::ranges::find(alert.causes, evidence.subject, &RuleEvidence::subject);
   if (cause == alert.causes.end()) {
     alert.causes.push_back(evidence);
   } else {
@@ -76,7 +76,7 @@ void clear_empty(AlertBook& book, const std::string& remark, const Moment& now, 
 std::vector<std::string> Alert::points() const {
   std::vector<std::string> ids;
   std::set<std::string_view> known_ids;
-  for (const Evidence& cause : causes) {
+  for (const RuleEvidence& cause : causes) {
     std::ranges::copy_if(cause.points, std::back_inserter(ids),
                          [&](const std::string& id) { return known_ids.insert(id).second; });
   }
@@ -90,11 +90,11 @@ std::string Alert::text() const {
   return text;
 }
 
-std::vector<Notice> AlertBook::step(const std::vector<Evidence>& evidence, const Moment& now,
+std::vector<Notice> AlertBook::step(const std::vector<RuleEvidence>& evidence, const Moment& now,
                                     const WatchOptions& options) {
   std::map<Rule, int> fresh;
   std::set<int> worse;
-  for (const Evidence& item : evidence) {
+  for (const RuleEvidence& item : evidence) {
     const auto key = std::pair(item.rule, item.subject);
     if (item.proven == Severity::none && !cases.contains(key)) continue;
     Case& state = cases[key];

@@ -27,7 +27,7 @@ struct Alert {
   Severity severity = Severity::warning;
   Moment raised;
   /// The last that was plausible, for each subject that it has had.
-  std::vector<Evidence> causes;
+  std::vector<RuleEvidence> causes;
   bool acknowledged = false;
   /// How many notices it has given.
   int notices = 0;
@@ -71,7 +71,7 @@ struct AlertBook {
   int last_number = 0;
 
   /// Takes in some evidence, or just the passing of time.
-  std::vector<Notice> step(const std::vector<Evidence>& evidence, const Moment& now, const WatchOptions& options);
+  std::vector<Notice> step(const std::vector<RuleEvidence>& evidence, const Moment& now, const WatchOptions& options);
 
   /// Nothing if the alert is not open or has been acknowledged. An escalation asks for a new acknowledgement.
   std::vector<Notice> acknowledge(int number, const std::string& remark, const Moment& now);

@@ -61,7 +61,7 @@ constexpr std::string_view name_of(Severity severity) {
 }
 
 /// What one look says about one rule for one subject. Without evidence, nothing changes.
-struct Evidence {
+struct RuleEvidence {
   Rule rule = Rule::movement;
   /// A point, a station or a group; empty for the whole site.
   std::string subject;

@@ -11,7 +11,7 @@
 namespace sightline {
 
 /// All that one monitored epoch showed, as plain data.
-struct Findings {
+struct EpochFindings {
   /// A station or a target, and why it is missing.
   using Absence = std::pair<std::string, std::string>;
 

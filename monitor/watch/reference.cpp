@@ -21,7 +21,7 @@ bool has_reference_points(const Epoch& epoch) { return std::ranges::any_of(epoch
 
 }  // namespace
 
-std::optional<AdjustedRound> Reference::examine(Network network, Findings& findings) const {
+std::optional<AdjustedRound> Reference::examine(Network network, EpochFindings& findings) const {
   if (!ids_.empty()) findings.reference = ids_.front();
   try {
     AdjustedRound round = adjust_round(std::move(network), adjustment_, places_, findings);
@@ -33,7 +33,7 @@ std::optional<AdjustedRound> Reference::examine(Network network, Findings& findi
   }
 }
 
-void Reference::compare_with(const Epoch& mean, const Epoch& epoch, Findings& findings) const {
+void Reference::compare_with(const Epoch& mean, const Epoch& epoch, EpochFindings& findings) const {
   CompareOptions options{.alpha = options_.family_alpha(),
                          .power = options_.power,
                          .variance = cautious_variance(mean.variance, epoch.variance),
@@ -55,7 +55,7 @@ void Reference::compare_with(const Epoch& mean, const Epoch& epoch, Findings& fi
   }
 }
 
-void Reference::take(Network network, Findings& findings) {
+void Reference::take(Network network, EpochFindings& findings) {
   const bool has_references = std::ranges::any_of(network.points, &Point::reference);
   std::optional<AdjustedRound> round = examine(std::move(network), findings);
   if (!round || complete()) return;

@@ -23,13 +23,13 @@ class Reference {
 
   /// Screens, adjusts and compares one round, or says why that fails. Where the residuals show the sigmas to be too
   /// small, they are scaled up, and the tests allow for the estimate. Rounds can be examined side by side.
-  std::optional<AdjustedRound> examine(Network network, Findings& findings) const;
+  std::optional<AdjustedRound> examine(Network network, EpochFindings& findings) const;
 
   /// Examines a round, and offers it to the reference if that is incomplete.
-  void take(Network network, Findings& findings);
+  void take(Network network, EpochFindings& findings);
 
  private:
-  void compare_with(const Epoch& mean, const Epoch& epoch, Findings& findings) const;
+  void compare_with(const Epoch& mean, const Epoch& epoch, EpochFindings& findings) const;
 
   WatchOptions options_;
   AdjustOptions adjustment_;

@@ -47,9 +47,9 @@ std::string in_units(Rule rule, double value, double sigma = kMissing) {
 
 class Scales {
  public:
-  Scales(const Findings& findings, const WatchOptions& options) : findings_(findings), options_(options) {}
+  Scales(const EpochFindings& findings, const WatchOptions& options) : findings_(findings), options_(options) {}
 
-  std::vector<Evidence> weigh() {
+  std::vector<RuleEvidence> weigh() {
     weigh_operation();
     if (!findings_.comparison) return std::move(all_);
     const Comparison& comparison = *findings_.comparison;
@@ -69,9 +69,9 @@ class Scales {
   Limit any_size() const { return {.warning = options_.negligible}; }
 
   /// Returns the evidence if it has anything to say.
-  Evidence* add(Rule rule, const std::string& subject, const ChiSquareTest& test, const Estimate& size,
-                const Limit& limit, std::string_view verb) {
-    Evidence& evidence = all_.emplace_back(Evidence{rule, subject});
+  RuleEvidence* add(Rule rule, const std::string& subject, const ChiSquareTest& test, const Estimate& size,
+                    const Limit& limit, std::string_view verb) {
+    RuleEvidence& evidence = all_.emplace_back(RuleEvidence{rule, subject});
     if (plausible(test)) evidence.plausible = passed(limit, size.value + 2 * size.sigma);
     if (evidence.plausible == none) return nullptr;
     if (test.significant) evidence.proven = passed(limit, size.value);
@@ -94,7 +94,7 @@ class Scales {
                           fmt::format("the instrument at {} does not measure: {}", id, cause)));
     for (const std::string& id : findings_.seen) all_.push_back(fact(Rule::lost_target, id, none));
     // A station that sees nothing has been named, and its targets would only repeat that.
-    for (const auto& [id, cause] : findings_.seen.empty() ? std::vector<Findings::Absence>() : findings_.lost)
+    for (const auto& [id, cause] : findings_.seen.empty() ? std::vector<EpochFindings::Absence>() : findings_.lost)
       all_.push_back(fact(Rule::lost_target, id, warning, fmt::format("no instrument finds {} ({})", id, cause)));
     if (!findings_.seen.empty())
       all_.push_back(fact(Rule::no_verdict, "", findings_.failure.empty() ? none : alarm,
@@ -109,7 +109,7 @@ class Scales {
       kept += point.reference && point.stable ? 1 : 0;
     }
     const bool doubtful = !comparison.datum_found || (!lost.empty() && count(lost) >= kept);
-    Evidence& evidence = all_.emplace_back(
+    RuleEvidence& evidence = all_.emplace_back(
         fact(Rule::reference, "", doubtful ? alarm : none,
              comparison.datum_found ? "no more than half of the reference points are stable, so the datum is in doubt"
                                     : "no group of reference points is stable, so nobody can say which points moved"));
@@ -146,15 +146,15 @@ class Scales {
       if (std::ranges::any_of(group.points, named) || group.motion_test.dof == 0) continue;
       const Vector3 shift = group.shift.array().isNaN().select(0, group.shift);
       const Vector3 sigma = group.shift_sigma.array().isNaN().select(0, group.shift_sigma);
-      if (Evidence* evidence = add(Rule::body, group.name, one_of(tests, group.motion_test),
-                                   length_of(shift, sigma.cwiseAbs2().asDiagonal()), any_size(),
-                                   "moved or turned as a body, its centre by"))
+      if (RuleEvidence* evidence = add(Rule::body, group.name, one_of(tests, group.motion_test),
+                                       length_of(shift, sigma.cwiseAbs2().asDiagonal()), any_size(),
+                                       "moved or turned as a body, its centre by"))
         evidence->points = group.points;
     }
     if (!moved.empty()) return;
     const PointChange& largest =
         *std::ranges::max_element(comparison.points, {}, [](const PointChange& point) { return point.test.statistic; });
-    if (Evidence* evidence = add(
+    if (RuleEvidence* evidence = add(
             Rule::body, "", one_of(tests, comparison.global_test), length_of(largest.displacement, largest.covariance),
             any_size(), "the site changed its shape, though no single point stands out; the clearest moved by")) {
       evidence->points = {largest.id};
@@ -168,7 +168,7 @@ class Scales {
       const GroupChange& group = comparison.groups[i];
       const Limit& own = options_.groups[i].limits.strain;
       if (!group.strain) continue;
-      if (Evidence* evidence =
+      if (RuleEvidence* evidence =
               add(Rule::strain, group.name, one_of(tests, group.strain->test), largest_strain(*group.strain),
                   own.set() ? own : options_.limits.strain, "is strained by"))
         evidence->points = group.points;
@@ -186,7 +186,7 @@ class Scales {
     });
     ChiSquareTest test = worst.sliver ? ChiSquareTest() : test_of(worst);
     test.p_value *= count(cells);
-    if (Evidence* evidence =
+    if (RuleEvidence* evidence =
             add(Rule::strain, "", test, largest_strain(worst.strain), options_.limits.strain, "is strained by")) {
       evidence->points.clear();
       for (const int corner : worst.corners) evidence->points.push_back(comparison.points[corner].id);
@@ -194,18 +194,18 @@ class Scales {
     }
   }
 
-  const Findings& findings_;
+  const EpochFindings& findings_;
   const WatchOptions& options_;
-  std::vector<Evidence> all_;
+  std::vector<RuleEvidence> all_;
 };
 
 }  // namespace
 
-std::vector<Evidence> weigh(const Findings& findings, const WatchOptions& options) {
+std::vector<RuleEvidence> weigh(const EpochFindings& findings, const WatchOptions& options) {
   return Scales(findings, options).weigh();
 }
 
-std::vector<std::string> check_limits(const Findings& findings, const WatchOptions& options) {
+std::vector<std::string> check_limits(const EpochFindings& findings, const WatchOptions& options) {
   if (!findings.comparison) return {};
   std::vector<std::string> ids;
   for (const PointChange& point : findings.comparison->points) {
@@ -216,8 +216,8 @@ std::vector<std::string> check_limits(const Findings& findings, const WatchOptio
           list_names(ids)};
 }
 
-Evidence fact(Rule rule, std::string subject, Severity severity, std::string text) {
-  Evidence evidence{rule, std::move(subject), severity, severity};
+RuleEvidence fact(Rule rule, std::string subject, Severity severity, std::string text) {
+  RuleEvidence evidence{rule, std::move(subject), severity, severity};
   if (severity == none) return evidence;
   if (!evidence.subject.empty()) evidence.points = {evidence.subject};
   evidence.text = std::move(text);

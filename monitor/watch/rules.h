@@ -10,12 +10,12 @@ namespace sightline {
 
 /// What an epoch says about every rule. A limit counts as passed only if the quantity is also significant, so noise
 /// passes no limit however low it is set.
-std::vector<Evidence> weigh(const Findings& findings, const WatchOptions& options);
+std::vector<RuleEvidence> weigh(const EpochFindings& findings, const WatchOptions& options);
 
 /// Warns of the points whose displacement limit is below what their test can find.
-std::vector<std::string> check_limits(const Findings& findings, const WatchOptions& options);
+std::vector<std::string> check_limits(const EpochFindings& findings, const WatchOptions& options);
 
 /// Evidence of something that simply is so or is not.
-Evidence fact(Rule rule, std::string subject, Severity severity, std::string text = "");
+RuleEvidence fact(Rule rule, std::string subject, Severity severity, std::string text = "");
 
 }  // namespace sightline

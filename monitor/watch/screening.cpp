@@ -10,7 +10,7 @@
 namespace sightline {
 namespace {
 
-void keep_largest_part(Network& network, Findings& findings) {
+void keep_largest_part(Network& network, EpochFindings& findings) {
   Partition parts(count(network.points));
   std::vector<bool> observed(network.points.size(), false);
   for (const Observation& observation : network.observations) {
@@ -48,7 +48,7 @@ KnownPlaces places_of(const Epoch& epoch, const EarthOptions& earth) {
   return places;
 }
 
-AdjustedRound adjust_round(Network network, AdjustOptions options, const KnownPlaces& places, Findings& findings) {
+AdjustedRound adjust_round(Network network, AdjustOptions options, const KnownPlaces& places, EpochFindings& findings) {
   network = release_control(std::move(network));
   const FaceScreening faces = mean_faces(network, options.alpha);
   for (const std::string& sight : faces.rejected) findings.rejected.push_back("both faces " + sight);

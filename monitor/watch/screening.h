@@ -24,6 +24,6 @@ struct AdjustedRound {
 
 /// Screens one round for blunders and adjusts it as a free network, starting from the known places if there are any.
 /// Of a network that has fallen apart, the part with the most reference points is kept. Throws GeometryError.
-AdjustedRound adjust_round(Network network, AdjustOptions options, const KnownPlaces& places, Findings& findings);
+AdjustedRound adjust_round(Network network, AdjustOptions options, const KnownPlaces& places, EpochFindings& findings);
 
 }  // namespace sightline

@@ -86,7 +86,7 @@ class SimulatedSite {
 
   Simulation scene;
   int hidden = kNone;
-  Findings findings;
+  EpochFindings findings;
   AlertBook book;
 
  private:
@@ -308,7 +308,7 @@ TEST(Watch, AFilterWithoutWanderIsTheLeastSquaresLine) {
 
 class Alerts : public ::testing::Test {
  protected:
-  std::vector<std::string> step(const std::vector<Evidence>& evidence) {
+  std::vector<std::string> step(const std::vector<RuleEvidence>& evidence) {
     now.time += kEvery;
     return words(book.step(evidence, now, options));
   }
@@ -320,7 +320,7 @@ class Alerts : public ::testing::Test {
           fmt::format("{} {} {}", notice.alert.number, name_of(notice.state), fmt::join(notice.alert.points(), " ")));
     return all;
   }
-  static Evidence moved(const std::string& id, bool so = true) {
+  static RuleEvidence moved(const std::string& id, bool so = true) {
     return fact(Rule::movement, id, so ? Severity::warning : Severity::none, id);
   }
 
@@ -356,7 +356,7 @@ TEST_F(Alerts, AWarningEscalatesUnlessItIsAcknowledged) {
 
 TEST_F(Alerts, ATargetIsLostAfterThreeRoundsInARow) {
   const auto round = [&](bool found) {
-    Findings findings{.seen = {found ? "A" : "B"}};
+    EpochFindings findings{.seen = {found ? "A" : "B"}};
     if (!found) findings.lost.emplace_back("A", "no prism");
     return step(weigh(findings, options));
   };
