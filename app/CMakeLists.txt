@@ -1,5 +1,5 @@
 sightline_library(app PUBLIC sightline_core sightline_acquisition sightline_adjust sightline_monitor sightline_io
-                  $<TARGET_NAME_IF_EXISTS:sightline_fitting>
+                  sightline_fitting
                   PRIVATE Threads::Threads Boost::headers CURL::libcurl nlohmann_json::nlohmann_json ${EDIT_LIBRARY}
                           ${MOSQUITTO_LIBRARY})
 target_include_directories(sightline_app SYSTEM PRIVATE ${MUSTACHE_HEADERS})
