@@ -6,6 +6,7 @@
 #include <chrono>
 
 #include "adjust/adjust.h"
+#include "app/live/stored_input.h"
 #include "core/errors.h"
 #include "core/text.h"
 
@@ -104,7 +105,8 @@ Adjustment adjust_job(Job job) {
 }
 
 EpochPair compare_files(const std::array<EpochInput, 2>& inputs, const CompareOptions& options) {
-  std::array<Job, 2> jobs{read_job(inputs[0].path, inputs[0].overrides), read_job(inputs[1].path, inputs[1].overrides)};
+  std::array<Job, 2> jobs{read_survey(inputs[0].path, inputs[0].overrides),
+                          read_survey(inputs[1].path, inputs[1].overrides)};
   EpochPair pair{
       .paths = {inputs[0].path, inputs[1].path}, .angle_unit = jobs[0].angle_unit, .length_unit = jobs[0].length_unit};
   for (const Job& job : jobs) pair.files.insert(pair.files.end(), job.network.files.begin(), job.network.files.end());

@@ -28,6 +28,10 @@ EpochFindings attendance(const StoredEpoch& epoch) {
 
 }  // namespace
 
+bool Analyst::concerns(const EpochInfo& epoch) {
+  return epoch.complete && (epoch.kind == "monitor" || epoch.kind == "import");
+}
+
 int Analyst::renewal_before(const std::vector<Renewal>& renewals, int epoch) {
   int first = 1;
   for (const Renewal& renewal : renewals) {

@@ -16,7 +16,7 @@ class Analyst {
   explicit Analyst(const Site& site) : site_(site), reference_(site.watch, site.job.options) {}
 
   /// Whole rounds that a monitor measured or that were imported.
-  static bool concerns(const EpochInfo& epoch) { return epoch.complete && epoch.kind != "session"; }
+  static bool concerns(const EpochInfo& epoch);
   /// The epoch with which the reference of `epoch` could begin.
   static int renewal_before(const std::vector<Renewal>& renewals, int epoch);
 

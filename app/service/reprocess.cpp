@@ -69,6 +69,7 @@ class Reprocessor {
   Reprocessed run() {
     const Run run = open_run(site_, store_, options_);
     result_.run = run.id;
+    result_.warnings = site_.job.warnings;
     ids_ = shard_of(epochs_in(store_, run.range), options_);
     result_.range = ids_.empty() ? EpochRange{1, 0} : EpochRange{ids_.front(), ids_.back()};
     const std::vector<Renewal> renewals = Journal(store_.database()).renewals();

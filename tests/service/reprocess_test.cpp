@@ -85,6 +85,8 @@ TEST(Reprocess, ShowsWhichVerdictsOtherSettingsChangeBesideTheRunningService) {
   EXPECT_THAT(runs[1]["settings"], ::testing::Contains("instrument.sigma_v = 20 mgon"));
   EXPECT_THAT(site.run({"runs"}, {"2"})["changed"], ElementsAre(7, 8));
   site.run({"runs"}, {"live", "--check"}, 3);
+  EXPECT_THAT(run_program({"compare", site.path() + "#1", site.path() + "#8", "--alpha", "1e-6"}).out,
+              HasSubstr("1 of 14 points moved: P5."));
 
   std::vector<double> heights;
   const Store store(site.store(), Store::Access::read);
