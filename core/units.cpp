@@ -7,6 +7,7 @@
 #include "core/errors.h"
 #include "core/numbers.h"
 #include "core/text.h"
+#include "core/thousands.h"
 
 namespace sightline {
 namespace {
@@ -20,22 +21,22 @@ struct UnitEntry {
 
 constexpr auto kUnits = std::to_array<UnitEntry>({
     {"m|metre|meter|metres|meters", Dimension::length, 1},
-    {"mm", Dimension::length, 1e-3},
-    {"um|µm|μm|micron", Dimension::length, 1e-6},
+    {"mm|millimetre|millimeter|millimetres|millimeters", Dimension::length, 1e-3},
+    {"um|µm|μm|micron|microns", Dimension::length, 1e-6},
     {"nm", Dimension::length, 1e-9},
     {"cm", Dimension::length, 1e-2},
     {"km", Dimension::length, 1e3},
     {"in|inch|inches", Dimension::length, 0.0254},
     {"ft|foot|feet", Dimension::length, 0.3048},
-    {"usft", Dimension::length, 1200.0 / 3937},
-    {"gon|grad|gons|grads", Dimension::angle, kGon},
+    {"usft|ftus|us ft", Dimension::length, 1200.0 / 3937},
+    {"gon|grad|gons|grads|ᵍ", Dimension::angle, kGon},
     {"mgon", Dimension::angle, kGon / 1e3},
     {"cc", Dimension::angle, kGon / 1e4},
-    {"deg|°|degree|degrees", Dimension::angle, kDegree},
-    {"dms", Dimension::angle, kDegree},
+    {"deg|°|º|degree|degrees", Dimension::angle, kDegree},
+    {"dms|d.ms|ddd.mmss|°'\"", Dimension::angle, kDegree},
     {"arcmin|'|′", Dimension::angle, kDegree / 60},
-    {"arcsec|\"|″|''", Dimension::angle, kDegree / 3600},
-    {"rad", Dimension::angle, 1},
+    {"arcsec|\"|″|”|''", Dimension::angle, kDegree / 3600},
+    {"rad|radian|radians", Dimension::angle, 1},
     {"mrad", Dimension::angle, 1e-3},
     {"urad|µrad|μrad", Dimension::angle, 1e-6},
     {"ppm|mm/km|um/m|µm/m", Dimension::ratio, 1e-6},
@@ -100,7 +101,8 @@ std::optional<double> take_unsigned(std::string_view& text) {
 }
 
 double from_sexagesimal(double degrees, double minutes, double seconds, std::string_view text) {
-  if (minutes >= 60 || seconds > 60 || degrees != std::floor(degrees)) {
+  if (!(minutes < 60 && seconds <= 60) || degrees != std::floor(degrees) ||
+      (seconds > 0 && minutes != std::floor(minutes))) {
     throw ValueError(quote(text) + " is no angle in degrees, minutes and seconds: minutes and seconds stay below 60");
   }
   return (degrees + minutes / 60 + seconds / 3600) * kDegree;
@@ -113,9 +115,16 @@ double from_packed(double packed, std::string_view text) {
   return std::copysign(from_sexagesimal(degrees, minutes, digits - degrees * 1e4 - minutes * 100, text), packed);
 }
 
+double in_si(double value, const Unit& unit, std::string_view text) {
+  const double converted = unit.sexagesimal() ? from_packed(value, text) : value * unit.factor;
+  if (!known(converted)) throw ValueError(quote(text) + " is too large");
+  return converted;
+}
+
 }  // namespace
 
 std::optional<Unit> find_unit(std::string_view name) {
+  if (name.find('|') != std::string_view::npos) return std::nullopt;
   const std::string wanted = "|" + lower(trim(name)) + "|";
   for (const UnitEntry& entry : kUnits) {
     if (("|" + lower(entry.names) + "|").find(wanted) != std::string::npos) {
@@ -148,26 +157,28 @@ std::optional<double> to_sexagesimal(std::string_view text) {
   const bool negative = take_any(rest, {"-", "−"});
   if (!negative) take_any(rest, {"+"});
   const std::optional<double> degrees = take_unsigned(rest);
-  if (!degrees || !take_any(rest, {"-", ":", "°", "º", " "})) return std::nullopt;
+  if (!degrees || !take_any(rest, {"-", ":", "°", "º", "˚", "d", " °", " "})) return std::nullopt;
   const std::optional<double> minutes = take_unsigned(rest);
-  if (!minutes || !take_any(rest, {"-", ":", "'", "′", "’", " "})) return std::nullopt;
+  // In `1 500m` the letter is no mark of minutes.
+  if (rest.starts_with('m') && text.find('d') == std::string_view::npos) return std::nullopt;
+  if (!minutes || !take_any(rest, {"-", ":", "'", "′", "’", "‘", "´", "m", " '", " "})) return std::nullopt;
   const std::optional<double> seconds = rest.empty() ? 0.0 : take_unsigned(rest);
-  take_any(rest, {"\"", "″", "”", "''"});
+  take_any(rest, {"\"", "″", "”", "“", "''", "′′", "’’", "´´", "s"});
   if (!seconds || !rest.empty()) return std::nullopt;
   return (negative ? -1 : 1) * from_sexagesimal(*degrees, *minutes, *seconds, text);
 }
 
 double parse_quantity(std::string_view text, Dimension dimension) {
+  const std::string pointed = with_decimal_point(trim(text));
   if (dimension == Dimension::angle) {
-    if (const std::optional<double> angle = to_sexagesimal(text)) return *angle;
+    if (const std::optional<double> angle = to_sexagesimal(pointed)) return *angle;
   }
-  std::string_view rest = trim(text);
+  std::string_view rest = pointed;
   const std::optional<double> value = take_number(rest);
   if (!value || rest.find_first_of("0123456789.,") == 0) throw ValueError(quote(text) + " is not a finite number");
   if (rest.empty()) throw ValueError(quote(text) + " needs a unit: one of " + list_names(unit_names(dimension)));
   try {
-    const Unit unit = parse_unit(rest, dimension);
-    return unit.sexagesimal() ? from_packed(*value, text) : *value * unit.factor;
+    return in_si(*value, parse_unit(rest, dimension), text);
   } catch (const ValueError& error) {
     throw ValueError(quote(text) + " cannot be read: " + error.what());
   }
@@ -175,20 +186,18 @@ double parse_quantity(std::string_view text, Dimension dimension) {
 
 double parse_value(std::string_view text, const Unit& unit) {
   const std::optional<double> value = to_number(text);
-  if (!value) return parse_quantity(text, unit.dimension);
-  return unit.sexagesimal() ? from_packed(*value, text) : *value * unit.factor;
+  return value ? in_si(*value, unit, text) : parse_quantity(text, unit.dimension);
 }
 
 DistanceSigma parse_distance_sigma(std::string_view text) {
   DistanceSigma sigma;
-  std::string_view rest = trim(text);
-  while (true) {
-    std::string_view after_number = rest;
-    const std::optional<double> number = take_number(after_number);
-    const std::size_t plus = after_number.find('+');
-    const std::optional<Unit> unit = find_unit(after_number.substr(0, plus));
-    const std::string_view term =
-        rest.substr(0, plus == std::string_view::npos ? plus : rest.size() - after_number.size() + plus);
+  for (std::string_view rest = trim(text);;) {
+    // The sign of an exponent and a leading one belong to their number.
+    const std::size_t plus = rest.find('+', rest.find_first_not_of("0123456789.,eE+-"));
+    const std::string term = with_decimal_point(trim(rest.substr(0, plus)));
+    std::string_view unit_name = term;
+    const std::optional<double> number = take_number(unit_name);
+    const std::optional<Unit> unit = find_unit(unit_name);
     if (number && *number < 0) throw ValueError(quote(text) + " has a negative term; a sigma is positive");
     if (unit && unit->dimension == Dimension::ratio) {
       sigma.proportional += parse_quantity(term, Dimension::ratio);
@@ -196,8 +205,9 @@ DistanceSigma parse_distance_sigma(std::string_view text) {
       sigma.constant += parse_quantity(term, Dimension::length);
     }
     if (plus == std::string_view::npos) break;
-    rest = trim(after_number.substr(plus + 1));
+    rest = trim(rest.substr(plus + 1));
   }
+  if (sigma.at(1) > 1e9) throw ValueError(quote(text) + " is too large");
   if (sigma.at(1) <= 0) throw ValueError(quote(text) + " is zero; a sigma is positive");
   return sigma;
 }

@@ -12,8 +12,11 @@ constexpr int kMostWarnings = 200;
 
 double value_of(std::string_view field, const Unit& unit) {
   if (trim(field).empty()) return kMissing;
-  if (std::abs(parse_number(field)) > 1e9) throw ValueError(quote(trim(field)) + " is too large");
-  return parse_value(trim(field), unit);
+  // No instrument separates thousands.
+  std::string with_point(trim(field));
+  std::ranges::replace(with_point, ',', '.');
+  if (std::abs(parse_number(with_point)) > 1e9) throw ValueError(quote(trim(field)) + " is too large");
+  return parse_value(with_point, unit);
 }
 
 }  // namespace

@@ -79,6 +79,8 @@ struct FieldFormat {
   std::string_view name;
   bool (*begins)(std::string_view line);
   void (*read)(FieldBook& book);
+  /// Its fields stand between commas, so a spreadsheet may have saved it again in a way of its own.
+  bool has_commas = false;
 };
 FieldFormat gsi_format();
 FieldFormat m5_format();

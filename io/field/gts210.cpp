@@ -85,8 +85,9 @@ void read(FieldBook& book) {
     stream = std::string(rest);
   };
   for (std::string_view line; book.next(line);) {
-    stream += join_blocks(line);
-    read_fields(false);
+    const std::string joined = join_blocks(line);
+    stream += joined;
+    if (joined.find('_') != std::string::npos) read_fields(false);
   }
   read_fields(true);
 }

@@ -9,6 +9,8 @@
 namespace sightline {
 namespace {
 
+constexpr int kMostBacksights = 1000;
+
 bool begins(std::string_view line) { return line.starts_with("For M5|") || line.starts_with("For_M5|"); }
 
 class Record {
@@ -83,8 +85,10 @@ void read_heights(const Record& record, FieldBook& book) {
   book.set_instrument_height(height);
   book.set_target_height(record.length("th"));
   std::vector<FieldFile::Sighting>& sightings = book.file.sightings;
+  // A set-up has a few backsights; the bound keeps a file of nothing else from taking the square of its length.
+  const int first = std::max(0, count(sightings) - kMostBacksights);
   for (int i = count(sightings) - 1;
-       known(height) && i >= 0 && sightings[i].backsight && sightings[i].setup == count(book.file.setups) - 1; --i)
+       known(height) && i >= first && sightings[i].backsight && sightings[i].setup == count(book.file.setups) - 1; --i)
     sightings[i].hi = height;
 }
 

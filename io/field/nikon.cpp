@@ -87,6 +87,6 @@ void read(FieldBook& book) {
 
 }  // namespace
 
-FieldFormat nikon_format() { return {"Nikon RAW", begins, read}; }
+FieldFormat nikon_format() { return {"Nikon RAW", begins, read, true}; }
 
 }  // namespace sightline

@@ -102,6 +102,6 @@ void read(FieldBook& book) {
 
 }  // namespace
 
-FieldFormat rw5_format() { return {"RW5", begins, read}; }
+FieldFormat rw5_format() { return {"RW5", begins, read, true}; }
 
 }  // namespace sightline

@@ -6,12 +6,50 @@
 #include "core/numbers.h"
 #include "core/text.h"
 #include "core/units.h"
+#include "io/text/limits.h"
 
 namespace sightline {
+namespace {
+
+constexpr std::size_t kNowhere = std::string_view::npos;
+
+/// The `>` of the tag, comment or declaration that the text begins with.
+std::size_t tag_end(std::string_view text) {
+  if (text.starts_with("<!--")) return text.find("-->");
+  if (text.starts_with("<![CDATA[")) return text.find("]]>");
+  char quotes = 0;
+  for (std::size_t at = 1; at < text.size(); ++at) {
+    if (quotes == 0 && text[at] == '>') return at;
+    if (quotes == 0 ? text[at] == '"' || text[at] == '\'' : text[at] == quotes) quotes = quotes == 0 ? text[at] : '\0';
+  }
+  return kNowhere;
+}
+
+/// The first tag that is nested too deeply, found before a tree takes memory for it.
+std::size_t too_deep(std::string_view text) {
+  int depth = 0;
+  for (std::size_t at = text.find('<'); at != kNowhere;) {
+    const std::size_t end = tag_end(text.substr(at));
+    if (end == kNowhere) break;
+    if (text[at + 1] == '/') {
+      --depth;
+    } else if (text[at + 1] != '!' && text[at + 1] != '?' && text[at + end - 1] != '/' && ++depth > limits::kNesting) {
+      return at;
+    }
+    at = text.find('<', at + end);
+  }
+  return kNowhere;
+}
+
+}  // namespace
 
 XmlFile::XmlFile(std::string path, const std::string& text) : path_(std::move(path)) {
   for (std::size_t end = text.find('\n'); end != std::string::npos; end = text.find('\n', end + 1)) {
     line_ends_.push_back(static_cast<std::ptrdiff_t>(end));
+  }
+  if (const std::size_t place = too_deep(text); place != kNowhere) {
+    throw InputError(path_, line_at(static_cast<std::ptrdiff_t>(place)),
+                     fmt::format("elements are nested more than {} deep", limits::kNesting));
   }
   const pugi::xml_parse_result result =
       document_.load_buffer(text.data(), text.size(), pugi::parse_default, pugi::encoding_utf8);

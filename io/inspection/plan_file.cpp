@@ -1,17 +1,15 @@
 #include "io/inspection/plan_file.h"
 
-#include <filesystem>
 #include <set>
 
 #include "core/text.h"
 #include "io/inspection/characteristics.h"
 #include "io/inspection/fit_settings.h"
 #include "io/points/point_file.h"
+#include "io/text/text_file.h"
 
 namespace sightline {
 namespace {
-
-namespace fs = std::filesystem;
 
 const std::vector<std::string>& own_keys() {
   static const std::vector<std::string> keys{"input",     "nominals", "part",          "measurement",
@@ -25,7 +23,7 @@ class PlanReader {
       : root_(root), check_(check), file_(file), plan_(file.plan) {}
 
   void read() {
-    std::vector<std::string> keys = own_keys();
+    std::vector<std::string> keys = reading_keys(own_keys());
     keys.emplace_back("units");
     root_.allow(keys);
     if (const Setting* units = root_.find("units")) {
@@ -51,13 +49,9 @@ class PlanReader {
 
  private:
   void read_nominals(const Setting& name) {
-    const std::string path = name.named_path();
-    if (!fs::exists(path)) name.fail("there is no file " + quote(path) + "; names are relative to the plan");
-    std::vector<std::string> overrides;
+    const std::string path = name.named_file();
+    std::vector<std::string> overrides = reading_overrides(root_, "nominals");
     if (file_.length_unit) overrides.push_back("units.length=" + file_.length_unit->name);
-    for (const std::string& assignment : file_.input_overrides) {
-      if (assignment.starts_with("encoding=")) overrides.push_back(assignment);
-    }
     const std::optional<PointFile> nominals = read_point_file(path, overrides);
     if (!nominals) name.fail("the nominals are a table of points, such as id,x,y,z");
     plan_.nominals = {
@@ -198,16 +192,15 @@ class PlanReader {
 PlanFile read_plan(const std::string& path, const std::vector<std::string>& overrides,
                    const std::function<void(const FitOptions&)>& check) {
   PlanFile file{.files = {path}};
-  Reading reading;
+  const std::vector<std::string> keys = reading_keys(own_keys());
   std::vector<std::string> own;
   for (const std::string& assignment : overrides) {
-    const std::string key(trim(assignment.substr(0, assignment.find_first_of(".="))));
-    if (key == "encoding") reading.encoding = assignment.substr(assignment.find('=') + 1);
-    (std::ranges::find(own_keys(), key) != own_keys().end() ? own : file.input_overrides).push_back(assignment);
+    const std::string key = lower(trim(assignment.substr(0, assignment.find_first_of(".="))));
+    (std::ranges::find(keys, key) != keys.end() ? own : file.input_overrides).push_back(assignment);
   }
-  Setting root = parse_settings(path, read_text(path, reading));
-  for (const std::string& assignment : own) override_setting(root, assignment);
-  file.warnings = reading.warnings;
+  const Setting root = read_settings(path, own);
+  file.reading = reading_overrides(root, "points");
+  file.warnings = root.warnings;
   PlanReader(root, check, file).read();
   return file;
 }

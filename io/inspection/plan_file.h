@@ -20,6 +20,8 @@ struct PlanFile {
   std::vector<std::string> warnings;
   /// The overrides that are not the plan's own, and so are meant for the measurement.
   std::vector<std::string> input_overrides;
+  /// How the plan says that files are read, as overrides for the measurement.
+  std::vector<std::string> reading;
 };
 
 /// Reads an inspection plan with its nominals. `check` throws ValueError for a fit that cannot be made, whatever the

@@ -7,6 +7,7 @@
 #include "io/gama/gama_file.h"
 #include "io/job/columns.h"
 #include "io/job/field_observations.h"
+#include "io/job/misspellings.h"
 #include "io/job/observation_table.h"
 #include "io/job/options.h"
 #include "io/job/point_table.h"
@@ -22,7 +23,7 @@ namespace fs = std::filesystem;
 Setting overridden(Setting settings, const std::vector<std::string>& overrides, Reading& reading) {
   for (const std::string& assignment : overrides) override_setting(settings, assignment);
   settings.allow(job_keys());
-  settings.read("encoding", reading.encoding, &Setting::text);
+  reading.configure(settings);
   return settings;
 }
 
@@ -40,7 +41,14 @@ class JobReader {
       : settings_(settings),
         reading_(std::move(reading)),
         stations_(settings, with_sigmas),
-        units_(read_units(settings)) {}
+        units_(read_units(settings)) {
+    reading_.warnings.insert(reading_.warnings.begin(), settings.warnings.begin(), settings.warnings.end());
+  }
+
+  void read_bare_table(const std::string& path, std::string text) {
+    Table table(path, std::move(text), names::vocabulary(), reading_, "observations");
+    read_tables(&table);
+  }
 
   void read_gama(const std::string& path, const std::string& text) {
     for (const char* key : {"points", "observations", "correlated"}) {
@@ -59,7 +67,7 @@ class JobReader {
                           settings_.find("observations") != nullptr || settings_.find("correlated") != nullptr;
     if (bare_points) read_point_table(*bare, units_.length, observed, builder_, reading_);
     if (const Setting* points = settings_.find("points"))
-      read_point_table(*open(*points), units_.length, observed, builder_, reading_);
+      read_point_table(*open(*points, "points"), units_.length, observed, builder_, reading_);
     if (bare != nullptr && !bare_points)
       read_observation_table(*bare, units_, stations_, false, builder_, reading_, assumed_);
     if (recording != nullptr) add_recording(*recording);
@@ -67,12 +75,13 @@ class JobReader {
     if (builder_.network.points.empty())
       settings_.fail(R"(there are no points and no observations; a job begins with observations = ["sightings.csv"])");
     report_assumptions(bare != nullptr);
+    report_misspellings(builder_.network, reading_.warnings);
   }
 
   /// The files that the settings name, for a job whose sightings are yet to come.
   void prepare() {
     if (const Setting* points = settings_.find("points"))
-      read_point_table(*open(*points), units_.length, true, builder_, reading_);
+      read_point_table(*open(*points, "points"), units_.length, true, builder_, reading_);
     // A known point that was not sighted is no loss.
     for (Point& point : builder_.network.points) point.wanted = 0;
     read_named_observations();
@@ -127,16 +136,17 @@ class JobReader {
   std::string new_file(const Setting& name) const {
     std::string path = name.named_file();
     std::error_code ignored;
-    if (std::ranges::any_of(builder_.network.files,
-                            [&](const std::string& other) { return fs::equivalent(path, other, ignored); })) {
+    if (std::ranges::any_of(builder_.network.files, [&](const std::string& other) {
+          return path == other || fs::equivalent(path, other, ignored);
+        })) {
       name.fail(quote(name.text()) + " is named twice, and would count twice");
     }
     return path;
   }
 
-  std::unique_ptr<Table> open(const Setting& name) {
+  std::unique_ptr<Table> open(const Setting& name, std::string_view purpose) {
     const std::string path = new_file(name);
-    return std::make_unique<Table>(path, read_text(path, reading_), names::vocabulary());
+    return std::make_unique<Table>(path, read_text(path, reading_), names::vocabulary(), reading_, purpose);
   }
 
   void read_named_observations() {
@@ -156,7 +166,7 @@ class JobReader {
       add_recording(read_field_file(path, text, means_us_foot(settings_)));
       return;
     }
-    Table table(path, std::move(text), names::vocabulary());
+    Table table(path, std::move(text), names::vocabulary(), reading_, "observations");
     read_observation_table(table, units_, stations_, false, builder_, reading_, assumed_);
   }
 
@@ -168,7 +178,8 @@ class JobReader {
     group.read("angle", angle, &Setting::unit, Dimension::angle);
     const std::vector<Observation>& all = builder_.network.observations;
     const int first = count(all);
-    read_observation_table(*open(group.require("observations")), units_, stations_, true, builder_, reading_, assumed_);
+    read_observation_table(*open(group.require("observations"), "observations"), units_, stations_, true, builder_,
+                           reading_, assumed_);
     std::vector<int> members = indices(count(all) - first);
     for (int& member : members) member += first;
     const std::string path = group.require("covariance").named_file();
@@ -229,20 +240,20 @@ class JobReader {
 };
 
 const std::vector<std::string>& job_keys() {
-  static const std::vector<std::string> keys{"observations", "points",    "encoding", "units",      "instrument",
-                                             "station",      "scale_bar", "distance", "correlated", "covariance",
-                                             "adjustment",   "tests",     "earth",    "derived"};
+  static const std::vector<std::string> keys =
+      reading_keys({"observations", "points", "units", "instrument", "station", "scale_bar", "distance", "correlated",
+                    "covariance", "adjustment", "tests", "earth", "derived"});
   return keys;
 }
 
 Job read_job(const std::string& path, const std::vector<std::string>& overrides) {
   Reading reading;
-  Setting settings = overridden({.file = path}, overrides, reading);
-  std::string text = read_text(path, reading);
   const std::string extension = lower(fs::path(path).extension().string());
   const bool is_job = extension == ".toml";
+  const Setting settings =
+      is_job ? overridden(read_settings(path, overrides), {}, reading) : overridden({.file = path}, overrides, reading);
+  std::string text = is_job ? "" : read_text(path, reading);
   const bool is_gama = !is_job && (extension == ".gkf" || extension == ".xml" || trim(text).starts_with('<'));
-  if (is_job) settings = overridden(parse_settings(path, text), overrides, reading);
 
   JobReader reader(settings, reading, !is_gama);
   if (is_gama) {
@@ -254,8 +265,7 @@ Job read_job(const std::string& path, const std::vector<std::string>& overrides)
     const FieldFile recording = read_field_file(path, text, means_us_foot(settings));
     reader.read_tables(nullptr, &recording);
   } else {
-    Table table(path, std::move(text), names::vocabulary());
-    reader.read_tables(&table);
+    reader.read_bare_table(path, std::move(text));
   }
   return reader.finish();
 }

@@ -57,7 +57,8 @@ class OpenJob {
   std::shared_ptr<const Parts> parts_;
 };
 
-/// Reads a field file as it was recorded. Of the overrides, the encoding and the length unit count. Throws InputError.
+/// Reads a field file as it was recorded. Of the overrides, the `reading_keys` and the length unit count. Throws
+/// InputError.
 FieldFile read_recording(const std::string& path, const std::vector<std::string>& overrides = {});
 
 }  // namespace sightline

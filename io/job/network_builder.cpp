@@ -3,6 +3,7 @@
 #include "core/algebra.h"
 #include "core/errors.h"
 #include "core/lists.h"
+#include "io/text/limits.h"
 
 namespace sightline {
 
@@ -18,6 +19,10 @@ int NetworkBuilder::find_point(std::string_view id) const {
 
 int NetworkBuilder::point(std::string_view id, const Source& source) {
   if (const int found = find_point(id); found != kNone) return found;
+  if (count(network.points) >= limits::kNetworkPoints) {
+    throw InputError(network.files[source.file], source.line,
+                     "a network has " + std::to_string(limits::kNetworkPoints) + " points at most; split the job");
+  }
   network.points.push_back({.id = std::string(id), .source = source});
   return points_.emplace(id, count(network.points) - 1).first->second;
 }

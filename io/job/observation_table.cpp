@@ -26,7 +26,7 @@ class RowReader {
         file_(builder.add_file(table.path())) {}
 
   void read_row() {
-    if (!is_active()) return;
+    if (!is_active(table_, columns_.active)) return;
     const int first = count(network_.observations);
     Observation common = read_ends();
     for (const ValueColumn& column : columns_.values_in_row(table_)) {
@@ -42,15 +42,6 @@ class RowReader {
   std::vector<std::string> empty_rows;
 
  private:
-  bool is_active() const {
-    if (!columns_.active) return true;
-    const std::string text = lower(table_.text(columns_.active));
-    if (text == "0" || text == "no" || text == "false") return false;
-    if (!text.empty() && text != "1" && text != "yes" && text != "true")
-      table_.fail(columns_.active, quote(text) + " is neither 1 nor 0");
-    return true;
-  }
-
   int point_in(const Column& column) {
     const std::string_view id = table_.text(column);
     return id.empty() ? kNone : builder_.point(id, {file_, table_.line()});
@@ -186,6 +177,15 @@ class RowReader {
 };
 
 }  // namespace
+
+bool is_active(const Table& table, const Column& active) {
+  if (!active) return true;
+  const std::string text = lower(table.text(active));
+  if (text == "0" || text == "no" || text == "false") return false;
+  if (!text.empty() && text != "1" && text != "yes" && text != "true")
+    table.fail(active, quote(text) + " is neither 1 nor 0");
+  return true;
+}
 
 TableUnits read_units(const Setting& settings) {
   TableUnits units;

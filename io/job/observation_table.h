@@ -12,6 +12,9 @@ struct TableUnits {
   bool angle_stated = false;
 };
 
+/// What the current row has in the column `active`; true without one.
+bool is_active(const Table& table, const Column& active);
+
 /// From `[units]`.
 TableUnits read_units(const Setting& settings);
 

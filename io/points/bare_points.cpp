@@ -12,12 +12,6 @@ namespace {
 
 using Cells = std::span<const std::string_view>;
 
-bool is_number(std::string_view cell) {
-  std::string text(cell);
-  std::ranges::replace(text, ',', '.');
-  return to_number(text).has_value();
-}
-
 /// A spreadsheet's error value is no comment.
 bool is_comment(std::string_view cell) {
   return cell.starts_with("//") ||
@@ -40,7 +34,7 @@ char find_delimiter(std::string_view text) {
     try {
       for (int line = 0; line < 100 && records.next(); ++line) {
         const Cells cells = filled(records);
-        const bool numbers = cells.size() > 1 && std::ranges::all_of(cells.subspan(1), is_number);
+        const bool numbers = cells.size() > 1 && std::ranges::all_of(cells.subspan(1), stands_for_number);
         good += numbers && !cells[0].ends_with(',') && !cells[0].ends_with(';') ? 1 : 0;
       }
     } catch (const ValueError&) {
@@ -62,26 +56,36 @@ bool names_the_points(std::string_view text, char delimiter, int first_line, boo
     const std::string_view cell = records.cells()[0];
     if (records.line() < first_line || is_comment(cell)) continue;
     ++lines;
-    words += is_number(cell) ? 0 : 1;
-    if (!is_number(cell) || cell.find_first_not_of("0123456789") == std::string_view::npos) counting.emplace(cell);
+    words += stands_for_number(cell) ? 0 : 1;
+    if (!stands_for_number(cell) || cell.find_first_not_of("0123456789") == std::string_view::npos)
+      counting.emplace(cell);
   }
   return 2 * words > lines || (may_count && count(counting) == lines);
 }
 
 class BareReader {
  public:
-  BareReader(std::string_view text, PointFile& file)
-      : text_(text), delimiter_(find_delimiter(text)), records_(text, delimiter_), file_(file) {}
+  BareReader(std::string_view text, Reading& reading, PointFile& file)
+      : text_(text),
+        delimiter_(find_delimiter(text)),
+        records_(text, delimiter_),
+        file_(file),
+        decimal_(reading.decimal_mark) {}
 
   void read() {
     try {
       while (records_.next()) {
         const Cells cells = filled(records_);
-        if (!is_comment(cells[0]) && (columns_ > 0 || begins(cells))) add(cells);
+        if (is_row_of_totals(records_)) {
+          warn(records_.line(), std::string(kTotalsNotRead));
+        } else if (!is_comment(cells[0]) && (columns_ > 0 || begins(cells))) {
+          add(cells);
+        }
       }
     } catch (const ValueError& error) {
       throw InputError(file_.files[0], records_.line(), error.what());
     }
+    decimal_.conclude(file_.files[0], delimiter_, file_.warnings);
     if (columns_ == 0 && announced_ != 0)
       throw InputError(file_.files[0], 1, "there are no points; write x y z on each line, or a table such as id,x,y,z");
     if (announced_ >= 0 && announced_ != file_.points.size()) {
@@ -99,21 +103,29 @@ class BareReader {
       count_line_ = records_.line();
       return false;
     }
-    if (std::ranges::count_if(cells, is_number) < 2 || (!is_number(cells[0]) && !is_number(cells[1]))) {
-      if (is_number(cells[0])) throw ValueError("a point is expected: x y z, or x y");
+    if (std::ranges::count_if(cells, stands_for_number) < 2 ||
+        (!stands_for_number(cells[0]) && !stands_for_number(cells[1]))) {
+      if (stands_for_number(cells[0])) throw ValueError("a point is expected: x y z, or x y");
+      last_title_ = {records_.line(), count(cells)};
       return false;
     }
     columns_ = count(cells);
-    named_ =
-        (columns_ > 3 || !is_number(cells[0])) && names_the_points(text_, delimiter_, records_.line(), columns_ > 3);
+    named_ = (columns_ > 3 || !stands_for_number(cells[0])) &&
+             names_the_points(text_, delimiter_, records_.line(), columns_ > 3);
     file_.points.planar = columns_ == (named_ ? 3 : 2);
-    if (columns_ > (is_number(cells[0]) ? 3 : 4) || (named_ && file_.points.planar)) {
-      file_.warnings.push_back(
-          fmt::format("{}:{}: {} columns and no header, so they are read as {}x y{}; a header such as "
-                      "id,x,y,z,sx,sy,sz says otherwise",
-                      file_.files[0], records_.line(), columns_, named_ ? "id " : "", file_.points.planar ? "" : " z"));
+    const bool unknown_header = last_title_ == std::pair(records_.line() - 1, columns_);
+    if (unknown_header || columns_ > (stands_for_number(cells[0]) ? 3 : 4) || (named_ && file_.points.planar)) {
+      warn(records_.line(),
+           fmt::format("{} columns and no header{}, so they are read as {}x y{}; --columns, or a header such as "
+                       "id,x,y,z,sx,sy,sz, says otherwise",
+                       columns_, unknown_header ? " with known names" : "", named_ ? "id " : "",
+                       file_.points.planar ? "" : " z"));
     }
     return true;
+  }
+
+  void warn(int line, const std::string& message) {
+    file_.warnings.push_back(fmt::format("{}:{}: {}", file_.files[0], line, message));
   }
 
   void add(Cells cells) {
@@ -124,10 +136,11 @@ class BareReader {
     Vector3& position = file_.points.positions.emplace_back(Vector3::Zero());
     for (int axis = 0; axis < (file_.points.planar ? 2 : 3); ++axis) {
       const std::string_view cell = cells[axis + (named_ ? 1 : 0)];
-      position[axis] = parse_number(decimal_.with_point(cell)) * file_.length_unit.factor;
+      position[axis] = parse_number(decimal_.with_point(cell, records_.line())) * file_.length_unit.factor;
       if (std::abs(position[axis]) > 1e9) throw ValueError(quote(cell) + " is too large; values stay below 1e9 m");
     }
     if (cells[0].empty()) throw ValueError("the first cell is empty; a name or x is expected");
+    if (is_spreadsheet_error(cells[0])) throw ValueError(quote(cells[0]) + " is the error of a formula, and no name");
     if (named_) file_.points.ids.emplace_back(cells[0]);
   }
 
@@ -140,10 +153,14 @@ class BareReader {
   bool named_ = false;
   double announced_ = -1;
   int count_line_ = 0;
+  /// Its line, and the number of its cells.
+  std::pair<int, int> last_title_;
 };
 
 }  // namespace
 
-void read_bare_points(std::string_view text, PointFile& file) { BareReader(text, file).read(); }
+void read_bare_points(std::string_view text, Reading& reading, PointFile& file) {
+  BareReader(text, reading, file).read();
+}
 
 }  // namespace sightline

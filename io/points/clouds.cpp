@@ -9,6 +9,7 @@
 #include "core/errors.h"
 #include "core/text.h"
 #include "io/points/formats.h"
+#include "io/text/limits.h"
 
 namespace sightline {
 namespace {
@@ -133,9 +134,15 @@ class Body {
   bool big_endian_;
 };
 
+void require_point_count(const Element& points, const Header& header) {
+  if (points.rows > limits::kCloudPoints)
+    header.fail(fmt::format("a cloud has {} million points at most; thin it out", limits::kCloudPoints / 1'000'000));
+}
+
 /// Reads the rows of the elements up to the last, whose rows are the points.
 void read_rows(const std::vector<Element>& elements, Body body, bool ends, const Header& header, PointFile& file) {
   const Element& vertices = elements.back();
+  require_point_count(vertices, header);
   std::vector<int> axes(vertices.fields.size(), kNone);
   for (int axis = 0; axis < 3; ++axis) {
     const auto found = std::ranges::find(vertices.fields, std::string(1, "xyz"[axis]), &Field::name);
@@ -205,6 +212,9 @@ std::string unpack(std::string_view data, const Element& cloud, const Header& he
   if (data.size() < 8 ||
       decode(data.substr(4), {'U', 4}, false) != static_cast<double>(stride) * static_cast<double>(cloud.rows))
     header.fail("the size of the compressed data is not that of the points");
+  require_point_count(cloud, header);
+  if (stride * cloud.rows > limits::kFileBytes)
+    header.fail("the data unpack to more than a file may hold; thin them out");
   std::string columns;
   try {
     columns = expand(data.substr(8), stride * cloud.rows);
@@ -286,10 +296,11 @@ void read_pcd(std::string_view bytes, PointFile& file) {
     if (key == "FIELDS" || key == "SIZE" || key == "TYPE" || key == "COUNT")
       describe_fields(words, header, cloud.fields);
     if (key == "WIDTH" || key == "POINTS") cloud.rows = header.whole(words.back());
-    if (key == "HEIGHT") cloud.rows *= header.whole(words.back());
+    if (key == "HEIGHT") cloud.rows = std::min(cloud.rows, limits::kCloudPoints + 1) * header.whole(words.back());
   }
   for (const Field& field : cloud.fields) {
     const Scalar& scalar = field.scalar;
+    if (field.values == 0) header.fail("the field " + quote(field.name) + " has a COUNT of 0; it is 1 at least");
     const bool whole =
         (scalar.type == 'I' || scalar.type == 'U') && std::has_single_bit(scalar.size) && scalar.size <= 8;
     if (!whole && !(scalar.type == 'F' && (scalar.size == 4 || scalar.size == 8)))

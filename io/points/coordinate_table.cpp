@@ -20,6 +20,7 @@ struct Columns {
       : id(table.column(names::kId)),
         target(table.column(names::kTarget)),
         axis(table.column(kAxis)),
+        role(table.column(names::kRole)),
         sighted(table.column(names::kSighted)) {
     for (int k = 0; k < 3; ++k) coordinate[k] = table.column(names::kCoordinate[k], length);
     if (!coordinate[0] || !coordinate[1]) table.fail("a table of points has the columns x,y,z or x,y, and may have id");
@@ -38,14 +39,15 @@ struct Columns {
     if (!id) id = target;
     for (const ColumnNames remark : names::kRemarks) table.column(remark);
     // The further columns of this program's own tables of points, and of a turning body.
-    for (const ColumnNames own : {"role", "semi_major", "semi_middle", "semi_minor", "rays", "ray_gap",
-                                  "intersection_angle", "map_east", "map_north", "map_height", "pose|position|angle"})
+    for (const ColumnNames own : {"semi_major", "semi_middle", "semi_minor", "rays", "ray_gap", "intersection_angle",
+                                  "map_east", "map_north", "map_height", "pose|position|angle"})
       table.column(own);
   }
 
   Column id;
   Column target;
   Column axis;
+  Column role;
   Column sighted;
   Column sigma;
   std::array<Column, 3> coordinate;
@@ -75,6 +77,9 @@ std::optional<Matrix3> read_covariance(Table& table, const Columns& columns, boo
     if (planar && (axis == 2 || (!known(variances[axis]) && !columns.axis_sigma[axis]))) variances[axis] = 0;
     if (!known(variances[axis])) table.fail(fmt::format("the point has no s{}; give all its sigmas", axis_name(axis)));
   }
+  // A held coordinate has none, and the program's own tables say so by the role.
+  if (table.text(columns.role).empty() && (planar ? variances.maxCoeff() : variances.minCoeff()) == 0)
+    table.fail("a sigma of 0 is no sigma; give a positive one, or the role 'fixed' to a point that is free of error");
   Matrix3 covariance = variances.asDiagonal();
   for (int k = 0; k < 3; ++k) {
     const auto [i, j] = kPairs[k];

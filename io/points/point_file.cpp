@@ -1,7 +1,6 @@
 #include "io/points/point_file.h"
 
 #include <filesystem>
-#include <fstream>
 
 #include "core/errors.h"
 #include "core/text.h"
@@ -18,27 +17,8 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t kBeginning = 65536;
 
-std::string leading_bytes(const std::string& path, std::size_t most) {
-  std::error_code ignored;
-  if (!fs::is_regular_file(path, ignored)) return "";
-  std::string bytes(std::min<std::uintmax_t>(most, fs::file_size(path, ignored)), '\0');
-  std::ifstream stream(path, std::ios::binary);
-  stream.read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
-  bytes.resize(stream.gcount());
-  return bytes;
-}
-
-bool has_header(const std::string& path, const std::string& text) {
-  try {
-    const Table table(path, text.substr(0, kBeginning), point_vocabulary());
-    return true;
-  } catch (const InputError&) {
-    return false;
-  }
-}
-
 /// False if the text holds observations.
-bool read_points(std::string text, bool repeats, PointFile& file) {
+bool read_points(std::string text, bool repeats, Reading& reading, PointFile& file) {
   const std::string& path = file.files[0];
   const std::string_view content = trim(text);
   if (content.empty()) throw InputError(path, 0, "the file is empty; points are expected, such as x y z on each line");
@@ -50,12 +30,12 @@ bool read_points(std::string text, bool repeats, PointFile& file) {
     read_saved_adjustment(text, file);
   } else if (content.starts_with('<') || is_field_file(text)) {
     return false;
-  } else if (has_header(path, text)) {
-    Table table(path, std::move(text), point_vocabulary());
+  } else if (find_table_head(text, point_vocabulary(), reading.columns_for("points"))) {
+    Table table(path, std::move(text), point_vocabulary(), reading, "points");
     if (!table.has(names::kCoordinate[0]) && (table.has(names::kStation) || table.has(names::kValue))) return false;
     read_coordinate_table(table, repeats, file);
   } else {
-    read_bare_points(text, file);
+    read_bare_points(text, reading, file);
   }
   return true;
 }
@@ -66,6 +46,7 @@ void read_covariance(const Setting& table, Reading& reading, PointFile& file) {
   double sigma0 = 1;
   table.read("length", length, &Setting::unit, Dimension::length);
   table.read("sigma0", sigma0, &Setting::number);
+  if (sigma0 <= 0) table.require("sigma0").fail("it must be positive");
   const std::string path = table.require("file").text();
   std::vector<double> matrix = read_covariance_matrix(path, (file.points.planar ? 2 : 3) * file.points.size(),
                                                       "the coordinates of each point in turn", reading);
@@ -93,19 +74,19 @@ std::optional<PointFile> read_point_file(const std::string& path, const std::vec
   Setting settings{.file = path};
   for (const std::string& assignment : overrides) override_setting(settings, assignment);
   Reading reading;
-  settings.read("encoding", reading.encoding, &Setting::text);
+  reading.configure(settings);
   PointFile file{.files = {path}};
   if (const Setting* units = settings.find("units")) {
     units->allow({"angle", "length"});
     units->read("length", file.length_unit, &Setting::unit, Dimension::length);
   }
   if (is_binary_cloud(leading_bytes(path, kBeginning))) {
-    const std::string bytes = leading_bytes(path, std::string::npos);
+    const std::string bytes = read_bytes(path, Content::binary);
     is_ply(bytes) ? read_ply(bytes, file) : read_pcd(bytes, file);
-  } else if (!read_points(read_text(path, reading), repeats, file)) {
+  } else if (!read_points(read_text(path, reading), repeats, reading, file)) {
     return std::nullopt;
   }
-  settings.allow({"encoding", "units", "covariance"});
+  settings.allow(reading_keys({"units", "covariance"}));
   if (const Setting* covariance = settings.find("covariance")) read_covariance(*covariance, reading, file);
   file.warnings.insert(file.warnings.begin(), reading.warnings.begin(), reading.warnings.end());
   return file;

@@ -29,8 +29,8 @@ struct PointFile {
 };
 
 /// Reads a table, bare `x y z` lines, a PLY or PCD cloud, or the JSON of an adjustment, recognised by content.
-/// Gives nothing for an input that has to be adjusted first. Of the overrides, the length unit, the encoding and the
-/// covariance count. With `repeats` a name may stand twice. Throws InputError.
+/// Gives nothing for an input that has to be adjusted first. Of the overrides, the length unit, the `reading_keys` and
+/// the covariance count. With `repeats` a name may stand twice. Throws InputError.
 std::optional<PointFile> read_point_file(const std::string& path, const std::vector<std::string>& overrides,
                                          bool repeats = false);
 

@@ -5,6 +5,7 @@
 #include "core/errors.h"
 #include "core/text.h"
 #include "io/points/formats.h"
+#include "io/points/json_document.h"
 
 namespace sightline {
 namespace {
@@ -23,6 +24,9 @@ void read_points(const json& points, PointFile& file) {
     Matrix3& covariance = set.covariances.emplace_back(Matrix3::Zero());
     for (int k = 0; k < size * size; ++k)
       covariance(k / size, k % size) = point.at("covariance").at(k / size).at(k % size);
+    if (set.positions.back().cwiseAbs().maxCoeff() > 1e9 || covariance.diagonal().minCoeff() < 0)
+      throw InputError(file.files[0], 0,
+                       "point " + quote(set.ids.back()) + " is beyond 1e9 m, or has a negative variance");
     file.stations.push_back(point.value("station", false) && !point.value("sighted", true));
   }
 }
@@ -62,9 +66,7 @@ std::vector<std::string> read_correlations(const json& document, PointFile& file
 void read_saved_adjustment(const std::string& text, PointFile& file) {
   const std::string& path = file.files[0];
   try {
-    const json document = json::parse(text, [](int depth, json::parse_event_t event, const json& parsed) {
-      return depth != 1 || event != json::parse_event_t::key || parsed != "observations";
-    });
+    const json document = parse_json(path, text, "observations");
     if (const std::string schema = document.value("schema", ""); schema != "sightline.adjust/1") {
       throw InputError(
           path, 0, "the schema is " + quote(schema) + "; points are read from the JSON of adjust, sightline.adjust/1");
@@ -84,10 +86,6 @@ void read_saved_adjustment(const std::string& text, PointFile& file) {
                       "name the job instead, or adjust with --covariance all",
                       path, list_names(others, 4)));
     }
-  } catch (const json::parse_error& error) {
-    const std::string_view read = std::string_view(text).substr(0, error.byte);
-    throw InputError(path, 1 + static_cast<int>(std::ranges::count(read, '\n')),
-                     "not valid JSON; the file is cut short or damaged");
   } catch (const json::exception& error) {
     throw InputError(path, 0, "this is not the JSON that adjust writes: " + printable(error.what()));
   }

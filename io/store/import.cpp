@@ -8,7 +8,6 @@
 #include "core/corrections.h"
 #include "core/network.h"
 #include "core/text.h"
-#include "core/time.h"
 #include "io/job/columns.h"
 #include "io/job/field_observations.h"
 #include "io/job/job.h"
@@ -32,6 +31,7 @@ class SightingReader {
       columns_[names] = table.column(names, units.length);
     columns_[kPressure] = table.column(kPressure, parse_unit("hPa", Dimension::pressure));
     for (const ColumnNames remark : {"id", "line", "renamed_from"}) table.column(remark);
+    if (!columns_[names::kTarget]) columns_[names::kTarget] = table.column(kPoint);
     if (!columns_[names::kStation] || !columns_[names::kTarget])
       table.fail("a table of sightings has the columns station,target,hz,v,sd");
     for (const ColumnNames names : {names::kHz, names::kV}) {
@@ -50,8 +50,9 @@ class SightingReader {
         .target = text(names::kTarget),
         .target_type = text(kType),
         .instrument = text(names::kInstrument),
-        .measurement = {time(), value(names::kHz), value(names::kV), value(names::kSd), table_.number(columns_[kScale]),
-                        value(kConstant), static_cast<Doubts>(whole(kDoubts, 0)), text(kRaw)},
+        .measurement = {table_.time(columns_[kDate], columns_[kTime]), value(names::kHz), value(names::kV),
+                        value(names::kSd), table_.number(columns_[kScale]), value(kConstant),
+                        static_cast<Doubts>(whole(kDoubts, 0)), text(kRaw)},
         .hd = value(names::kHd),
         .dh = value(names::kDh),
         .hi = value(names::kInstrumentHeight),
@@ -59,8 +60,7 @@ class SightingReader {
         .code = text(kCode).empty() ? text(kNote) : text(kCode),
         .weather = {table_.number(columns_[kTemperature]), value(kPressure), table_.number(columns_[kHumidity]) / 100},
         .excluded = text(kExcluded)};
-    const std::string active = lower(text(names::kActive));
-    if (sighting.excluded.empty() && (active == "0" || active == "no" || active == "false"))
+    if (!is_active(table_, columns_[names::kActive]) && sighting.excluded.empty())
       sighting.excluded = "not active in its table";
     if (sighting.measurement.raw.empty())
       sighting.measurement.raw = fmt::format("{}:{}", name_of(table_.path()), table_.line());
@@ -71,7 +71,9 @@ class SightingReader {
   static constexpr ColumnNames kEpoch = "epoch";
 
  private:
-  static constexpr ColumnNames kTime = "time|timestamp";
+  /// The `id` of an exported table is that of the sighting.
+  static constexpr ColumnNames kPoint = names::kId.substr(names::kId.find('|') + 1);
+  static constexpr ColumnNames kTime = "time|timestamp||date_time|datetime|zeit|uhrzeit";
   static constexpr ColumnNames kDate = "date";
   static constexpr ColumnNames kNote = names::kRemarks[3];
   static constexpr ColumnNames kCode = "code";
@@ -94,15 +96,6 @@ class SightingReader {
     if (number < least || number > 1e6 || number != std::floor(number))
       table_.fail(columns_[names], fmt::format("a whole number from {} on is expected", least));
     return static_cast<int>(number);
-  }
-
-  double time() {
-    const std::string written(trim(text(kDate) + " " + text(kTime)));
-    try {
-      return written.empty() ? kMissing : parse_time(written);
-    } catch (const ValueError& error) {
-      table_.fail(error.what());
-    }
   }
 
   void check(const Sighting& sighting) {
@@ -154,14 +147,15 @@ std::vector<StoredEpoch> read_epochs(const std::string& path, const std::vector<
                                      std::vector<std::string>& warnings) {
   Setting settings{.file = path};
   for (const std::string& assignment : overrides) override_setting(settings, assignment);
-  settings.allow({"units", "encoding"});
+  settings.allow(reading_keys({"units"}));
   Reading reading;
-  settings.read("encoding", reading.encoding, &Setting::text);
+  reading.configure(settings);
   std::string text = read_text(path, reading);
   if (!is_field_file(text)) {
+    Table table(path, std::move(text), names::vocabulary(), reading, "observations");
+    std::vector<StoredEpoch> epochs = read_table(table, read_units(settings), reading.warnings);
     warnings.insert(warnings.end(), reading.warnings.begin(), reading.warnings.end());
-    Table table(path, std::move(text), names::vocabulary());
-    return read_table(table, read_units(settings), warnings);
+    return epochs;
   }
   const FieldFile file = read_recording(path, overrides);
   warnings.insert(warnings.end(), file.warnings.begin(), file.warnings.end());

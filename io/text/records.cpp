@@ -1,23 +1,41 @@
 #include "io/text/records.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <array>
 
 #include "core/errors.h"
 #include "core/text.h"
+#include "io/text/limits.h"
 
 namespace sightline {
+namespace {
+
+std::string_view unguarded(std::string_view cell) {
+  if (cell.starts_with('\'')) {
+    const std::size_t first = cell.find_first_not_of('\'');
+    return first != std::string_view::npos && cell.find_first_of("=+-@") == first ? cell.substr(1) : cell;
+  }
+  return cell.starts_with("=\"") && cell.find('"', 2) == cell.size() - 1 ? cell.substr(2, cell.size() - 3) : cell;
+}
+
+}  // namespace
 
 std::string_view Records::read_quoted() {
   std::string& cell = unquoted_.emplace_back();
   do {
-    const std::size_t close = rest_.find('"', 1);
-    if (close == std::string_view::npos) throw ValueError("a quotation mark is opened and never closed");
+    const std::size_t close = rest_.substr(0, limits::kLineBytes).find('"', 1);
+    if (close == std::string_view::npos || cell.size() > limits::kLineBytes)
+      throw ValueError("a quotation mark is opened and never closed");
     cell.append(rest_.substr(1, close - 1));
     rest_.remove_prefix(close + 1);
     if (rest_.starts_with('"')) cell += '"';
   } while (rest_.starts_with('"'));
-  next_line_ += static_cast<int>(std::ranges::count(cell, '\n'));
-  return trim(cell);
+  const auto ends = static_cast<int>(std::ranges::count(cell, '\n'));
+  next_line_ += ends;
+  spans_lines_ = spans_lines_ || ends > 0;
+  return unguarded(trim(cell));
 }
 
 bool Records::read_cell() {
@@ -36,7 +54,7 @@ bool Records::read_cell() {
   if (quoted && !cell.empty())
     throw ValueError(quote(cell) +
                      " follows a closing quotation mark; a quotation mark inside a cell is written twice");
-  if (!quoted) cells_.push_back(cell);
+  if (!quoted) cells_.push_back(unguarded(cell));
   rest_.remove_prefix(end);
   if (delimiter_ == ' ') skip_padding();
   if (rest_.empty()) return false;
@@ -49,34 +67,33 @@ bool Records::read_cell() {
 bool Records::next() {
   while (!rest_.empty()) {
     line_ = next_line_;
+    record_ = rest_;
+    spans_lines_ = false;
     cells_.clear();
     unquoted_.clear();
     if (rest_.starts_with("# ") || rest_.starts_with("#\n") || rest_.starts_with("##")) {
       rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size()));
     }
     while (read_cell()) {
+      if (cells_.size() >= limits::kColumns)
+        throw ValueError(fmt::format("the row has more than {} cells", limits::kColumns));
     }
     if (!std::ranges::all_of(cells_, &std::string_view::empty)) return true;
   }
   return false;
 }
 
-std::string_view DecimalMark::with_point(std::string_view cell) {
-  const bool comma = cell.find(',') != std::string_view::npos;
-  const bool point = cell.find('.') != std::string_view::npos;
-  if (!comma && !point) return cell;
-  if (comma && point)
-    throw ValueError(quote(cell) + " has both a comma and a point; write numbers without thousands separators");
-  const char mark = comma ? ',' : '.';
-  if (mark_ == 0) mark_ = mark;
-  if (mark != mark_) {
-    throw ValueError(quote(cell) + " has a " + (comma ? "comma" : "point") + ", but earlier numbers have a decimal " +
-                     (comma ? "point" : "comma") + "; use one decimal mark and no thousands separators");
-  }
-  if (point) return cell;
-  buffer_ = cell;
-  std::ranges::replace(buffer_, ',', '.');
-  return buffer_;
+void Records::skip_line() {
+  rest_ = record_.substr(std::min(record_.find('\n'), record_.size()));
+  next_line_ = line_;
+}
+
+bool is_row_of_totals(const Records& records) {
+  constexpr std::size_t kLastBytes = 500;
+  constexpr std::array kWords{"total", "totals", "grand total", "sum", "summe", "gesamt", "average", "mittelwert"};
+  if (records.bytes_left() > kLastBytes) return false;
+  const std::string_view first = *std::ranges::find_if_not(records.cells(), &std::string_view::empty);
+  return std::ranges::find(kWords, lower(first.substr(0, first.find(':')))) != kWords.end();
 }
 
 }  // namespace sightline

@@ -4,15 +4,24 @@
 #include <toml++/toml.h>
 
 #include <filesystem>
+#include <set>
+#include <sstream>
 
 #include "core/numbers.h"
 #include "core/text.h"
+#include "core/thousands.h"
+#include "io/text/decimal_mark.h"
 #include "io/text/text_file.h"
+#include "io/text/toml_text.h"
+#include "io/text/unicode.h"
 
 namespace sightline {
 namespace {
 
+namespace fs = std::filesystem;
+
 constexpr std::string_view kCommandLine = "--set";
+constexpr std::size_t kLongestKey = 250;
 
 std::string joined(const std::string& path, std::string_view key) {
   return (path.empty() ? "" : path + ".") + std::string(key);
@@ -23,9 +32,15 @@ Setting convert(const toml::node& node, std::string_view key, const std::string&
   Setting setting{
       table, std::string(key), path, file, file == kCommandLine ? 0 : static_cast<int>(node.source().begin.line), "",
       {}};
+  if (path.size() > kLongestKey)
+    throw InputError(file, setting.line, fmt::format("the key {} is longer than {} letters", quote(path), kLongestKey));
   if (const toml::table* entries = node.as_table()) {
-    for (const auto& [name, member] : *entries)
-      setting.members.push_back(convert(member, name.str(), joined(path, name.str()), file));
+    std::set<std::string> keys;
+    for (const auto& [name, member] : *entries) {
+      const std::string small = lower(name.str());
+      setting.members.push_back(convert(member, small, joined(path, small), file));
+      if (!keys.insert(small).second) setting.members.back().fail("it is given twice, in different letter case");
+    }
   } else if (const toml::array* elements = node.as_array()) {
     setting.type = list;
     for (const toml::node& element : *elements) setting.members.push_back(convert(element, key, path, file));
@@ -40,12 +55,17 @@ Setting convert(const toml::node& node, std::string_view key, const std::string&
     setting.type = text;
     setting.written = node.as_string()->get();
   } else {
-    setting.fail("a date or a time is not expected here; put text in quotes");
+    std::ostringstream written;
+    if (node.is_date()) written << node.as_date()->get();
+    if (node.is_time()) written << node.as_time()->get();
+    if (node.is_date_time()) written << node.as_date_time()->get();
+    setting.type = text;
+    setting.written = written.str();
   }
   return setting;
 }
 
-Setting& member_for(Setting& parent, const std::string& key) {
+Setting& member_for(Setting& parent, std::string key) {
   const std::string file(kCommandLine);
   if (parent.type == Setting::Type::table && parent.path == "station" && parent.members.empty())
     parent.type = Setting::Type::list;
@@ -59,10 +79,46 @@ Setting& member_for(Setting& parent, const std::string& key) {
   }
   if (parent.type != Setting::Type::table)
     throw InputError(file, 0, quote(parent.path) + " is a single value, and has no key " + quote(key));
+  key = lower(key);
   const auto found = std::ranges::find(parent.members, key, &Setting::key);
   return found != parent.members.end() ? *found
                                        : parent.members.emplace_back(Setting{
                                              Setting::Type::table, key, joined(parent.path, key), file, 0, "", {}});
+}
+
+/// A Windows path as it is meant here. In TOML, the `\n` of `data\new.csv` has become a line end.
+std::string with_slashes(std::string_view name) {
+  std::string result;
+  for (const char c : name) {
+    const std::size_t escape = std::string_view("\b\t\n\f\r").find(c);
+    result += escape != std::string_view::npos ? std::string{'/', "btnfr"[escape]} : std::string{c == '\\' ? '/' : c};
+  }
+  return result;
+}
+
+bool is_there(const fs::path& path) {
+  std::error_code ignored;
+  return fs::exists(without_sheet(path.string()), ignored);
+}
+
+std::string similar_file(const fs::path& path) {
+  std::vector<std::string> names;
+  std::error_code error;
+  for (fs::directory_iterator entry(path.parent_path() / ".", error); !error && entry != fs::directory_iterator();
+       entry.increment(error))
+    names.push_back(entry->path().filename().string());
+  std::ranges::sort(names);
+  return did_you_mean(path.filename().string(), names);
+}
+
+/// What the line of a TOML error most likely lacks.
+std::string advice_on(std::string_view text, int line) {
+  for (; line > 1; --line) text.remove_prefix(text.find('\n') + 1);
+  text = text.substr(0, text.find_first_of("#\n"));
+  const std::size_t equals = text.find('=');
+  const bool bare = equals != std::string_view::npos && text.find_first_of("\"'") == std::string_view::npos &&
+                    !trim(text.substr(equals + 1)).empty();
+  return bare ? R"(; a name or a quantity stands in quotes, as in sigma = "2 um")" : "";
 }
 
 }  // namespace
@@ -125,7 +181,9 @@ int Setting::choice(const std::vector<std::string>& options) const {
 
 bool Setting::flag() const { return choice({"false", "true"}) == 1; }
 
-double Setting::number() const { return parse(parse_number); }
+double Setting::number() const {
+  return parse([](const std::string& number) { return parse_number(with_decimal_point(number)); });
+}
 
 double Setting::probability() const {
   const double value = number();
@@ -158,40 +216,52 @@ Unit Setting::unit(Dimension dimension) const {
 }
 
 double Setting::temperature() const {
-  if (to_number(text())) return number();
+  if (stands_for_number(text())) return number();
   const double value = quantity(Dimension::temperature);
   return lower(written).ends_with('k') || lower(written).ends_with("kelvin") ? value - 273.15 : value;
 }
 
 std::string Setting::named_path() const {
-  const std::filesystem::path folder = std::filesystem::path(file).parent_path();
-  std::string name = text();
-  std::error_code ignored;
-  if (!std::filesystem::exists(folder / name, ignored)) std::ranges::replace(name, '\\', '/');
-  return (folder / name).string();
+  const fs::path folder = fs::path(file).parent_path();
+  const std::string name = text();
+  for (const std::string& spelling : {name, decomposed(name), with_slashes(name), decomposed(with_slashes(name))}) {
+    if (is_there(folder / spelling)) return (folder / spelling).string();
+  }
+  return (folder / with_slashes(name)).string();
 }
 
 std::string Setting::named_file() const {
   std::string name = named_path();
-  std::error_code ignored;
-  if (!std::filesystem::exists(name, ignored))
-    fail("there is no file " + quote(name) + "; names are relative to the job file");
+  if (!is_there(name))
+    fail("there is no file " + quote(name) + "; names are relative to the settings file" + similar_file(name));
   return name;
 }
 
 Setting read_settings(const std::string& path, const std::vector<std::string>& overrides) {
-  Reading reading;
-  Setting settings = parse_settings(path, read_text(path, reading));
-  for (const std::string& assignment : overrides) override_setting(settings, assignment);
+  const auto read_as = [&](const std::string& encoding) {
+    Reading reading{.encoding = encoding};
+    Setting settings = parse_settings(path, read_text(path, reading, Content::settings));
+    for (const std::string& assignment : overrides) override_setting(settings, assignment);
+    settings.warnings = std::move(reading.warnings);
+    return settings;
+  };
+  std::string encoding;
+  for (const std::string& assignment : overrides) {
+    if (assignment.starts_with("encoding=")) encoding = trim(assignment.substr(assignment.find('=') + 1));
+  }
+  std::erase_if(encoding, [](char c) { return c == '"' || c == '\''; });
+  Setting settings = read_as(encoding);
+  const Setting* own = settings.find("encoding");
+  if (own != nullptr && !settings.warnings.empty()) return read_as(own->text());
   return settings;
 }
 
 Setting parse_settings(const std::string& path, const std::string& text) {
   try {
-    return convert(toml::parse(text), "", "", path);
+    return convert(toml::parse(plain_toml(path, text)), "", "", path);
   } catch (const toml::parse_error& error) {
-    throw InputError(path, static_cast<int>(error.source().begin.line),
-                     "not valid TOML: " + printable(error.description()));
+    const int line = static_cast<int>(error.source().begin.line);
+    throw InputError(path, line, "not valid TOML: " + printable(error.description()) + advice_on(text, line));
   }
 }
 
@@ -200,13 +270,15 @@ void override_setting(Setting& root, const std::string& assignment) {
   const std::size_t equals = assignment.find('=');
   if (equals == std::string::npos)
     throw InputError(file, 0, quote(assignment) + " has no value; write table.key=value");
+  if (equals > kLongestKey) throw InputError(file, 0, "the key of " + quote(assignment) + " is too long");
   Setting* target = &root;
   for (const std::string& key : split(assignment.substr(0, equals), '.')) target = &member_for(*target, key);
   const std::string value(trim(assignment.substr(equals + 1)));
   Setting parsed{Setting::Type::text, target->key, target->path, file, 0, value, {}};
   if (value.starts_with('[') || value.starts_with('{') || value.starts_with('"') || value.starts_with('\'')) {
     try {
-      parsed = convert(*toml::parse("value = " + value).get("value"), target->key, target->path, file);
+      parsed =
+          convert(*toml::parse(plain_toml(file, "value = " + value)).get("value"), target->key, target->path, file);
     } catch (const toml::parse_error& error) {
       parsed.fail("not valid TOML: " + printable(error.description()));
     }

@@ -22,6 +22,8 @@ struct Setting {
   /// A single value, as written.
   std::string written;
   std::vector<Setting> members;
+  /// Of a whole file: what there was to say about its encoding.
+  std::vector<std::string> warnings;
 
   [[noreturn]] void fail(const std::string& message) const;
 
@@ -51,7 +53,7 @@ struct Setting {
   Unit unit(Dimension dimension) const;
   /// The path that it names: relative to its settings file, or on the command line to the current folder.
   std::string named_path() const;
-  /// The same for a file that must exist.
+  /// The same for a file that must exist, or a sheet of one.
   std::string named_file() const;
 
   /// Runs a parser of core/units.h on the text.
@@ -71,10 +73,10 @@ struct Setting {
   }
 };
 
-/// Parses TOML.
+/// Parses TOML, also as `plain_toml` mends it. Keys come in lower case.
 Setting parse_settings(const std::string& path, const std::string& text);
 
-/// Reads a TOML file, and applies overrides.
+/// Reads a TOML file, and applies overrides. Its `encoding` counts for the file itself too.
 Setting read_settings(const std::string& path, const std::vector<std::string>& overrides = {});
 
 /// Applies `table.key=value`. The value is TOML, or else plain text. In a list of tables, the next part of the key is

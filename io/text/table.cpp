@@ -2,92 +2,84 @@
 
 #include <fmt/format.h>
 
+#include <span>
+#include <utility>
+
 #include "core/errors.h"
 #include "core/text.h"
 
 namespace sightline {
 namespace {
 
-constexpr int kMostTitleLines = 50;
 /// Far beyond any survey, and small enough that squares and sums stay finite.
 constexpr double kLargestValue = 1e9;
 constexpr double kSmallestSigma = 1e-12;
 
-std::string normalised(std::string_view name) {
-  std::string result = lower(name);
-  std::erase_if(result, [](char c) { return c == ' ' || c == '_' || c == '-' || c == '.' || c == '#'; });
-  return result;
-}
-
-bool matches(const std::string& name, ColumnNames names) {
-  return !name.empty() && ("|" + normalised(names) + "|").find("|" + name + "|") != std::string::npos;
-}
-
-std::vector<std::string> usual_names(const std::vector<ColumnNames>& vocabulary) {
+std::vector<std::string> all_names(const std::vector<ColumnNames>& vocabulary) {
   std::vector<std::string> names;
-  names.reserve(vocabulary.size());
-  for (const ColumnNames column : vocabulary) names.emplace_back(column.substr(0, column.find('|')));
+  for (const ColumnNames column : vocabulary) std::ranges::move(split(column, '|'), std::back_inserter(names));
+  std::erase(names, "");
   return names;
+}
+
+/// Calls `look` with the current record and each later one, up to the first that is damaged.
+template <typename Look>
+void look_ahead(const Records& current, const Look& look) {
+  look(current);
+  try {
+    for (Records ahead = current; ahead.next();) look(ahead);
+  } catch (const ValueError&) {
+    return;
+  }
 }
 
 }  // namespace
 
-Table::Header Table::parse_header(std::string_view cell) {
-  const std::size_t open = cell.find_first_of("[(");
-  if (open == std::string_view::npos || (cell.back() != ']' && cell.back() != ')'))
-    return {std::string(cell), normalised(cell), ""};
-  return {std::string(cell), normalised(trim(cell.substr(0, open))),
-          std::string(trim(cell.substr(open + 1, cell.size() - open - 2)))};
-}
-
-Table::Table(std::string path, std::string text, const std::vector<ColumnNames>& vocabulary)
-    : path_(std::move(path)), text_(std::move(text)), records_(text_, ',') {
+Table::Table(std::string path, std::string text, const std::vector<ColumnNames>& vocabulary, Reading& reading,
+             std::string_view purpose)
+    : path_(std::move(path)),
+      text_(std::move(text)),
+      reading_(reading),
+      records_(text_, ','),
+      decimal_(reading.decimal_mark),
+      date_orders_(reading.date_orders) {
   if (trim(text_).empty()) throw InputError(path_, 0, "the file is empty; a table with a header is expected");
-  find_header(vocabulary);
-  for (const std::string_view cell : records_.cells()) headers_.push_back(parse_header(cell));
-}
-
-void Table::find_header(const std::vector<ColumnNames>& vocabulary) {
-  // The line with most known names wins, so that a title with two of them does not.
-  int most = 1;
-  for (const char delimiter : {',', ';', '\t', '|', ' '}) {
-    Records records(text_, delimiter);
-    for (int tries = 0; tries < kMostTitleLines; ++tries) {
-      try {
-        if (!records.next()) break;
-      } catch (const ValueError&) {
-        break;
-      }
-      const auto known_names = std::ranges::count_if(records.cells(), [&](std::string_view cell) {
-        const std::string name = parse_header(cell).name;
-        return !name.empty() && name.size() < 30 && (name[0] < '0' || name[0] > '9') &&
-               std::ranges::any_of(vocabulary, [&](ColumnNames names) { return matches(name, names); });
-      });
-      if (known_names <= most) continue;
-      most = static_cast<int>(known_names);
-      records_ = Records(text_, delimiter);
-      for (int skipped = 0; skipped <= tries; ++skipped) records_.next();
-      if (most == count(records.cells())) break;
-    }
-  }
-  if (most < 2)
+  const std::vector<std::string> given = reading.columns_for(purpose);
+  std::optional<TableHead> head = find_table_head(text_, vocabulary, given);
+  if (!head) {
     throw InputError(path_, 1,
-                     "no header line; the first row names the columns, such as station,target,hz,v,sd or id,x,y,z");
+                     "no header line; the first row names the columns, such as station,target,hz,v,sd or id,x,y,z, or "
+                     "--columns does");
+  }
+  records_ = head->rows;
+  headings_ = std::move(head->headings);
+  uses_.resize(headings_.size());
+  names_given_ = head->line == 0;
+  line_ = head->line;
+  if (!head->doubtful_titles.empty())
+    reading_.warnings.push_back(path_ + ": taken as a title, and not read: line " + list_names(head->doubtful_titles));
+  const auto agrees = [&](const Heading& heading, const std::string& name) {
+    return heading.name == Heading(name, vocabulary).name;
+  };
+  if (!given.empty() && !std::ranges::equal(headings_, given, agrees))
+    warn("the table has a header, which counts instead of the columns that were given");
 }
 
 bool Table::has(ColumnNames names) const {
-  return std::ranges::any_of(headers_, [&](const Header& header) { return matches(header.name, names); });
+  return std::ranges::any_of(headings_, [&](const Heading& heading) { return heading.match(names) > 0; });
 }
 
 Column Table::column(ColumnNames names) {
+  int best = 1;
+  for (const Heading& heading : headings_) best = std::max(best, heading.match(names));
   Column found;
-  for (int index = 0; index < count(headers_); ++index) {
-    if (!matches(headers_[index].name, names)) continue;
+  for (int index = 0; index < count(headings_); ++index) {
+    if (headings_[index].match(names) != best) continue;
     if (found)
-      fail(fmt::format("the columns {} and {} mean the same; keep one", quote(headers_[found.index].written),
-                       quote(headers_[index].written)));
+      fail(fmt::format("the columns {} and {} mean the same; keep one", quote(headings_[found.index].written),
+                       quote(headings_[index].written)));
     found.index = index;
-    headers_[index].used = true;
+    uses_[index] = std::max(uses_[index], Use::text);
   }
   return found;
 }
@@ -95,52 +87,111 @@ Column Table::column(ColumnNames names) {
 Column Table::column(ColumnNames names, const Unit& unit) {
   Column found = column(names);
   found.unit = unit;
-  if (!found || header_unit(found).empty()) return found;
+  if (!found) return found;
+  const bool first_use = std::exchange(uses_[found.index], Use::quantity) != Use::quantity;
+  if (header_unit(found).empty()) return found;
   try {
     found.unit = parse_unit(header_unit(found), unit.dimension);
   } catch (const ValueError& error) {
     fail(found, error.what());
   }
+  if (first_use && lower(header_unit(found)) == "grad")
+    warn(quote(headings_[found.index].written) + " is read as gon, but Grad is German for degrees; write gon or deg");
   found.unit_stated = true;
   return found;
 }
 
 void Table::report_other_columns(const std::vector<ColumnNames>& vocabulary, std::vector<std::string>& warnings) const {
   std::vector<std::string> others;
-  for (const Header& header : headers_) {
-    if (header.used || header.name.empty()) continue;
-    const std::string hint = header.name.size() > 3 ? did_you_mean(header.written, usual_names(vocabulary)) : "";
-    others.push_back(quote(header.written) + (hint.empty() ? "" : " (" + hint.substr(2) + ")"));
+  const std::vector<std::string> names = all_names(vocabulary);
+  for (int index = 0; index < count(headings_); ++index) {
+    const Heading& heading = headings_[index];
+    if (uses_[index] != Use::none || heading.name.empty()) continue;
+    const bool known_name = heading.is_among(vocabulary);
+    if (names_given_ && !known_name) {
+      fail("unknown name " + quote(heading.written) + " among the given columns, where '-' skips one" +
+           did_you_mean(heading.name, names));
+    }
+    const std::string hint = heading.name.size() > 3 && !known_name ? did_you_mean(heading.name, names) : "";
+    others.push_back(quote(heading.written) + (hint.empty() ? "" : " (" + hint.substr(2) + ")"));
   }
   if (!others.empty())
-    warnings.push_back(fmt::format("{}:{}: ignored {}: {}", path_, line(), others.size() == 1 ? "column" : "columns",
-                                   list_names(others)));
+    warnings.push_back(fmt::format("{}:{}: ignored {}: {}", path_, std::max(line(), 1),
+                                   others.size() == 1 ? "column" : "columns", list_names(others)));
 }
 
 bool Table::next() {
-  try {
-    if (!records_.next()) return false;
-  } catch (const ValueError& error) {
-    fail(error.what());
-  }
-  const std::vector<std::string_view>& cells = records_.cells();
-  bool fits = true;
-  for (int index = count(cells); index < count(headers_); ++index) fits = fits && !headers_[index].used;
-  for (int index = count(headers_); index < count(cells); ++index) fits = fits && cells[index].empty();
-  if (!fits) {
-    fail(fmt::format("{}, but the header has {}; {}", counted(count(cells), "cell"), headers_.size(),
-                     cells.size() < headers_.size()
-                         ? "a value that was not measured keeps its empty cell"
-                         : "a cell that holds the delimiter, such as a decimal comma, needs quotes"));
-  }
+  do {
+    try {
+      const bool more = records_.next();
+      line_ = records_.line();
+      if (!more) {
+        finish();
+        return false;
+      }
+    } catch (const ValueError& error) {
+      throw InputError(path_, records_.line(), error.what());
+    }
+  } while (is_no_row());
+  if (records_.cells().size() != headings_.size() || records_.spans_lines()) check_cells();
   return true;
+}
+
+bool Table::is_no_row() {
+  if (is_row_of_totals(records_)) {
+    warn(std::string(kTotalsNotRead));
+    return true;
+  }
+  return std::ranges::equal(records_.cells(), headings_, {}, {}, &Heading::written);
+}
+
+void Table::check_cells() {
+  const std::span<const std::string_view> cells = records_.cells();
+  for (const std::string_view cell : cells) {
+    if (cell.find('\n') != std::string_view::npos && records_.delimiter() != ' ' &&
+        std::ranges::count(cell, records_.delimiter()) >= count(headings_) - 1)
+      fail("a quotation mark is opened here and closed in a later row; one inside a cell is written twice");
+  }
+  const bool too_few = cells.size() < headings_.size();
+  if (too_few ? may_be_short() : std::ranges::all_of(cells.subspan(headings_.size()), &std::string_view::empty)) return;
+  fail(fmt::format("{}, but {} {}; {}", counted(count(cells), "cell"),
+                   names_given_ ? "the given columns are" : "the header has", headings_.size(),
+                   too_few ? "a value that was not measured keeps its empty cell"
+                           : "a cell that holds the delimiter, such as a decimal comma, needs quotes"));
+}
+
+/// Some programs leave off the empty cells at the end of a row. But a row may also have lost a cell in its middle, or
+/// have been cut off, so one that lacks a quantity passes only where that is the file's habit.
+bool Table::may_be_short() {
+  const int cells = count(records_.cells());
+  const Use lacking = std::ranges::max(std::span(uses_).subspan(cells));
+  if (lacking == Use::none) return true;
+  if (rows_by_cells_.empty()) {
+    rows_by_cells_.resize(headings_.size() + 1);
+    look_ahead(records_, [&](const Records& row) {
+      ++rows_by_cells_[std::min(row.cells().size(), headings_.size())];
+      keeps_empty_ends_ = keeps_empty_ends_ || row.cells().back().empty();
+    });
+  }
+  const bool habit = rows_by_cells_[cells] > 1 && !keeps_empty_ends_ && records_.delimiter() != ' ' && !names_given_;
+  if (lacking == Use::quantity && !habit) return false;
+  short_rows_.push_back(line_);
+  return true;
+}
+
+void Table::finish() {
+  decimal_.conclude(path_, records_.delimiter(), reading_.warnings);
+  if (short_rows_.empty()) return;
+  reading_.warnings.push_back(fmt::format(
+      "{}:{}: {} fewer cells than the header, so the last columns count as empty there", path_, short_rows_.front(),
+      count(short_rows_) == 1 ? "this row has" : fmt::format("this row and {} more have", count(short_rows_) - 1)));
 }
 
 double Table::quantity(const Column& column) {
   const std::string_view cell = text(column);
   if (cell.empty()) return kMissing;
   try {
-    const double value = parse_value(decimal_.with_point(cell), column.unit);
+    const double value = parse_value(decimal_.with_point(cell, line_), column.unit);
     if (std::abs(value) > kLargestValue) throw ValueError(quote(cell) + " is too large; values stay below 1e9 m");
     return value;
   } catch (const ValueError& error) {
@@ -157,16 +208,46 @@ double Table::sigma(const Column& column) {
 
 double Table::number(const Column& column) {
   try {
-    return text(column).empty() ? kMissing : parse_number(decimal_.with_point(text(column)));
+    return text(column).empty() ? kMissing : parse_number(decimal_.with_point(text(column), line_));
   } catch (const ValueError& error) {
     fail(column, error.what());
   }
 }
 
+double Table::time(const Column& date, const Column& clock) {
+  const auto written_in = [&](const Records& row) {
+    return std::string(
+        trim(fmt::format("{} {}", date ? row.cell(date.index) : "", clock ? row.cell(clock.index) : "")));
+  };
+  const std::string written = written_in(records_);
+  if (written.empty()) return kMissing;
+  if (!dates_surveyed_ && date_orders_of(written) != kAnyDateOrder) {
+    dates_surveyed_ = true;
+    // The first row that contradicts those before it is refused when its turn comes.
+    look_ahead(records_, [&](const Records& row) {
+      if (const DateOrders left = date_orders_ & date_orders_of(written_in(row)); left != 0) date_orders_ = left;
+    });
+  }
+  try {
+    return parse_date(written, date_orders_);
+  } catch (const ValueError& error) {
+    fail(date ? date : clock, error.what());
+  }
+}
+
+void Table::refuse_error_value(const Column& column, std::string_view cell) const {
+  if (is_spreadsheet_error(cell))
+    fail(column, quote(cell) + " is the error of a formula; correct it, or empty the cell");
+}
+
+void Table::warn(const std::string& message) {
+  reading_.warnings.push_back(fmt::format("{}:{}: {}", path_, line_, message));
+}
+
 void Table::fail(const std::string& message) const { throw InputError(path_, line(), message); }
 
 void Table::fail(const Column& column, const std::string& message) const {
-  fail("column " + quote(headers_[column.index].written) + ": " + message);
+  fail(column ? "column " + quote(headings_[column.index].written) + ": " + message : message);
 }
 
 }  // namespace sightline

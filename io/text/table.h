@@ -5,13 +5,11 @@
 
 #include "core/numbers.h"
 #include "core/units.h"
-#include "io/text/records.h"
+#include "io/text/decimal_mark.h"
+#include "io/text/table_head.h"
 #include "io/text/text_file.h"
 
 namespace sightline {
-
-/// The names of one column, separated by `|`, the usual one first. Case, blanks, `_` and `-` do not count.
-using ColumnNames = std::string_view;
 
 /// A column of a table, or with `index` `kNone` one that the table lacks.
 struct Column {
@@ -23,12 +21,13 @@ struct Column {
   explicit operator bool() const { return index != kNone; }
 };
 
-/// A table with a header, read row by row. The delimiter is found from the header, and title lines above it are
-/// passed over. Every error is an InputError with the file and the line.
+/// A table with a header or with given names, read row by row. Title lines above it, a header that is repeated and a
+/// row of totals are passed over. Every error is an InputError with the file and the line.
 class Table {
  public:
-  /// The header is the first line with two or more names of the `vocabulary`.
-  Table(std::string path, std::string text, const std::vector<ColumnNames>& vocabulary);
+  /// See `find_table_head`. `purpose` chooses among the `columns` of the reading, to which it keeps a reference.
+  Table(std::string path, std::string text, const std::vector<ColumnNames>& vocabulary, Reading& reading,
+        std::string_view purpose = "");
   Table(const Table&) = delete;
   Table& operator=(const Table&) = delete;
   ~Table() = default;
@@ -40,17 +39,20 @@ class Table {
   /// A column of quantities in `unit`, unless the header names another, as in `hz[deg]`.
   Column column(ColumnNames names, const Unit& unit);
   /// The unit that the header gives to a column, or nothing.
-  std::string_view header_unit(const Column& column) const { return headers_[column.index].unit; }
+  std::string_view header_unit(const Column& column) const { return headings_[column.index].unit; }
 
-  /// Warns of the columns that nobody asked for.
+  /// Warns of the columns that nobody asked for. Among given names, one that is not known is an error.
   void report_other_columns(const std::vector<ColumnNames>& vocabulary, std::vector<std::string>& warnings) const;
 
+  /// Go on to the end: only then is it known whether the decimal mark was certain.
   bool next();
-  int line() const { return records_.line(); }
+  int line() const { return line_; }
 
   /// Empty if the table lacks the column.
   std::string_view text(const Column& column) const {
-    return column ? records_.cells()[column.index] : std::string_view();
+    const std::string_view cell = column ? records_.cell(column.index) : std::string_view();
+    if (cell.starts_with('#')) refuse_error_value(column, cell);
+    return cell;
   }
   /// In SI units; missing for an empty cell. A cell may carry its own unit.
   double quantity(const Column& column);
@@ -58,25 +60,37 @@ class Table {
   double sigma(const Column& column);
   /// A number without a unit, or missing.
   double number(const Column& column);
+  /// The time in one column or two, or missing. Whether the day comes first follows from all the rows.
+  double time(const Column& date, const Column& clock = {});
 
   [[noreturn]] void fail(const std::string& message) const;
   [[noreturn]] void fail(const Column& column, const std::string& message) const;
 
  private:
-  struct Header {
-    std::string written;
-    std::string name;
-    std::string unit;
-    bool used = false;
-  };
-  static Header parse_header(std::string_view cell);
-  void find_header(const std::vector<ColumnNames>& vocabulary);
+  enum class Use : std::uint8_t { none, text, quantity };
+
+  void warn(const std::string& message);
+  void refuse_error_value(const Column& column, std::string_view cell) const;
+  bool is_no_row();
+  void check_cells();
+  bool may_be_short();
+  void finish();
 
   std::string path_;
   std::string text_;
+  Reading& reading_;
   Records records_;
-  std::vector<Header> headers_;
+  std::vector<Heading> headings_;
+  std::vector<Use> uses_;
+  bool names_given_ = false;
+  int line_ = 0;
   DecimalMark decimal_;
+  DateOrders date_orders_;
+  bool dates_surveyed_ = false;
+  /// From the first short row on: how many rows have each number of cells, and whether any ends with an empty one.
+  std::vector<int> rows_by_cells_;
+  bool keeps_empty_ends_ = false;
+  std::vector<int> short_rows_;
 };
 
 }  // namespace sightline

@@ -1,9 +1,11 @@
 #include "io/write/output.h"
 
+#include <fcntl.h>
 #include <fmt/compile.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <filesystem>
 #include <memory>
 #include <system_error>
 
@@ -12,6 +14,15 @@ namespace {
 
 [[noreturn]] void fail(const std::string& name) {
   throw std::system_error(errno, std::generic_category(), "cannot write " + name);
+}
+
+/// Makes a new name last through a power cut. Some file systems cannot, and the file is whole either way.
+void flush_folder_of(const std::string& path) {
+  const std::filesystem::path folder = std::filesystem::path(path).parent_path() / ".";
+  const int descriptor = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor < 0) return;
+  fsync(descriptor);
+  close(descriptor);
 }
 
 }  // namespace
@@ -44,17 +55,20 @@ Output& Output::operator<<(int value) {
 
 void write_file(const std::string& path, const std::function<void(Output&)>& write) {
   const std::string temporary = path + ".part" + std::to_string(getpid());
-  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(temporary.c_str(), "wb"), std::fclose);
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(temporary.c_str(), "wbe"), std::fclose);
   if (!file) fail(path);
   try {
     Output output(file.get(), path);
     write(output);
     output.flush();
+    // A full disk or a lost server may show only now.
+    if (fsync(fileno(file.get())) != 0 && errno != EINVAL && errno != ENOTSUP) fail(path);
     if (std::fclose(file.release()) != 0 || std::rename(temporary.c_str(), path.c_str()) != 0) fail(path);
   } catch (...) {
     unlink(temporary.c_str());
     throw;
   }
+  flush_folder_of(path);
 }
 
 }  // namespace sightline
