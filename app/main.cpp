@@ -1,12 +1,14 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <filesystem>
 #include <iostream>
 
 #include "app/commands/command.h"
 #include "app/output/presentation.h"
 #include "core/errors.h"
 #include "core/text.h"
+#include "io/text/unicode.h"
 
 namespace sightline {
 namespace {
@@ -23,6 +25,12 @@ const std::vector<Option>& adjustment_options() {
       {"--earth", SettingKey{"earth.model"}, "flat|sphere", "The shape of the Earth"},
       {"--threads", SettingKey{"adjustment.threads"}, "N", "Threads of the solver"}};
   return options;
+}
+
+/// A name must be spelled as `read_text` spells it, but a file as it is on the disk.
+std::string as_in_files(const std::string& value) {
+  std::error_code ignored;
+  return is_ascii(value) || std::filesystem::exists(value, ignored) ? value : composed(value);
 }
 
 class CommandLine {
@@ -62,7 +70,11 @@ class CommandLine {
         {"--set", &common.overrides, "TABLE.KEY=VALUE", "Override a setting"},
         {"--angle-unit", SettingKey{"units.angle"}, "gon|deg|dms|rad", "The unit of the angles in tables"},
         {"--length-unit", SettingKey{"units.length"}, "m|mm|in|ft", "The unit of the lengths in tables"},
-        {"--encoding", SettingKey{"encoding"}, "NAME", "The code page of files that are not Unicode"}};
+        {"--encoding", SettingKey{"encoding"}, "NAME", "The code page of files that are not Unicode"},
+        {"--sheet", SettingKey{"sheet"}, "NAME", "The sheet of an .xlsx workbook, by name or number"},
+        {"--columns", SettingKey{"columns"}, "NAME,...", "The columns of a table with no header; - skips one"},
+        {"--decimal", SettingKey{"decimal"}, "point|comma", "The decimal mark; the other separates thousands"},
+        {"--date-order", SettingKey{"date_order"}, "dmy|mdy|ymd", "How a date such as 01/03/2026 is meant"}};
     if (command.checks || command.adjusts)
       options.push_back({"--check", &common.check, "", "Exit with 3 if the verdict is negative"});
     if (command.adjusts) options.insert(options.end(), adjustment_options().begin(), adjustment_options().end());
@@ -70,6 +82,7 @@ class CommandLine {
     for (const Option& option : options) {
       CLI::Option* added = std::visit([&](const auto& target) { return bind(parser, option, target); }, option.target);
       added->type_name(option.type)->required(!option.name.starts_with('-') && !option.optional);
+      if (option.name.starts_with('-') && option.name != "-o,--output") added->transform(as_in_files);
     }
   }
 

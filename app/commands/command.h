@@ -44,7 +44,7 @@ struct Option {
 struct Command {
   std::string name;
   std::string description;
-  /// Besides `--json`, `-o`, `--set`, the units and the encoding. Their targets are owned by `run`.
+  /// Besides `--json`, `-o`, `--set`, the units and the ways of reading. Their targets are owned by `run`.
   std::vector<Option> options;
   /// Returns the exit status. Errors are thrown, and main.cpp reports them.
   std::function<int(const CommonArguments&)> run;

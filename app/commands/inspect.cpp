@@ -16,6 +16,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
   if (input.empty())
     throw InputError(arguments.plan, 0,
                      "no measurement is named; put its file after the plan, or set input in the plan");
+  plan.input_overrides.insert(plan.input_overrides.begin(), plan.reading.begin(), plan.reading.end());
   PointSource source = load_points(input, plan.input_overrides, plan.length_unit);
   const InspectionRun result = run_inspection(std::move(plan), std::move(source));
   const Presentation presentation = present(result);

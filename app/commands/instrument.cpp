@@ -9,6 +9,7 @@
 #include "core/text.h"
 #include "core/time.h"
 #include "io/job/station_settings.h"
+#include "io/text/text_file.h"
 
 namespace sightline {
 namespace {
@@ -28,7 +29,7 @@ struct Request {
   Request(const CommonArguments& common, const Arguments& arguments) {
     Setting settings{.file = "--set"};
     for (const std::string& assignment : common.overrides) override_setting(settings, assignment);
-    settings.allow({"instrument", "units", "encoding"});
+    settings.allow(reading_keys({"instrument", "units"}));
     Setting table = settings.find("instrument") != nullptr ? with_profile(settings.require("instrument")) : Setting();
     std::vector<std::string> keys = station_keys(false);
     keys.insert(keys.end(), device_keys().begin(), device_keys().end());

@@ -25,7 +25,7 @@ struct Arguments {
 int run(const CommonArguments& common, const Arguments& arguments) {
   Setting settings = settings_for(arguments.file, common.overrides);
   Reading reading;
-  settings.read("encoding", reading.encoding, &Setting::text);
+  reading.configure(settings);
   const bool from_file = !arguments.script.empty() && arguments.script != "-";
   const std::string script = from_file ? read_text(arguments.script, reading) : "";
   SessionOptions options{.anew = arguments.anew,

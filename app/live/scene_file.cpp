@@ -6,6 +6,7 @@
 #include "app/live/setup.h"
 #include "app/live/words.h"
 #include "core/text.h"
+#include "io/text/text_file.h"
 
 namespace sightline {
 namespace {
@@ -32,13 +33,13 @@ void read_duration(const Setting& table, std::string_view key, double& value) {
 class SceneReader {
  public:
   explicit SceneReader(const Setting& file) {
-    file.allow({"seed", "weather", "targets", "target", "defaults", "instrument", "movement"});
+    file.allow(reading_keys({"seed", "weather", "targets", "target", "defaults", "instrument", "movement"}));
     file.read("seed", scene.seed, &Setting::integer, 0, kMostRepeats);
     if (const Setting* weather = file.find("weather")) {
       weather->allow({"temperature", "pressure", "humidity"});
       scene.weather = read_weather(*weather);
     }
-    if (const Setting* table = file.find("targets")) read_target_table(*table);
+    if (const Setting* table = file.find("targets")) read_target_table(*table, file);
     for (const Setting& table : file.items_of("target")) read_target(table);
     std::vector<Setting> tables = file.items_of("instrument");
     if (tables.empty()) file.fail("the scene has no [[instrument]]");
@@ -73,8 +74,8 @@ class SceneReader {
     }
   }
 
-  void read_target_table(const Setting& name) {
-    const Network table = read_job(name.named_file()).network;
+  void read_target_table(const Setting& name, const Setting& file) {
+    const Network table = read_job(name.named_file(), reading_overrides(file, "points")).network;
     for (const Point& point : table.points) {
       if (point.given_axes() != kSpace)
         throw InputError(table.files[0], point.source.line, "a target needs x, y and z");

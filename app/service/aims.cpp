@@ -24,9 +24,9 @@ void add(const Site& site, const std::string& id, const Aim& aim, StationAims& a
 
 void read_table(const Site& site, const Setting& name, StationAims& aims, std::vector<std::string>& warnings) {
   Reading reading;
-  site.setup.settings().read("encoding", reading.encoding, &Setting::text);
+  reading.configure(site.setup.settings());
   const std::string path = name.named_file();
-  Table table(path, read_text(path, reading), names::vocabulary());
+  Table table(path, read_text(path, reading), names::vocabulary(), reading, "aims");
   Column target = table.column(names::kTarget);
   if (!target) target = table.column(names::kId);
   const Column station = table.column(names::kStation);

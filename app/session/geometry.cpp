@@ -9,6 +9,7 @@
 #include "app/live/journal.h"
 #include "core/text.h"
 #include "io/job/observation_table.h"
+#include "io/text/text_file.h"
 
 namespace sightline {
 namespace {
@@ -44,8 +45,8 @@ std::array<std::vector<std::string>, 3> split_construction(const std::vector<std
 }  // namespace
 
 std::vector<std::pair<std::string, Vector3>> read_nominals(const std::string& path, const Setting& settings) {
-  std::vector<std::string> overrides{"units.length=" + read_units(settings).length.name};
-  if (const Setting* encoding = settings.find("encoding")) overrides.push_back("encoding=" + encoding->text());
+  std::vector<std::string> overrides = reading_overrides(settings, "nominals");
+  overrides.push_back("units.length=" + read_units(settings).length.name);
   const Network table = read_job(path, overrides).network;
   std::vector<std::pair<std::string, Vector3>> nominals;
   for (const Point& point : table.points) {
