@@ -68,7 +68,7 @@ ObservationColumns::ObservationColumns(Table& table, const TableUnits& units)
   if (!target) target = table.column(names::kId);
   if (!target) table.fail("the column 'target' is missing; a table of sightings has station,target,hz,v,sd");
   for (int pair = 0; pair < 3; ++pair) correlation[pair] = table.column(names::kCorrelation[pair]);
-  for (const ColumnNames remark : names::kRemarks) table.column(remark);
+  for (const ColumnNames remark : names::kRemarks) table.remark(remark);
 
   const Unit angle_sigma = units.angle.sexagesimal() ? parse_unit("arcsec", Dimension::angle) : units.angle;
   if (!table.has(names::kValue)) {

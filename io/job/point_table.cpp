@@ -23,7 +23,7 @@ struct Columns {
     if (!id) table.fail("the column 'id' is missing; a point table has id,x,y,z");
     if (bool(coordinate[0]) != bool(coordinate[1]) || (!coordinate[0] && !coordinate[2] && !role))
       table.fail("a point table has the columns id,x,y,z or id,x,y or id,z");
-    for (const ColumnNames remark : names::kRemarks) table.column(remark);
+    for (const ColumnNames remark : names::kRemarks) table.remark(remark);
     // The further columns of an adjustment's own table of points.
     for (const ColumnNames own : {"semi_major", "semi_middle", "semi_minor", "rays", "ray_gap", "intersection_angle",
                                   "map_east", "map_north", "map_height"})

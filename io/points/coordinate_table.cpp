@@ -37,7 +37,7 @@ struct Columns {
         table.fail(covariance[k], "a covariance takes no unit; it is in the square of the unit of x");
     }
     if (!id) id = target;
-    for (const ColumnNames remark : names::kRemarks) table.column(remark);
+    for (const ColumnNames remark : names::kRemarks) table.remark(remark);
     // The further columns of this program's own tables of points, and of a turning body.
     for (const ColumnNames own : {"semi_major", "semi_middle", "semi_minor", "rays", "ray_gap", "intersection_angle",
                                   "map_east", "map_north", "map_height", "pose|position|angle"})

@@ -23,14 +23,15 @@ class SightingReader {
   SightingReader(Table& table, const TableUnits& units) : table_(table) {
     for (const ColumnNames names :
          {names::kStation, names::kTarget, names::kSet, names::kInstrument, names::kActive, names::kFace, kEpoch, kTime,
-          kDate, kNote, kCode, kSetup, kType, kRaw, kExcluded, kScale, kTemperature, kHumidity, kDoubts})
+          kDate, kCode, kSetup, kType, kRaw, kExcluded, kScale, kTemperature, kHumidity, kDoubts})
       columns_[names] = table.column(names);
     for (const ColumnNames names : {names::kHz, names::kV}) columns_[names] = table.column(names, units.angle);
     for (const ColumnNames names :
          {names::kSd, names::kHd, names::kDh, names::kInstrumentHeight, names::kTargetHeight, kConstant})
       columns_[names] = table.column(names, units.length);
+    columns_[kNote] = table.remark(kNote);
     columns_[kPressure] = table.column(kPressure, parse_unit("hPa", Dimension::pressure));
-    for (const ColumnNames remark : {"id", "line", "renamed_from"}) table.column(remark);
+    for (const ColumnNames remark : {"id", "line", "renamed_from"}) table.remark(remark);
     if (!columns_[names::kTarget]) columns_[names::kTarget] = table.column(kPoint);
     if (!columns_[names::kStation] || !columns_[names::kTarget])
       table.fail("a table of sightings has the columns station,target,hz,v,sd");

@@ -101,6 +101,16 @@ Column Table::column(ColumnNames names, const Unit& unit) {
   return found;
 }
 
+Column Table::remark(ColumnNames names) {
+  Column first;
+  for (int index = count(headings_) - 1; index >= 0; --index) {
+    if (headings_[index].match(names) == 0) continue;
+    first.index = index;
+    uses_[index] = std::max(uses_[index], Use::text);
+  }
+  return first;
+}
+
 void Table::report_other_columns(const std::vector<ColumnNames>& vocabulary, std::vector<std::string>& warnings) const {
   std::vector<std::string> others;
   const std::vector<std::string> names = all_names(vocabulary);

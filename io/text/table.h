@@ -38,6 +38,8 @@ class Table {
   Column column(ColumnNames names);
   /// A column of quantities in `unit`, unless the header names another, as in `hz[deg]`.
   Column column(ColumnNames names, const Unit& unit);
+  /// For columns that play no part in a result, of which there may be several: the first.
+  Column remark(ColumnNames names);
   /// The unit that the header gives to a column, or nothing.
   std::string_view header_unit(const Column& column) const { return headings_[column.index].unit; }
 

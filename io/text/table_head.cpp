@@ -91,12 +91,14 @@ void take_units_row(TableHead& head) {
   for (std::string_view& unit : units) {
     const bool bracketed = is_bracketed(unit);
     if (bracketed) unit = trim(unit.substr(1, unit.size() - 2));
-    if (unit == "-" || lower(unit) == "unit" || lower(unit) == "units") unit = {};
+    if (unit.find_first_not_of("-=") == std::string_view::npos || lower(unit) == "unit" || lower(unit) == "units")
+      unit = {};
     if (!unit.empty() && !bracketed && !is_length_or_angle(unit)) return;
     measures = measures || is_length_or_angle(unit);
   }
   // Between blanks a cell cannot be empty, so nothing would tell which column a unit is of.
-  if (!measures || (ahead.delimiter() == ' ' && units.size() != head.headings.size())) return;
+  const bool placed = measures && (ahead.delimiter() != ' ' || units.size() == head.headings.size());
+  if (!placed && !std::ranges::all_of(units, &std::string_view::empty)) return;
   units.resize(head.headings.size());
   for (int i = 0; i < count(units); ++i) {
     const std::string& own = head.headings[i].unit;

@@ -144,6 +144,7 @@ class SheetReader {
     if (type_ == "inlineStr") return runs_.take();
     if (!value_ || (value_->empty() && type_ != "str")) {
       if (formula_ && sheet_.uncalculated_row == 0) {
+        ++sheet_.rows_with_numbers;
         sheet_.uncalculated = name_;
         sheet_.uncalculated_row = at_.row;
       }

@@ -81,7 +81,7 @@ class Workbook {
     SheetText chosen;
     for (const Entry& entry : sheets_) {
       SheetText sheet = entry.hidden ? SheetText() : read_sheet(package_, entry.part, shared_);
-      if (trim(sheet.text).empty()) continue;
+      if (trim(sheet.text).empty() && sheet.uncalculated_row == 0) continue;
       filled.push_back(entry.name);
       if (sheet.rows_with_numbers > 0) tables.push_back(entry.name);
       if (count(tables) > 1) break;
