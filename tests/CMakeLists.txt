@@ -10,6 +10,12 @@ add_library(sightline_processes STATIC support/files.cpp support/process.cpp)
 sightline_settings(sightline_processes)
 target_link_libraries(sightline_processes PUBLIC sightline_core)
 
+# Never built: it gives the linter the flags for fuzz/, which is a project of its own.
+file(GLOB fuzz_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/fuzz/*.cpp)
+add_library(sightline_fuzz_sources OBJECT EXCLUDE_FROM_ALL ${fuzz_sources})
+sightline_settings(sightline_fuzz_sources)
+target_link_libraries(sightline_fuzz_sources PRIVATE sightline_core)
+
 add_executable(sightline-make-example support/make_example.cpp)
 sightline_settings(sightline-make-example)
 target_link_libraries(sightline-make-example PRIVATE sightline_simulation)
@@ -21,7 +27,8 @@ sightline_settings(sightline-tests)
 # The tests spend their time in the libraries, and compile twice as fast this way.
 target_compile_options(sightline-tests PRIVATE -O1)
 target_link_libraries(sightline-tests PRIVATE sightline_app sightline_simulation sightline_processes GTest::gmock
-                                              GTest::gtest_main nlohmann_json::nlohmann_json ${RAPIDCHECK_LIBRARY})
+                                              GTest::gtest_main nlohmann_json::nlohmann_json ${RAPIDCHECK_LIBRARY}
+                                              ${ZIP_LIBRARY})
 add_dependencies(sightline-tests sightline)
 # Tests run from the project's root, and find the reference data at ../shared/data.
 gtest_discover_tests(sightline-tests WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES

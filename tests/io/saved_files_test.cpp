@@ -1,0 +1,255 @@
+// Tables, settings and field files as people save them.
+
+#include <gmock/gmock.h>
+
+#include <filesystem>
+
+#include "core/time.h"
+#include "io/job/job.h"
+#include "io/points/point_file.h"
+#include "io/store/import.h"
+#include "io/write/csv.h"
+#include "tests/support/checks.h"
+#include "tests/support/files.h"
+
+namespace sightline::testing {
+namespace {
+
+using ::testing::AllOf;
+using ::testing::DoubleNear;
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::IsEmpty;
+using ::testing::Not;
+using Texts = std::vector<std::string>;
+using Cases = std::vector<std::pair<std::string, std::string>>;
+
+class SavedFiles : public ::testing::Test {
+ protected:
+  Job table(const std::string& content, const Texts& overrides = {}) {
+    return read_job(scratch.write("t.csv", content), overrides);
+  }
+
+  PointFile points(const std::string& content, const Texts& overrides = {}) {
+    return read_point_file(scratch.write("t.csv", content), overrides).value_or(PointFile());
+  }
+
+  std::string refusal(const std::string& content, const Texts& overrides = {}) {
+    return error_of([&] { table(content, overrides); });
+  }
+
+  std::vector<double> heights(const std::string& content, const Texts& overrides = {}) {
+    const Job job = table(content, overrides);
+    warnings = job.warnings;
+    std::vector<double> values;
+    values.reserve(job.network.points.size());
+    for (const Point& point : job.network.points) values.push_back(point.given[2]);
+    return values;
+  }
+
+  Texts times(const Texts& written, const Texts& overrides = {}) {
+    std::string content = "station;target;hz[gon];time\n";
+    for (const std::string& time : written) content += "S;A;1;" + time + "\n";
+    const std::vector<StoredEpoch> epochs = read_epochs(scratch.write("t.csv", content), overrides, warnings);
+    Texts read;
+    for (const Sighting& sighting : epochs.at(0).sightings)
+      read.push_back(format_time(sighting.measurement.time).substr(0, 10));
+    return read;
+  }
+
+  Scratch scratch;
+  Texts warnings;
+};
+
+TEST_F(SavedFiles, MoreWaysToSaveATableGiveOneResult) {
+  for (const std::string& content :
+       Texts{"station,target,hz_gon,V in gon,SD / mm\nSüd,=A,50.5,99.25,1234.5\n",
+             "Standpunkt;Ziel;Richtung;Zenitwinkel;SCHRÄGSTRECKE\n;;[gon];[gon];[mm]\nSüd;=A;50,5;99,25;1.234,5\n",
+             "station target hz [gon] v [gon] sd [mm]\nSu\u0308d =A 50.5 99.25 1'234.5\n",
+             "\"Hall 3, the 6\" "
+             "pipe\nsep=,\nstation,target,\"hz\n(gon)\",v[gon],sd[mm]\n\u200BSüd,'=A,50.5,99.25,\"1,234.5\"\n",
+             "# station;target;hz[gon];v[gon];sd[mm]\n=\"Süd\";=A;50.5;99.25;1\u202F234.5\n",
+             "station,target,hz[gon],v[gon],sd\n\uFEFFstation,target,hz[gon],v[gon],sd\nSüd,=A,50.5,99.25,1."
+             "2345\nTotal,,50.5,99.25,1.2345\n",
+             "station\ttarget\thz\tv\tsd\nSüd\t=A\t45° 27’ 0,0”\t89d19m30s\t1,2345\n"}) {
+    SCOPED_TRACE(content);
+    const Network network = table(content).network;
+    ASSERT_EQ(network.observations.size(), 3U);
+    EXPECT_EQ(network.describe(network.observations[0]), "direction Süd -> =A");
+    EXPECT_NEAR(network.observations[0].value, 50.5 * kGon, 1e-14);
+    EXPECT_NEAR(network.observations[1].value, 99.25 * kGon, 1e-14);
+    EXPECT_NEAR(network.observations[2].value, 1.2345, 1e-14);
+  }
+}
+
+TEST_F(SavedFiles, AFurtherNameYieldsToAUsualOne) {
+  EXPECT_THAT(heights("id,label,z,z_mm,elev\nA,B,1,2,3\n"), ElementsAre(1));
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("ignored columns: 'label', 'z_mm', 'elev'")));
+  EXPECT_THAT(joined(table("id,x,y,Hieght\nA,1,2,3\n").warnings), HasSubstr("'Hieght' (did you mean 'height'?)"));
+  EXPECT_THAT(joined(table("from,to,hz [Grad]\nA,B,3\n").warnings), HasSubstr("German for degrees"));
+}
+
+TEST_F(SavedFiles, OurOwnCellsReadBack) {
+  for (const std::string id : {"=A", "-1", "+x,y", "@\"", "'=A", "'A", "#1", "# 1", "=\"A\""})
+    EXPECT_EQ(table("id,z\n" + csv_cell(id) + ",1\n").network.points.at(0).id, id);
+}
+
+TEST_F(SavedFiles, ACodePageIsGuessedWithAWarning) {
+  for (const auto& [bytes, name] :
+       Cases{{"S\xFC\x64-Gr\xF6\xDF\x65", "Süd-Größe"},
+             {"\xD0\xE5\xEF\xE5\xF0 \xF1\xF2\xE5\xED\xE0", "Репер стена"},
+             {"\x8A\xEE\x8F\x80\x93\x5F\x82\xCC\x82\xD0\x82\xAA\x82\xB5", "基準点のひがし"}}) {
+    const Job job = table("id,z\n" + bytes + ",1\n");
+    EXPECT_EQ(job.network.points[0].id, name);
+    EXPECT_THAT(job.warnings, ElementsAre(AllOf(HasSubstr("not Unicode"), HasSubstr("--encoding"))));
+  }
+  EXPECT_EQ(table("from,to,dh\nA,Süd,1\nB,S\xFC\x64,1\n").network.points.size(), 3U);
+  using namespace std::string_literals;
+  EXPECT_THAT(heights("\x16\x04\n\0i\0d\0,\0z\0\n\0A\0,\0\x37\0"s), ElementsAre(7));
+}
+
+TEST_F(SavedFiles, ACommaThatMaySeparateThousandsIsNeverReadSilently) {
+  const std::string quoted = "id,z\nA,950\nB,\"1,234\"\n";
+  EXPECT_THAT(refusal(quoted), AllOf(HasSubstr("t.csv:3: the comma in '1,234'"), HasSubstr("--decimal")));
+  EXPECT_THAT(refusal("id\tz\nA\t950\nB\t1,234\n"), HasSubstr("--decimal"));
+  EXPECT_THAT(heights(quoted, {"decimal=point"}), ElementsAre(950, 1234));
+  EXPECT_THAT(heights(quoted, {"decimal=comma"}), ElementsAre(950, 1.234));
+  EXPECT_THAT(heights("id;z\nA;1,234\n"), ElementsAre(1.234));
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("t.csv:2: the comma in '1,234'")));
+  EXPECT_THAT(heights("id;z\nA;950\nB;1.234\n"), ElementsAre(950, 1.234));
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("--decimal")));
+  EXPECT_THAT(heights("id,z\nA,\"1,234\"\nB,\"0,125\"\n"), ElementsAre(1.234, 0.125));
+  EXPECT_THAT(warnings, IsEmpty());
+  EXPECT_THAT(heights("id;z\nA;1,000.5\nB;1,234\n"), ElementsAre(1000.5, 1234));
+  EXPECT_THAT(refusal("id;z\nA;1,23\n", {"decimal=point"}), HasSubstr("--decimal says point"));
+  EXPECT_THAT(refusal("id;z\nA;12,34.5\n"), HasSubstr("neither separates thousands"));
+  EXPECT_THAT(refusal("id;z\nA;1.234.567\n"), HasSubstr("--decimal comma"));
+  EXPECT_THAT(error_of([&] { points("950 1,234 12\n1 2 3\n"); }), HasSubstr("t.csv:1: the comma in '1,234'"));
+}
+
+TEST_F(SavedFiles, EmptyCellsMayBeLeftOffButNoneMayBeLost) {
+  const std::string header = "station,target,hz[gon],v[gon],sd\n";
+  const Job job = table(header + "S,A,1,100\nS,B,2,100,5\nS,C,3,100");
+  EXPECT_EQ(job.network.observations.size(), 7U);
+  EXPECT_THAT(joined(job.warnings), HasSubstr("t.csv:2: this row and 1 more have fewer cells"));
+  EXPECT_THAT(heights("id,z,role\nA,1,fixed\nB,2\n"), ElementsAre(1, 2));
+  for (const char* rows : {"S,A,1,100,5\nS,B,100,5\n", "S,A,1,100,5\nS,B,1,100\nS,C,1,100\nS,D,1,100,\n"})
+    EXPECT_THAT(refusal(header + rows), HasSubstr("t.csv:3: 4 cells, but the header has 5"));
+  EXPECT_THAT(refusal("id x y z\nA 1 2\nB 1 2\n"), HasSubstr("t.csv:2: 3 cells"));
+  EXPECT_THAT(refusal("id,z\n\"A,1\nB\",2\n"), HasSubstr("t.csv:2: a quotation mark is opened here"));
+}
+
+TEST_F(SavedFiles, ATableWithNoHeaderIsGivenItsColumns) {
+  for (const char* content :
+       {"E,2,1.5,x,3\nN,5,4,y,6\n", "Site plan\nNr;A;B;C;D\nE;2;1,5;;3\nN;5;4;;6\n", "E 2 1,5 x 3\nN 5 4 y 6"}) {
+    const PointFile file = points(content, {"columns=id,y,x,-,z[mm]"});
+    EXPECT_THAT(file.points.ids, ElementsAre("E", "N")) << content;
+    EXPECT_THAT(file.points.positions, ElementsAre(Vector3(1.5, 2, 0.003), Vector3(4, 5, 0.006)));
+    EXPECT_THAT(file.warnings, IsEmpty());
+  }
+  EXPECT_THAT(refusal("A,1,2,3\n"), HasSubstr("--columns"));
+  EXPECT_THAT(refusal("A,1,2,3\n", {"columns=id,x,y,hieght"}), HasSubstr("did you mean 'height'?"));
+  EXPECT_THAT(refusal("A,1,2\nB,1,2\n", {"columns=id,x,y,z"}),
+              HasSubstr("t.csv:1: 3 cells, but the given columns are 4"));
+  EXPECT_THAT(joined(points("x,y\n1,2\n", {"columns=y,x"}).warnings), HasSubstr("the table has a header"));
+  EXPECT_THAT(joined(points("Est Nordest Quota\n1 2 3\n").warnings), HasSubstr("no header with known names"));
+  EXPECT_THAT(points("# y x z\n1 2 3\n").points.positions, ElementsAre(Vector3(2, 1, 3)));
+
+  scratch.write("p.txt", "A 7 fixed\n");
+  scratch.write("o.txt", "A B 0.5\n");
+  const Network network = read_job(scratch.write("j.toml",
+                                                 "points = 'p.txt'\nobservations = 'o.txt'\n[columns]\npoints = "
+                                                 "'id,z,role'\nobservations = ['from', 'to', 'dh']"))
+                              .network;
+  EXPECT_EQ(std::pair(network.points[0].given[2], network.observations.at(0).value), std::pair(7.0, 0.5));
+}
+
+TEST_F(SavedFiles, TheUsualSpellingsOfATime) {
+  const double time = 1773433800;
+  ASSERT_EQ(format_time(time), "2026-03-13T20:30:00.000Z");
+  for (const char* text :
+       {"2026/3/13 20:30", "13.03.2026 20:30:00", "3/13/2026 8:30 PM", "13/03/2026, 20:30", "3/13/26 20:30",
+        "13-Mar-26 20:30", "March 13th, 2026 at 8:30pm", "13. März 2026 21:30 UTC+1", "Fri, 13 Mar 2026 20:30:00 GMT",
+        "Fri Mar 13 20:30:00 2026", "20260313T203000Z", "2026年3月13日 20:30", "2026-03-13T15:30-0500"})
+    EXPECT_EQ(parse_time(text), time) << text;
+  EXPECT_EQ(parse_time("2026-03-13 12:05 AM"), parse_time("2026-03-13T00:05"));
+  EXPECT_EQ(parse_time("1.3.2026"), parse_time("2026-03-01"));
+  for (const char* bad : {"31/04/2026", "13 Mar", "46094", "2026-03-13 13:00 PM", "2026-03-13 20:30 CET", "1 Jui 2026",
+                          "2026-03-13+01:00", "2026-03-13-05:00", "2026-03-13T"})
+    EXPECT_THAT(error_of([&] { parse_time(bad); }), HasSubstr("is no time")) << bad;
+}
+
+TEST_F(SavedFiles, WhetherTheDayComesFirstFollowsFromTheWholeTableOrFromAnOption) {
+  EXPECT_THAT(times({"01/03/2026", "13/03/2026"}), ElementsAre("2026-03-01", "2026-03-13"));
+  EXPECT_THAT(times({"03/13/2026", "04/01/2026"}), ElementsAre("2026-03-13", "2026-04-01"));
+  EXPECT_THAT(times({"01/03/2026", "2026-05-06"}, {"date_order=mdy"}), ElementsAre("2026-01-03", "2026-05-06"));
+  EXPECT_THAT(times({"26.03.01"}, {"date_order=ymd"}), ElementsAre("2026-03-01"));
+  EXPECT_THAT(error_of([&] { times({"03/03/2026", "01/03/2026"}); }),
+              AllOf(HasSubstr("t.csv:3: "), HasSubstr("the day or the month"), HasSubstr("--date-order")));
+  EXPECT_THAT(error_of([&] { times({"26.03.01"}); }), HasSubstr("the year may be first or last"));
+  EXPECT_THAT(error_of([&] { times({"13/03/2026", "03/14/2026"}); }),
+              AllOf(HasSubstr("t.csv:3: "), HasSubstr("another order")));
+}
+
+TEST_F(SavedFiles, SettingsAsWordProcessorsAndWindowsWriteThem) {
+  std::filesystem::create_directory(scratch.path("data"));
+  scratch.write("data/new.csv", "station,target,hz\nSüd,A,1\n");
+  scratch.write("data/Su\u0308d.csv", "station,target,hz\nSüd,B,2\n");
+  const Job job = read_job(scratch.write("j.toml",
+                                         "Observations = [\"data\\new.csv\", \"data\\Süd.csv\"]  # it’s “fine”\r\n"
+                                         "[UNITS]\r\nangle\u00A0= ‘Deg’\r\n[Tests]\r\nalpha = 0,01\r\n"
+                                         "[[station]]\r\nID = „Süd“\r\nLevelled = False\r\nsigma_hz = “0°0’1,5””\r\n"));
+  ASSERT_EQ(job.network.observations.size(), 2U);
+  EXPECT_THAT(job.network.observations[1].sigma, DoubleNear(1.5 / 3600 * kDegree, 1e-18));
+  EXPECT_EQ(job.network.observations[1].value, 2 * kDegree);
+  EXPECT_FALSE(job.network.points[0].mounting.levelled);
+  EXPECT_EQ(job.options.alpha, 0.01);
+  EXPECT_EQ(parse_distance_sigma("0,6 mm + 1,5 ppm").at(1000), 0.6e-3 + 1.5e-3);
+}
+
+TEST_F(SavedFiles, ValidSettingsKeepTheirMeaning) {
+  const Setting settings =
+      parse_settings("s", "a = \"“x” \\\" \\u00e9 True\"\nb = '''\n“[[[\\'''\nc = [1,2]\nd = 2026-03-01\n");
+  EXPECT_EQ(settings.require("a").text(), "“x” \" é True");
+  EXPECT_EQ(settings.require("b").text(), "“[[[\\");
+  EXPECT_THAT(settings.require("c").texts(), ElementsAre("1", "2"));
+  EXPECT_EQ(settings.require("d").text(), "2026-03-01");
+  EXPECT_EQ(read_settings(scratch.write("s.toml", "encoding = 'windows-1250'\na = '\xE8'")).require("a").text(), "č");
+}
+
+TEST_F(SavedFiles, DoubtfulSettingsAreRefused) {
+  scratch.write("points.csv", "id,z\nA,1\n");
+  for (const auto& [text, message] : Cases{{"[instrument]\nsigma_distance = '1,234 mm'",
+                                            "j.toml:2: instrument.sigma_distance: '1,234 mm' may have a decimal comma"},
+                                           {"\na = 1,234", "j.toml:2: '1,234' may have a decimal comma"},
+                                           {"a = 1\nA = 2", "given twice"},
+                                           {"[instrument]\nsigma_hz = 2 mgon", "stands in quotes"},
+                                           {"points = 'Points.CSV'", "did you mean 'points.csv'?"},
+                                           {"{\\rtf1 points = 1}", "save it as plain text"}}) {
+    const std::string path = scratch.write("j.toml", text);
+    EXPECT_THAT(error_of([&] { read_job(path); }), HasSubstr(message));
+  }
+}
+
+TEST_F(SavedFiles, AFieldFileThatASpreadsheetSavedAgain) {
+  for (const char* content : {"CO;Dist Units: Metres;;\nCO;Angle Units: Gons;;\nSS;A;0,1;12,345;50,5;99\n",
+                              "\"MO\",\"AD0\",\"UN1\",\"AU1\"\n\"SS\",\"OPS\",\"FPA\",\"AR50.5\",\"SD12.345\"\n",
+                              "MO\tAD0\tUN1\tAU1\nSS\tOPS\tFPA\tAR50,5\tSD12,345\n"}) {
+    const FieldFile::Sighting sighting = read_recording(scratch.write("f.raw", content)).sightings.at(0);
+    EXPECT_EQ(std::tuple(sighting.target, sighting.hz, sighting.sd), std::tuple("A", 50.5 * kGon, 12.345)) << content;
+  }
+}
+
+TEST_F(SavedFiles, AMisspeltPointGetsASuggestion) {
+  const std::string rows = "from,to,dh\nP01,P02,1\nP01,P03,1\nP02,P03,1\n";
+  EXPECT_THAT(joined(table(rows + "P03,PO2,1\n").warnings),
+              HasSubstr("t.csv:5: 'PO2' counts as a point of its own; did you mean 'P02'?"));
+  const std::string listed =
+      "points=" + scratch.write("p.csv", "id,z,role\nPillar,1,fixed\n0101,2,fixed\nP05,2,\nR01,1,\n");
+  EXPECT_THAT(joined(table(rows + "P01,Pilar,1\nP02,Pilar,1\nP01,101,1\n", {listed}).warnings),
+              AllOf(HasSubstr("did you mean 'Pillar'?"), HasSubstr("did you mean '0101'?")));
+  EXPECT_THAT(joined(table(rows + "P03,P04,1\n", {listed}).warnings), Not(HasSubstr("did you mean")));
+}
+
+}  // namespace
+}  // namespace sightline::testing
