@@ -49,7 +49,7 @@ void intersect(const Curve& a, const Curve& b, Places& places) {
 }
 
 /// The circle from which two aims appear under their measured angle.
-Curve arc_of(const Aim& a, const Aim& b) {
+Curve arc_of(const AimedRay& a, const AimedRay& b) {
   const double angle = b.leg->hz - a.leg->hz;
   const Vector2 chord = (b.target - a.target).head<2>();
   if (std::abs(std::sin(angle)) < 1e-6) return {a.target.head<2>(), chord.normalized()};
@@ -58,19 +58,19 @@ Curve arc_of(const Aim& a, const Aim& b) {
 }
 
 /// The station that has two aims at these horizontal ranges.
-void add_free_station(const Aim& a, double range_a, const Aim& b, double range_b, Places& places) {
+void add_free_station(const AimedRay& a, double range_a, const AimedRay& b, double range_b, Places& places) {
   if (!(range_a > 0) || !(range_b > 0)) return;
-  const auto local = [](const Aim& aim, double range) {
+  const auto local = [](const AimedRay& aim, double range) {
     return Vector3(range * std::sin(aim.leg->hz), range * std::cos(aim.leg->hz), 0);
   };
-  const auto flat = [](const Aim& aim) { return Vector3(aim.target.x(), aim.target.y(), 0); };
+  const auto flat = [](const AimedRay& aim) { return Vector3(aim.target.x(), aim.target.y(), 0); };
   add_plan(fit_similarity({local(a, range_a), local(b, range_b)}, {flat(a), flat(b)}, {.tilt = false}).shift.head<2>(),
            places);
 }
 
 /// From directions and zenith angles to two points: their difference in height ties the two ranges by a line,
 /// and their distance in plan by the law of cosines.
-void add_two_point_resection(const Aim& a, const Aim& b, Places& places) {
+void add_two_point_resection(const AimedRay& a, const AimedRay& b, Places& places) {
   const Vector2 slopes(-1 / std::tan(a.leg->zenith), 1 / std::tan(b.leg->zenith));
   const Vector3 chord = b.target - a.target;
   if (!slopes.allFinite() || !chord.allFinite() || slopes.norm() < 1e-4) return;
@@ -86,10 +86,10 @@ void add_two_point_resection(const Aim& a, const Aim& b, Places& places) {
   }
 }
 
-void add_own_bundle(const std::vector<Aim>& aims, std::vector<Curve>& curves, Places& places) {
+void add_own_bundle(const std::vector<AimedRay>& aims, std::vector<Curve>& curves, Places& places) {
   for (const std::vector<int>& pair : sample_subsets(count(aims), 2, 10)) {
-    const Aim& a = aims[pair[0]];
-    const Aim& b = aims[pair[1]];
+    const AimedRay& a = aims[pair[0]];
+    const AimedRay& b = aims[pair[1]];
     if ((b.target - a.target).head<2>().norm() < 1e-9) continue;
     curves.push_back(arc_of(a, b));
     add_free_station(a, a.leg->horizontal, b, b.leg->horizontal, places);
@@ -175,7 +175,7 @@ std::vector<Vector3> meeting_candidates(const Evidence& evidence, double height)
   add_spatial(evidence, places);
   std::vector<Curve> curves;
   for (const Locus& locus : evidence.loci) add_curve(locus, height, curves);
-  for (const std::vector<Aim>& aims : evidence.bundles) add_own_bundle(aims, curves, places);
+  for (const std::vector<AimedRay>& aims : evidence.bundles) add_own_bundle(aims, curves, places);
   const bool rays_only = evidence.bundles.empty() && std::ranges::all_of(evidence.loci, [](const Locus& locus) {
                            return locus.shape == Shape::ray;
                          });
@@ -190,8 +190,8 @@ std::vector<Vector3> meeting_candidates(const Evidence& evidence, double height)
     };
     return std::ranges::any_of(evidence.loci,
                                [&](const Locus& locus) { return locus.shape != Shape::level && at(locus.origin); }) ||
-           std::ranges::any_of(evidence.bundles, [&](const std::vector<Aim>& aims) {
-             return std::ranges::any_of(aims, at, &Aim::target);
+           std::ranges::any_of(evidence.bundles, [&](const std::vector<AimedRay>& aims) {
+             return std::ranges::any_of(aims, at, &AimedRay::target);
            });
   });
   return places;

@@ -74,8 +74,8 @@ void add_misfit(const Locus& locus, const Vector3& x, std::vector<double>& misfi
 
 }  // namespace
 
-std::vector<Aim> aims_of(const Graph& graph, const Frame& frame, int bundle) {
-  std::vector<Aim> aims;
+std::vector<AimedRay> aims_of(const Graph& graph, const Frame& frame, int bundle) {
+  std::vector<AimedRay> aims;
   for (const int index : graph.bundles[bundle].legs) {
     const Leg& leg = graph.legs[index];
     if (has_plan(frame.position[leg.to])) aims.push_back({frame.far_end(leg, leg.from), &leg});
@@ -83,10 +83,10 @@ std::vector<Aim> aims_of(const Graph& graph, const Frame& frame, int bundle) {
   return aims;
 }
 
-double orientation_from(const std::vector<Aim>& aims, const Vector3& x) {
+double orientation_from(const std::vector<AimedRay>& aims, const Vector3& x) {
   std::vector<double> zeros;
   zeros.reserve(aims.size());
-  for (const Aim& aim : aims) zeros.push_back(bearing_of(aim.target - x) - aim.leg->hz);
+  for (const AimedRay& aim : aims) zeros.push_back(bearing_of(aim.target - x) - aim.leg->hz);
   return median_angle(std::move(zeros));
 }
 
@@ -102,7 +102,7 @@ Evidence gather_evidence(const Graph& graph, const Frame& frame, int point) {
   for (const int leg : legs) add_loci(graph, frame, graph.legs[leg], point, evidence.loci);
   for (const int bundle : graph.bundles_at[point]) {
     if (frame.oriented(bundle) || !frame.levelled || !graph.bundles[bundle].levelled) continue;
-    std::vector<Aim> aims = aims_of(graph, frame, bundle);
+    std::vector<AimedRay> aims = aims_of(graph, frame, bundle);
     thin_out(aims);
     if (count(aims) >= 2) evidence.bundles.push_back(std::move(aims));
   }
@@ -112,7 +112,7 @@ Evidence gather_evidence(const Graph& graph, const Frame& frame, int point) {
 std::vector<double> Evidence::orientations(const Vector3& x) const {
   std::vector<double> result;
   result.reserve(bundles.size());
-  for (const std::vector<Aim>& aims : bundles) result.push_back(has_plan(x) ? orientation_from(aims, x) : 0);
+  for (const std::vector<AimedRay>& aims : bundles) result.push_back(has_plan(x) ? orientation_from(aims, x) : 0);
   return result;
 }
 
@@ -120,7 +120,7 @@ void Evidence::add_misfits(const Vector3& x, const std::vector<double>& orientat
                            std::vector<double>& misfits) const {
   for (const Locus& locus : loci) add_misfit(locus, x, misfits);
   for (int bundle = 0; bundle < count(bundles) && has_plan(x); ++bundle) {
-    for (const Aim& aim : bundles[bundle]) {
+    for (const AimedRay& aim : bundles[bundle]) {
       misfits.push_back(wrap_signed(bearing_of(aim.target - x) - aim.leg->hz - orientation[bundle]));
     }
   }
@@ -140,8 +140,8 @@ double Evidence::reach(const Vector3& x) const {
     if (has_plan(line)) lengths.push_back(known(line.z()) ? line.norm() : line.head<2>().norm());
   };
   for (const Locus& locus : loci) add(locus.origin);
-  for (const std::vector<Aim>& aims : bundles) {
-    for (const Aim& aim : aims) add(aim.target);
+  for (const std::vector<AimedRay>& aims : bundles) {
+    for (const AimedRay& aim : aims) add(aim.target);
   }
   return lengths.empty() ? 1 : std::max(median(lengths), 1e-6);
 }

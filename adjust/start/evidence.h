@@ -19,19 +19,19 @@ struct Locus {
 };
 
 /// A placed point that a station sights.
-struct Aim {
+struct AimedRay {
   Vector3 target;
   const Leg* leg;
 };
 
 /// The aims of a bundle whose orientation is not known yet.
-std::vector<Aim> aims_of(const Graph& graph, const Frame& frame, int bundle);
+std::vector<AimedRay> aims_of(const Graph& graph, const Frame& frame, int bundle);
 
 /// All that a frame says about where one point is.
 struct Evidence {
   std::vector<Locus> loci;
   /// The point's own levelled bundles with two aims or more.
-  std::vector<std::vector<Aim>> bundles;
+  std::vector<std::vector<AimedRay>> bundles;
 
   /// The orientations that suit these bundles best, from x.
   std::vector<double> orientations(const Vector3& x) const;
@@ -46,6 +46,6 @@ struct Evidence {
 Evidence gather_evidence(const Graph& graph, const Frame& frame, int point);
 
 /// The median orientation, as atan2(x, y), of a levelled bundle at x.
-double orientation_from(const std::vector<Aim>& aims, const Vector3& x);
+double orientation_from(const std::vector<AimedRay>& aims, const Vector3& x);
 
 }  // namespace sightline

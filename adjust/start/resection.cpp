@@ -14,8 +14,8 @@ bool stands_upright(const Graph& graph, const Frame& frame, int bundle) {
 
 /// The aims that have a full ray and a target placed in space.
 struct Rays {
-  Rays(const std::vector<Aim>& aims, bool scaled) {
-    for (const Aim& aim : aims) {
+  Rays(const std::vector<AimedRay>& aims, bool scaled) {
+    for (const AimedRay& aim : aims) {
       if (!aim.leg->is_ray() || !aim.target.allFinite()) continue;
       direction.push_back(aim.leg->direction());
       target.push_back(aim.target);
@@ -43,7 +43,7 @@ struct Rays {
   std::vector<double> range;
 };
 
-Placement fit_polar(const std::vector<Aim>& aims, int bundle, bool upright) {
+Placement fit_polar(const std::vector<AimedRay>& aims, int bundle, bool upright) {
   std::vector<Vector3> local;
   std::vector<Vector3> placed;
   std::vector<double> heights;
@@ -100,7 +100,7 @@ Placement resect_tilted(const Rays& rays, const Evidence& others, int bundle) {
 }  // namespace
 
 Placement resect(const Graph& graph, const Frame& frame, int bundle) {
-  const std::vector<Aim> aims = aims_of(graph, frame, bundle);
+  const std::vector<AimedRay> aims = aims_of(graph, frame, bundle);
   const bool upright = stands_upright(graph, frame, bundle);
   if (frame.scaled) {
     if (Placement placement = fit_polar(aims, bundle, upright); !placement.options.empty()) return placement;
@@ -113,9 +113,9 @@ Placement resect(const Graph& graph, const Frame& frame, int bundle) {
 
 std::optional<Matrix3> orient(const Graph& graph, const Frame& frame, int bundle) {
   const Vector3& station = frame.position[graph.bundles[bundle].station];
-  std::vector<Aim> aims = aims_of(graph, frame, bundle);
+  std::vector<AimedRay> aims = aims_of(graph, frame, bundle);
   if (stands_upright(graph, frame, bundle)) {
-    std::erase_if(aims, [&](const Aim& aim) { return !((aim.target - station).head<2>().norm() > 1e-6); });
+    std::erase_if(aims, [&](const AimedRay& aim) { return !((aim.target - station).head<2>().norm() > 1e-6); });
     return aims.empty() ? std::nullopt : std::optional(bearing_rotation(orientation_from(aims, station)));
   }
   const Rays rays(aims, false);

@@ -52,6 +52,32 @@ std::string reliability_of(const Solution& solution, const Style& style) {
                             solution.network.describe(solution.network.observations[worst]));
 }
 
+std::vector<std::string> advice_of(const Solution& solution) {
+  const Summary& summary = solution.summary;
+  if (summary.dof == 0)
+    return {
+        "A blunder cannot show in this network. Measure more, such as from another station, before you rely on it."};
+  std::vector<std::string> advice;
+  const bool suspects = count(solution.suspects) > summary.rejected;
+  if (summary.global_test.significant) {
+    advice.emplace_back("Do not use these coordinates yet: the readings disagree by more than their sigmas allow.");
+    if (suspects)
+      advice.emplace_back(
+          "Check the first suspect below for a wrong name, target or height, and measure it again. "
+          "One blunder makes its neighbours suspect too; --snoop rejects blunders one by one.");
+    advice.emplace_back(
+        "If no reading stands out, a station moved or the sigmas are too hopeful; see the variance "
+        "components, and --reweight.");
+  } else {
+    advice.emplace_back("The readings agree with each other. Use the coordinates with the sigmas under Points.");
+    if (suspects) advice.emplace_back("If a suspect below touches a point that matters, measure that again.");
+  }
+  if (summary.rejected > 0)
+    advice.emplace_back("Find out why the rejected readings were wrong, or measure them again.");
+  if (!summary.in_metres) advice.emplace_back("Add a scale bar or a distance: without one, no length is in metres.");
+  return advice;
+}
+
 Document document_of(const Adjustment& adjustment, const Style& style) {
   const Solution& solution = adjustment.solution;
   const Summary& summary = solution.summary;
@@ -60,7 +86,9 @@ Document document_of(const Adjustment& adjustment, const Style& style) {
                     .headline = headline_of(solution),
                     .sheets = sheets_of(adjustment),
                     .leading_sheets = 1,
-                    .inputs = solution.network.files};
+                    .inputs = solution.network.files,
+                    .figures = [&] { return residual_figures(solution); },
+                    .advice = advice_of(solution)};
   document.verdict = summary.global_test.significant ? Verdict::bad : summary.dof == 0 ? Verdict::open : Verdict::good;
   for (const std::string& warning : solution.warnings) {
     (warning.starts_with("NO SCALE") || warning.starts_with("AMBIGUOUS") ? document.alarms : document.warnings)
@@ -86,40 +114,6 @@ Document document_of(const Adjustment& adjustment, const Style& style) {
   if (known(summary.snoop_limit))
     document.facts.emplace_back("Snooping", fmt::format("rejects |w| above {:.2f}", summary.snoop_limit));
   return document;
-}
-
-PlanView plan_of(const Solution& solution) {
-  const Network& network = solution.network;
-  PlanView view{.compass = network.compass,
-                .ellipse_meaning = fmt::format("{:g} % confidence ellipse", 100 * solution.options.confidence)};
-  const auto drawn = [&](int point) { return point != kNone && (solution.points[point].axes & kPlan) == kPlan; };
-  for (int p = 0; p < count(network.points); ++p) {
-    const PointResult& point = solution.points[p];
-    using enum PlanView::Symbol;
-    if (!drawn(p)) continue;
-    view.marks.push_back({network.points[p].id, point.position.head<2>(),
-                          (point.adjusted & kPlan) == 0 ? fixed
-                          : point.station               ? station
-                                                        : target,
-                          square(solution.summary.confidence_factor[2]) * point.covariance.topLeftCorner<2, 2>()});
-  }
-  const auto add_lines = [&](const Observation& observation, PlanView::Stroke stroke) {
-    for (const int end : {observation.to, observation.back}) {
-      if (drawn(observation.from) && drawn(end))
-        view.lines.push_back(
-            {solution.points[observation.from].position.head<2>(), solution.points[end].position.head<2>(), stroke});
-    }
-  };
-  for (int i = 0; i < count(network.observations); ++i) {
-    const Observation& observation = network.observations[i];
-    const bool repeated =
-        i > 0 && network.observations[i - 1].points() == observation.points() && observation.kind != Kind::scale_bar;
-    if (!repeated)
-      add_lines(observation, observation.kind == Kind::scale_bar ? PlanView::Stroke::bar : PlanView::Stroke::sight);
-  }
-  for (const Suspect& suspect : solution.suspects)
-    add_lines(network.observations[suspect.observation], PlanView::Stroke::suspect);
-  return view;
 }
 
 }  // namespace

@@ -5,6 +5,10 @@
 
 namespace sightline {
 
+PlanView plan_of(const Solution& solution);
+/// The histogram of the test values, if there are enough.
+std::vector<Figure> residual_figures(const Solution& solution);
+
 Presentation present(const Adjustment& adjustment);
 
 /// `sightline.adjust/1`.

@@ -26,26 +26,6 @@ std::string existing_file(const Setting& setting) {
   return path.string();
 }
 
-std::string secret_of(const Setting& setting) {
-  if (setting.type != Setting::Type::table || setting.members.size() != 1)
-    setting.fail(R"(a secret does not stand in this file; write { env = "NAME" } or { file = "PATH" })");
-  setting.allow({"env", "file"});
-  const Setting& source = setting.members.front();
-  std::string secret;
-  if (source.key == "env") {
-    const char* value = std::getenv(source.text().c_str());
-    if (value == nullptr) source.fail("the environment has no variable of this name");
-    secret = value;
-  } else {
-    std::ifstream file(existing_file(source), std::ios::binary);
-    secret.assign(std::istreambuf_iterator<char>(file), {});
-    if (secret.starts_with("\xEF\xBB\xBF")) secret.erase(0, 3);
-  }
-  while (secret.ends_with('\n') || secret.ends_with('\r')) secret.pop_back();
-  if (secret.empty() || has_control(secret)) source.fail("the secret must be one line of text in UTF-8, and not empty");
-  return secret;
-}
-
 Url url_of(const Setting& setting, const std::vector<std::string>& schemes, const std::string& example) {
   const bool secret = setting.type == Setting::Type::table;
   Url url;
@@ -131,6 +111,26 @@ CommandSettings read_command(const Setting& setting) {
 }
 
 }  // namespace
+
+std::string secret_of(const Setting& setting) {
+  if (setting.type != Setting::Type::table || setting.members.size() != 1)
+    setting.fail(R"(a secret does not stand in this file; write { env = "NAME" } or { file = "PATH" })");
+  setting.allow({"env", "file"});
+  const Setting& source = setting.members.front();
+  std::string secret;
+  if (source.key == "env") {
+    const char* value = std::getenv(source.text().c_str());
+    if (value == nullptr) source.fail("the environment has no variable of this name");
+    secret = value;
+  } else {
+    std::ifstream file(existing_file(source), std::ios::binary);
+    secret.assign(std::istreambuf_iterator<char>(file), {});
+    if (secret.starts_with("\xEF\xBB\xBF")) secret.erase(0, 3);
+  }
+  while (secret.ends_with('\n') || secret.ends_with('\r')) secret.pop_back();
+  if (secret.empty() || has_control(secret)) source.fail("the secret must be one line of text in UTF-8, and not empty");
+  return secret;
+}
 
 DeliverySettings read_delivery(const Setting& site, const std::string& site_name) {
   DeliverySettings settings;

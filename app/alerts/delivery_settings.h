@@ -60,4 +60,7 @@ struct DeliverySettings {
 /// Throws InputError, which never repeats a secret.
 DeliverySettings read_delivery(const Setting& site, const std::string& site_name);
 
+/// From `{ env = "NAME" }` or `{ file = "PATH" }`. Throws InputError.
+std::string secret_of(const Setting& setting);
+
 }  // namespace sightline

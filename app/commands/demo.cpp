@@ -10,10 +10,22 @@
 namespace sightline {
 namespace {
 
-int run(const CommonArguments& common) {
+struct Arguments {
+  bool live = false;
+  int epochs = 0;
+};
+
+int run(CommonArguments common, const Arguments& arguments) {
   namespace fs = std::filesystem;
-  const fs::path folder = common.folder.empty() ? "sightline-demo" : common.folder;
-  const auto say = [&](const std::string& text) { std::fputs(text.c_str(), common.json ? stderr : stdout); };
+  if (common.folder.empty()) common.folder = "sightline-demo";
+  const fs::path folder = common.folder;
+  const auto say = [&](const std::string& text) {
+    std::fputs(text.c_str(), common.json ? stderr : stdout);
+    std::fflush(stdout);
+  };
+  if (arguments.epochs < 0 || (arguments.epochs > 0 && !arguments.live))
+    throw InputError("--epochs", 0, "give a positive number, together with --live");
+  if (arguments.live) return demonstrate_monitoring(common, arguments.epochs, say);
   say("PART 1. A live session. Four emulated theodolites, two on serial lines and two on TCP, measure a fixture with "
       "angles only.\n\n");
   demonstrate_session(folder / "session", say);
@@ -36,16 +48,20 @@ int run(const CommonArguments& common) {
   const Presentation presentation = present(pair);
   write_folder(presentation, folder.string());
   print(presentation, common.json);
-  say(fmt::format("\nOpen the report: {}\n", fs::absolute(folder / "report.html").lexically_normal().string()));
+  say(fmt::format("\nOpen the report: {}\nTo watch a structure in a browser, add --live.\n",
+                  fs::absolute(folder / "report.html").lexically_normal().string()));
   return common.check && pair.comparison.negative() ? kNegativeVerdict : kDone;
 }
 
 }  // namespace
 
 Command demo_command() {
+  const auto arguments = std::make_shared<Arguments>();
   return {.name = "demo",
           .description = "Measure a fixture with emulated instruments, compare two surveys, and write the reports",
-          .run = run,
+          .options = {{"--live", &arguments->live, "", "Instead, monitor an emulated girder and serve its live page"},
+                      {"--epochs", &arguments->epochs, "N", "Stop --live after so many epochs"}},
+          .run = [arguments](const CommonArguments& common) { return run(common, *arguments); },
           .adjusts = true};
 }
 

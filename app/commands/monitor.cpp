@@ -1,14 +1,11 @@
 #include <fmt/format.h>
 
-#include <csignal>
 #include <filesystem>
 
 #include "app/commands/command.h"
 #include "app/live/plain_result.h"
-#include "app/service/log.h"
-#include "app/service/metrics.h"
 #include "app/service/series_output.h"
-#include "app/service/service.h"
+#include "app/service/watching.h"
 #include "core/text.h"
 #include "core/time.h"
 
@@ -23,9 +20,6 @@ struct Arguments {
 
   static constexpr int kUnlimited = std::numeric_limits<int>::min();
 };
-
-/// A service that has run for years reports its last epochs when it stops.
-constexpr int kMostReported = 1000;
 
 int report_plan(const CommonArguments& common, const Site& site, const ServicePlan& plan) {
   if (std::filesystem::exists(site.setup.store())) Store(site.setup.store(), Store::Access::read).last_epoch();
@@ -66,55 +60,14 @@ int report_plan(const CommonArguments& common, const Site& site, const ServicePl
   return kDone;
 }
 
-std::unique_ptr<WebServer> serve(const Site& site, const StatusBoard& board) {
-  if (!site.web) return nullptr;
-  try {
-    auto server = std::make_unique<WebServer>(
-        *site.web, [&](const WebRequest& request) { return answer_probe(request, *board.get()); });
-    log_line("serving /metrics and /healthz at " + server->url());
-    return server;
-  } catch (const std::runtime_error& error) {
-    if (site.web_named) throw;
-    // Another site on this machine most likely has the usual port, and that is no reason not to watch this one.
-    log_line(std::string("warning: ") + error.what() + "; for /metrics and /healthz, choose an address under [web]");
-    return nullptr;
-  }
-}
-
 int run(const CommonArguments& common, const Arguments& arguments) {
   const bool unlimited = arguments.epochs == Arguments::kUnlimited;
   if (!unlimited && arguments.epochs < 1) throw InputError("--epochs", 0, "a number of epochs is at least 1");
   const Site site(arguments.site, common.overrides);
   ServicePlan plan(site);
   if (arguments.dry_run) return report_plan(common, site, plan);
-
-  // A receiver that hangs up and a limit on file sizes are errors to handle, not reasons to die.
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
-  Series series{.name = "monitor", .title = "Monitoring of " + site.name, .warnings = plan.warnings};
-  for (const std::string& warning : plan.warnings) log_line("warning: " + warning);
-  const StopSignals signals;
-  StatusBoard board;
-  Service service(site, std::move(plan), arguments.trace, signals, board);
-  const std::unique_ptr<WebServer> server = serve(site, board);
-  const double started = time_now();
-  log_line("watching " + site.name + ", with the store " + site.setup.store());
-  series.range = service.run(unlimited ? 0 : arguments.epochs);
-
-  if (unlimited) series.range.first = std::max(series.range.first, series.range.last - kMostReported + 1);
-  const Database& database = service.store().database();
-  series.notices = Journal(database).notices(false);
-  std::erase_if(series.notices, [&](const StoredNotice& notice) { return notice.time < started; });
-  const std::shared_ptr<const ServiceStatus> status = board.get();
-  for (const std::string& warning : status->latest ? status->latest->warnings : std::vector<std::string>()) {
-    if (std::ranges::find(series.warnings, warning) == series.warnings.end()) series.warnings.push_back(warning);
-  }
-  for (const CourierState& channel : status->channels) {
-    if (channel.waiting > 0)
-      series.warnings.push_back(channel.name + " has not taken " + counted(channel.waiting, "message") +
-                                "; the next start tries again");
-  }
-  return publish_series(common, site, database, series);
+  return watch_site(common, site, std::move(plan),
+                    {.epochs = unlimited ? 0 : arguments.epochs, .trace = arguments.trace});
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "app/commands/command.h"
+#include "app/live/words.h"
 #include "app/service/documents.h"
 #include "app/service/series_output.h"
 #include "core/text.h"
@@ -20,29 +21,6 @@ struct Arguments {
   std::string name;
   int threads = 0;
 };
-
-bool is_whole(const std::string& text) {
-  return !text.empty() && text.size() < 10 && text.find_first_not_of("0123456789") == std::string::npos;
-}
-
-/// The epoch that an id or a time names as the first or the last of a range. A date alone ends with its day.
-int bound_of(const std::string& text, bool last, const Store& store) {
-  if (is_whole(text)) return std::stoi(text);
-  double time = 0;
-  try {
-    time = parse_time(text) + (last && text.find(':') == std::string::npos ? 86400 - 1e-3 : 0);
-  } catch (const ValueError&) {
-    throw InputError(last ? "--to" : "--from", 0,
-                     quote(text) + " is neither an epoch's id nor a time, such as 2026-03-01T08:30");
-  }
-  int bound = last ? 0 : EpochRange().last;
-  for (const EpochInfo& epoch : store.epochs()) {
-    // Times are shown to the millisecond.
-    if (last && epoch.time <= time + 1e-3) bound = epoch.id;
-    if (!last && epoch.time >= time - 1e-3) bound = std::min(bound, epoch.id);
-  }
-  return bound;
-}
 
 void read_shard(const std::string& text, ReprocessOptions& options) {
   const std::vector<std::string> parts = split(text, '/');
@@ -73,8 +51,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
   read_shard(arguments.shard, options);
   const Site site(arguments.site, common.overrides);
   const Store store(site.setup.store(), Store::Access::beside);
-  if (!arguments.from.empty()) options.range.first = bound_of(arguments.from, false, store);
-  if (!arguments.to.empty()) options.range.last = bound_of(arguments.to, true, store);
+  options.range = range_of(arguments.from, arguments.to, store);
 
   const Reprocessed result = reprocess(site, store, options);
   Series series{.name = "reprocess",

@@ -7,6 +7,7 @@
 #include "app/live/stored_input.h"
 #include "app/session/console.h"
 #include "app/session/rehearsal.h"
+#include "app/session/remote.h"
 #include "app/session/session_output.h"
 #include "core/text.h"
 #include "io/text/text_file.h"
@@ -20,6 +21,7 @@ struct Arguments {
   std::string scene;
   bool anew = false;
   bool trace = false;
+  bool web = false;
 };
 
 int run(const CommonArguments& common, const Arguments& arguments) {
@@ -28,20 +30,28 @@ int run(const CommonArguments& common, const Arguments& arguments) {
   settings.read("encoding", reading.encoding, &Setting::text);
   const bool from_file = !arguments.script.empty() && arguments.script != "-";
   const std::string script = from_file ? read_text(arguments.script, reading) : "";
+  const std::unique_ptr<Remote> remote = arguments.web ? std::make_unique<Remote>(settings) : nullptr;
+  const auto say = [&](const std::string& text) {
+    say_on(common.json ? stderr : stdout, text);
+    if (remote) remote->hear(text);
+  };
   SessionOptions options{.anew = arguments.anew,
                          .floor = {.trace = arguments.trace},
-                         .say = [&](const std::string& text) { say_on(common.json ? stderr : stdout, text); },
+                         .say = say,
                          .guided = arguments.script.empty() && isatty(STDIN_FILENO) != 0};
   std::optional<Rehearsal> rehearsal;
   if (!arguments.scene.empty()) rehearsal.emplace(read_scene(arguments.scene)).stand_in(settings, options.floor);
 
   Session session(std::move(settings), options);
   for (const std::string& warning : reading.warnings) session.warn(warning);
+  if (remote) say("The live page is at " + remote->url());
   session.start();
-  if (from_file) {
-    run_script(session, arguments.script, script);
-  } else {
-    options.guided ? run_terminal(session) : run_piped(session);
+  if (from_file) run_script(session, arguments.script, script, remote.get());
+  if (!from_file && !options.guided) run_piped(session, remote.get());
+  // With a page, the session goes on after its script.
+  if (!session.ended && (options.guided || remote)) {
+    if (!options.guided) say("The live page takes commands now.");
+    isatty(STDIN_FILENO) != 0 ? run_terminal(session, remote.get()) : run_remote(session, *remote);
   }
   session.close();
 
@@ -68,6 +78,7 @@ Command session_command() {
                   {"--new", &arguments->anew, "", "Begin a new epoch, although the last one was not finished"},
                   {"--emulate", &arguments->scene, "SCENE",
                    "Practise on emulated instruments, whose observers aim at what you name"},
+                  {"--web", &arguments->web, "", "Serve the live page, and go on after a script until stopped"},
                   {"--trace", &arguments->trace, "", "Log the wires"}},
       .run = [arguments](const CommonArguments& common) { return run(common, *arguments); },
       .adjusts = true};

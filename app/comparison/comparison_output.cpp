@@ -99,14 +99,44 @@ void add_variance_facts(const Comparison& comparison, Document& document) {
   }
 }
 
-Document document_of(const EpochPair& pair) {
+std::vector<std::string> advice_of(const EpochPair& pair, const Style& style) {
+  const Comparison& comparison = pair.comparison;
+  std::vector<std::string> advice;
+  const auto failed = [](const std::optional<Solution>& epoch) {
+    return epoch && epoch->summary.global_test.significant;
+  };
+  if (std::ranges::any_of(pair.solutions, failed))
+    advice.emplace_back(
+        "An epoch failed its own global test, and a blunder can look like movement. Clear that up "
+        "first, with adjust --snoop.");
+  if (!comparison.datum_found) {
+    advice.emplace_back(
+        "Without stable points, no single displacement means anything. Check the scale and the points' "
+        "names, and add reference points outside the moving part.");
+  } else if (!comparison.moved().empty()) {
+    advice.emplace_back(
+        "Look at the moved points: a bumped or reseated target looks the same as a moving structure. "
+        "Measure them again, then hold their displacements against what the structure may do.");
+  } else if (comparison.global_test.significant) {
+    advice.emplace_back("See the strain below. An even stretch often comes from temperature or from a scale bar.");
+  } else {
+    double largest = 0;
+    for (const PointChange& point : comparison.points) largest = std::fmax(largest, point.detectable);
+    advice.push_back("Nothing, unless a movement below " + style.quantity(largest, fine_length) +
+                     " matters: at the weakest point, so small a one could have passed unseen.");
+  }
+  return advice;
+}
+
+Document document_of(const EpochPair& pair, const Style& style) {
   const Comparison& comparison = pair.comparison;
   Document document{.title = "Comparison of " + pair.paths[0] + " and " + pair.paths[1],
                     .headline = headline_of(comparison),
                     .warnings = comparison.warnings,
                     .sheets = {displacements(comparison), strain_sheet(comparison.strain), group_sheet(comparison),
                                field_sheet(comparison)},
-                    .inputs = pair.files};
+                    .inputs = pair.files,
+                    .advice = advice_of(pair, style)};
   document.verdict = comparison.negative() ? Verdict::bad : comparison.moved().empty() ? Verdict::good : Verdict::open;
   auto& facts = document.facts;
   for (int index = 0; index < 2; ++index) {
@@ -140,23 +170,18 @@ Document document_of(const EpochPair& pair) {
   return document;
 }
 
-PlanView plan_of(const Comparison& comparison, const Style& style) {
+PlanView plan_of(const Comparison& comparison) {
   PlanView view{.compass = comparison.compass,
                 .ellipse_meaning = fmt::format("{:g} % ellipse of no movement", 100 * (1 - comparison.alpha))};
   const double factor = quadratic_form_limit(comparison.alpha, 2, comparison.variance.dof);
   for (const PointChange& point : comparison.points) {
     using Symbol = PlanView::Symbol;
     if ((point.axes & kPlan) != kPlan) continue;
-    // A plan cannot show that a point rose or sank.
-    const bool vertical =
-        point.test.significant && square(point.displacement.z()) > 9 * point.covariance(2, 2) && point.axes == kSpace;
-    view.marks.push_back(
-        {point.id + (vertical ? " (dz " + style.quantity(point.displacement.z(), fine_length) + ")" : ""),
-         point.position.head<2>(),
-         point.test.significant ? Symbol::moved
-         : point.stable         ? Symbol::stable
-                                : Symbol::target,
-         factor * point.covariance.topLeftCorner<2, 2>(), point.displacement.head<2>()});
+    view.add(point.id, point.position,
+             point.test.significant ? Symbol::moved
+             : point.stable         ? Symbol::stable
+                                    : Symbol::target,
+             factor * point.covariance, point.displacement);
   }
   return view;
 }
@@ -171,7 +196,7 @@ Presentation present(const EpochPair& pair) {
   const std::optional<Solution>& earlier = pair.solutions[0];
   const bool scaled = !earlier || earlier->summary.in_metres;
   const Style style(pair.angle_unit, pair.length_unit, median(sigmas), scaled);
-  return {style, [&] { return document_of(pair); }, [&, style] { return plan_of(pair.comparison, style); },
+  return {style, [&, style] { return document_of(pair, style); }, [&] { return plan_of(pair.comparison); },
           [&](Output& out) { write_json(pair, out); }, pair.files};
 }
 

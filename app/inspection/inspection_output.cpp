@@ -217,6 +217,23 @@ void add_facts(const InspectionRun& run, Document& document) {
                                                   100 * plan.confidence, inspection.trials));
 }
 
+std::vector<std::string> advice_of(const Inspection& inspection) {
+  if (inspection.verdict == Conformity::conforms)
+    return {"Accept the part: every characteristic is within its tolerance by more than its uncertainty."};
+  std::vector<std::string> advice;
+  if (inspection.count_of(Conformity::does_not_conform) > 0)
+    advice.emplace_back(
+        "Hold the part for rework or a concession: a characteristic is outside its tolerance by more "
+        "than its uncertainty.");
+  if (inspection.count_of(Conformity::undecided) > 0)
+    advice.emplace_back(
+        "An undecided characteristic is within its uncertainty of a limit, so this measurement can "
+        "neither accept nor reject it. Measure more points, or from more stations.");
+  if (!errors_of(inspection).empty() || advice.empty())
+    advice.emplace_back("Do not accept the part on this report: supply what is missing, and inspect again.");
+  return advice;
+}
+
 Document document_of(const InspectionRun& run) {
   const Inspection& inspection = run.inspection;
   std::vector<std::pair<std::string, const Portrait*>> portraits;
@@ -233,7 +250,8 @@ Document document_of(const InspectionRun& run) {
                     .sheets = {characteristics_sheet(run), features_sheet(inspection), deviations_sheet(portraits)},
                     .leading_sheets = 1,
                     .inputs = run.from.files,
-                    .figures = [&] { return figures_of(run); }};
+                    .figures = [&] { return figures_of(run); },
+                    .advice = advice_of(inspection)};
   document.sheets[2].terminal_rows = 0;
   add_facts(run, document);
   return document;

@@ -8,7 +8,7 @@
 namespace sightline {
 
 void publish_plain(const CommonArguments& common, const std::string& name, const Document& document, const Style& style,
-                   const std::function<void(JsonWriter&)>& fields) {
+                   const std::function<void(JsonWriter&)>& fields, const PlanView& plan) {
   const auto write_json = [&](Output& out) {
     JsonWriter json(out);
     json.object([&] {
@@ -18,8 +18,7 @@ void publish_plain(const CommonArguments& common, const std::string& name, const
       fields(json);
     });
   };
-  const Presentation presentation{style, [&] { return document; }, [] { return PlanView(); }, write_json,
-                                  document.inputs};
+  const Presentation presentation{style, [&] { return document; }, [&] { return plan; }, write_json, document.inputs};
   if (!common.folder.empty()) write_folder(presentation, common.folder);
   print(presentation, common.json);
 }

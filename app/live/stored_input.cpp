@@ -36,17 +36,25 @@ Setup setup_of(Setting settings, const StoredEpoch& epoch, const OwnKeys& own) {
   return {std::move(settings), own};
 }
 
-std::optional<StoredSurvey> read_stored_survey(const std::string& input, const std::vector<std::string>& overrides) {
+std::optional<StoreReference> find_store(const std::string& input, const std::vector<std::string>& overrides) {
   std::error_code ignored;
   const std::size_t hash = std::filesystem::exists(input, ignored) ? std::string::npos : input.rfind('#');
   const std::string path = input.substr(0, hash);
   const bool stored = is_settings_file(path) ? names_a_store(read_settings(path, overrides)) : Store::recognises(path);
   if (!stored) return std::nullopt;
   const Setting settings = settings_for(path, overrides);
-  const Store store(Setup(settings, {.any = true}).store(), Store::Access::read);
-  const int id = hash == std::string::npos
-                     ? store.last_epoch()
-                     : text_setting({.file = input}, "epoch", input.substr(hash + 1)).integer(1, 2000000000);
+  return StoreReference{settings, Setup(settings, {.any = true}).store(),
+                        hash == std::string::npos
+                            ? 0
+                            : text_setting({.file = input}, "epoch", input.substr(hash + 1)).integer(1, 2000000000)};
+}
+
+std::optional<StoredSurvey> read_stored_survey(const std::string& input, const std::vector<std::string>& overrides) {
+  const std::optional<StoreReference> stored = find_store(input, overrides);
+  if (!stored) return std::nullopt;
+  const Setting& settings = stored->settings;
+  const Store store(stored->store, Store::Access::read);
+  const int id = stored->epoch == 0 ? store.last_epoch() : stored->epoch;
   const StoredEpoch epoch = store.load(id);
   Job job = setup_of(settings, epoch).job(epoch.sightings);
   journal::apply_datum(epoch.notes, job.network);

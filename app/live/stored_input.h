@@ -22,6 +22,16 @@ Setup setup_of(Setting settings, const StoredEpoch& epoch, const OwnKeys& own = 
 /// it for another epoch than the last. Throws InputError and StoreError.
 Job read_survey(const std::string& input, const std::vector<std::string>& overrides = {});
 
+struct StoreReference {
+  Setting settings;
+  std::string store;
+  /// 0 if none is named.
+  int epoch = 0;
+};
+
+/// Nothing if the input names no store, by itself or as a session or a site.
+std::optional<StoreReference> find_store(const std::string& input, const std::vector<std::string>& overrides);
+
 struct StoredSurvey {
   Job job;
   Setting settings;

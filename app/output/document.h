@@ -96,6 +96,8 @@ struct Document {
   std::vector<std::string> inputs;
   /// Draws them; only the report asks for that.
   std::function<std::vector<Figure>()> figures;
+  /// What to do about the verdict, for the report.
+  std::vector<std::string> advice;
 };
 
 }  // namespace sightline

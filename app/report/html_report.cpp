@@ -6,7 +6,10 @@
 
 #include "app/embedded.h"
 #include "app/output/render.h"
+#include "app/report/glossary.h"
+#include "app/report/provenance.h"
 #include "core/text.h"
+#include "core/time.h"
 
 namespace sightline {
 namespace {
@@ -14,8 +17,9 @@ namespace {
 using kainjow::mustache::data;
 using kainjow::mustache::html_escape;
 
-/// Longer tables make a page slow to open; the CSV files have every row.
-constexpr int kMostRows = 2000;
+/// More rows make a page slow to open. A table shows so many, and sorts so many; the CSV files have every row.
+constexpr int kShownRows = 2000;
+constexpr int kMostRows = 25000;
 /// A table with more rows than this starts folded.
 constexpr int kFoldedRows = 100;
 
@@ -25,29 +29,68 @@ data list_of(const std::vector<std::string>& texts) {
   return list;
 }
 
+data pairs_of(const std::vector<std::pair<std::string, std::string>>& pairs) {
+  data list(data::type::list);
+  for (const auto& [label, value] : pairs) {
+    data pair("label", label);
+    pair.set("value", value);
+    list.push_back(pair);
+  }
+  return list;
+}
+
 data sheet_data(const Sheet& sheet, const Style& style) {
   const Grid grid(sheet, style, Detail::report, kMostRows);
   std::array<std::string, 2> parts;
+  std::string more;
   for (int row = 0; row < count(grid.rows); ++row) {
-    std::string& html = parts[row == 0 ? 0 : 1];
     const Verdict verdict = row > 0 && sheet.verdict ? sheet.verdict(row - 1) : Verdict::good;
-    html += std::array{"<tr>", "<tr class=failed>", "<tr class=open>"}[static_cast<int>(verdict)];
+    const std::string mark = std::array{"", "failed", "open"}[static_cast<int>(verdict)];
+    if (row > kShownRows) {
+      more += mark;
+      for (const std::string& cell : grid.rows[row]) more += '\t' + printable(cell);
+      more += '\n';
+      continue;
+    }
+    std::string& html = parts[row == 0 ? 0 : 1];
+    html += mark.empty() ? "<tr>" : "<tr class=" + mark + ">";
     for (int column = 0; column < count(grid.numeric); ++column) {
       html += fmt::format("<{0}{1}>{2}</{0}>", row == 0 ? "th" : "td", grid.numeric[column] ? "" : " class=t",
                           html_escape(printable(grid.rows[row][column])));
     }
     html += "</tr>\n";
   }
+  std::string note = sheet.note;
+  if (sheet.rows > kShownRows) {
+    note += fmt::format(" The first {} rows are shown. Sorting takes in {}; {}.csv has all.", kShownRows,
+                        sheet.rows > kMostRows ? fmt::format("the first {}", kMostRows) : "every row", sheet.name);
+  }
   data result;
   result.set("title", sheet.title);
   result.set("rows", counted(sheet.rows, "row"));
   result.set("open", sheet.rows <= kFoldedRows);
-  result.set("note", sheet.note + (sheet.rows > kMostRows ? fmt::format(" The first {} rows are shown; {}.csv has all.",
-                                                                        kMostRows, sheet.name)
-                                                          : ""));
+  result.set("note", note);
   result.set("head", parts[0]);
   result.set("body", parts[1]);
+  result.set("more", more);
   return result;
+}
+
+void add_record(const Document& document, data& page) {
+  std::vector<std::string> inputs;
+  std::vector<std::pair<std::string, std::string>> record{{"Program", "Sightline " SIGHTLINE_VERSION},
+                                                          {"Made", format_time(std::floor(time_now()))},
+                                                          {"Command", command_line()}};
+  for (const std::string& path : document.inputs) {
+    if (std::ranges::find(inputs, path) != inputs.end()) continue;
+    inputs.push_back(path);
+    const std::string sum = checksum_of(path);
+    record.emplace_back("Input", printable(path) + (sum.empty() ? "" : ", SHA-256 " + sum));
+  }
+  page.set("record", pairs_of(record));
+  const std::vector<std::string> settings = settings_in(inputs);
+  page.set("has_settings", !settings.empty());
+  page.set("settings", list_of(settings));
 }
 
 data figures_data(const Document& document) {
@@ -71,19 +114,22 @@ void write_html(const Document& document, const PlanView& plan, const Style& sty
   page.set("headline", document.headline);
   page.set("alarms", list_of(document.alarms));
   page.set("warnings", list_of(document.warnings));
-  page.set("inputs", list_names(document.inputs, 100));
-  page.set("version", SIGHTLINE_VERSION);
-  const std::string svg = draw_plan(plan, style);
-  page.set("has_plan", !svg.empty());
-  page.set("plan", svg);
+  page.set("has_advice", !document.advice.empty());
+  page.set("advice", list_of(document.advice));
+  std::vector<std::pair<std::string, std::string>> views{{"Plan view", draw_plan(plan, style)},
+                                                         {"Elevation", draw_elevation(plan, style)}};
+  std::erase_if(views, [](const auto& view) { return view.second.empty(); });
+  page.set("views", pairs_of(views));
   page.set("figures", figures_data(document));
-  data facts(data::type::list);
-  for (const auto& [label, value] : document.facts) {
-    data fact("label", label);
-    fact.set("value", value);
-    facts.push_back(fact);
-  }
-  page.set("facts", facts);
+  page.set("facts", pairs_of(document.facts));
+  const auto terms = glossary_of(document);
+  page.set("has_terms", !terms.empty());
+  page.set("terms", pairs_of(terms));
+  add_record(document, page);
+  page.set("style", std::string(embedded_file("app/report/report.css")));
+  const std::string script(embedded_file("app/report/tables.js"));
+  page.set("script", script);
+  page.set("script_hash", script_hash(script));
   std::array<data, 2> sheets{data::type::list, data::type::list};
   for (int i = 0; i < count(document.sheets); ++i) {
     const Sheet& sheet = document.sheets[i];

@@ -6,7 +6,7 @@
 
 namespace sightline {
 
-/// One self-contained page with no script. All text is escaped.
+/// One self-contained page. All text is escaped, and the only script that it lets run is the one that sorts its tables.
 void write_html(const Document& document, const PlanView& plan, const Style& style, Output& out);
 
 }  // namespace sightline

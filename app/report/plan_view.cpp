@@ -5,6 +5,7 @@
 #include <kainjow/mustache.hpp>
 #include <set>
 
+#include "core/round_numbers.h"
 #include "core/text.h"
 
 namespace sightline {
@@ -35,15 +36,11 @@ constexpr auto kSymbols = std::to_array<SymbolStyle>({
 constexpr auto kStrokes = std::to_array<std::pair<const char*, const char*>>(
     {{"sight", "observation"}, {"bar", "scale bar or known distance"}, {"suspect", "suspect or rejected"}});
 
-/// The largest of 1, 2, 5 times a power of ten that is at most the value.
-double round_down(double value) {
-  const double power = std::pow(10, std::floor(std::log10(value)));
-  return power * (value >= 5 * power ? 5 : value >= 2 * power ? 2 : 1);
-}
-
 class Drawing {
  public:
-  Drawing(const PlanView& view, const Style& style) : view_(view), style_(style) {
+  /// `up` and `right` name the directions on the page.
+  Drawing(const PlanView& view, const Style& style, std::string up, std::string right = "")
+      : view_(view), style_(style), up_(std::move(up)), right_(std::move(right)) {
     to_screen_ << view.compass.east[0], view.compass.east[1], -view.compass.north[0], -view.compass.north[1];
     Vector2 low = Vector2::Constant(kInfinity);
     Vector2 high = -low;
@@ -67,7 +64,8 @@ class Drawing {
   }
 
   std::string draw() {
-    svg_ = fmt::format(R"(<svg viewBox="0 0 {:.0f} {:.0f}" role="img" aria-label="Plan view">)", kWidth, height_);
+    svg_ = fmt::format(R"(<svg viewBox="0 0 {:.0f} {:.0f}" role="img" aria-label="{}">)", kWidth, height_,
+                       right_.empty() ? "Plan view" : "Elevation");
     for (int stroke = 0; stroke < count(kStrokes); ++stroke) draw_lines(static_cast<Stroke>(stroke));
     draw_errors();
     for (int symbol = 0; symbol < count(kSymbols); ++symbol) draw_symbols(static_cast<Symbol>(symbol));
@@ -144,7 +142,7 @@ class Drawing {
     ellipse(legend(view_.ellipse_meaning), Vector2(144, 36).asDiagonal());
     if (every > 1) legend(fmt::format("of one point in {}", every));
     if (arrows.empty()) return;
-    const Vector2 sample = legend("displacement in plan");
+    const Vector2 sample = legend(view_.arrow_meaning);
     path("arrow", arrows + arrow(sample - Vector2(13, 0), sample + Vector2(13, 0)));
   }
 
@@ -208,11 +206,16 @@ class Drawing {
             fmt::format("{:g} {}, magnified {:g} times", 1e3 * fine, style_.unit(Format::fine_length), magnification_));
     }
     path("ruler", arrow({24, 56}, {24, 26}));
-    text({14, 18}, view_.compass == Compass() ? "+y" : "north");
+    text({14, 18}, up_);
+    if (right_.empty()) return;
+    path("ruler", arrow({24, 56}, {54, 56}));
+    text({58, 60}, right_);
   }
 
   const PlanView& view_;
   const Style& style_;
+  std::string up_;
+  std::string right_;
   Eigen::Matrix2d to_screen_;
   Vector2 shift_;
   double scale_ = 1;
@@ -224,8 +227,51 @@ class Drawing {
 
 }  // namespace
 
+void PlanView::add(std::string id, const Vector3& position, Symbol symbol, const Matrix3& covariance,
+                   const Vector3& arrow) {
+  marks.push_back({std::move(id), position.head<2>(), symbol, covariance.topLeftCorner<2, 2>(), arrow.head<2>(),
+                   position.z(), covariance.col(2), arrow.z()});
+}
+
+void PlanView::join(const Vector3& from, const Vector3& to, Stroke stroke) {
+  lines.push_back({from.head<2>(), to.head<2>(), stroke, {from.z(), to.z()}});
+}
+
 std::string draw_plan(const PlanView& view, const Style& style) {
-  return count(view.marks) < 2 ? "" : Drawing(view, style).draw();
+  return count(view.marks) < 2 ? "" : Drawing(view, style, view.compass == Compass() ? "+y" : "north").draw();
+}
+
+std::string draw_elevation(const PlanView& view, const Style& style) {
+  const std::array<Vector2, 2> ways{Vector2(view.compass.east[0], view.compass.east[1]),
+                                    Vector2(view.compass.north[0], view.compass.north[1])};
+  Vector3 low = Vector3::Constant(kInfinity);
+  Vector3 high = -low;
+  for (const PlanView::Mark& mark : view.marks) {
+    if (!known(mark.height)) continue;
+    const Vector3 place(ways[0].dot(mark.position), ways[1].dot(mark.position), mark.height);
+    low = low.cwiseMin(place);
+    high = high.cwiseMax(place);
+  }
+  const auto has_height = [](const PlanView::Mark& mark) { return mark.height_covariance.z() > 0; };
+  if (std::ranges::count_if(view.marks, has_height) < 2 || !low.allFinite()) return "";
+  const int side = high.x() - low.x() >= high.y() - low.y() ? 0 : 1;
+  const Vector2& way = ways[side];
+  PlanView seen{.ellipse_meaning = view.ellipse_meaning, .arrow_meaning = view.arrow_meaning};
+  for (const PlanView::Mark& mark : view.marks) {
+    if (!known(mark.height)) continue;
+    const double cross = way.dot(mark.height_covariance.head<2>());
+    seen.marks.push_back({mark.id,
+                          {way.dot(mark.position), mark.height},
+                          mark.symbol,
+                          Eigen::Matrix2d{{way.dot(mark.covariance * way), cross}, {cross, mark.height_covariance.z()}},
+                          {way.dot(mark.arrow), mark.rise}});
+  }
+  for (const PlanView::Line& line : view.lines) {
+    if (line.heights.allFinite())
+      seen.lines.push_back({{way.dot(line.from), line.heights[0]}, {way.dot(line.to), line.heights[1]}, line.stroke});
+  }
+  return Drawing(seen, style, "+z", std::array{"east", "north", "+x", "+y"}[side + (view.compass == Compass() ? 2 : 0)])
+      .draw();
 }
 
 }  // namespace sightline

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <memory>
-
 #include "app/comparison/comparison_json.h"
 #include "app/live/plain_result.h"
 #include "app/output/json_parts.h"
@@ -88,31 +86,6 @@ void write_notice(JsonWriter& json, const std::string& site, const Notice& notic
 }
 
 }  // namespace
-
-std::string json_object(const std::function<void(JsonWriter&)>& members) {
-  char* data = nullptr;
-  std::size_t size = 0;
-  const auto release = [&data](std::FILE* open) {
-    std::fclose(open);
-    std::free(data);
-  };
-  const std::unique_ptr<std::FILE, decltype(release)> stream(open_memstream(&data, &size), release);
-  if (!stream) throw std::bad_alloc();
-  Output out(stream.get(), "a message");
-  JsonWriter json(out);
-  json.object([&] { members(json); });
-  out.flush();
-  std::fflush(stream.get());
-  // One line, as line-by-line receivers need. Within a string, a line end is always escaped.
-  std::string text;
-  text.reserve(size);
-  for (std::string_view rest(data, size); !rest.empty();) {
-    const std::size_t end = rest.find('\n');
-    text += trim(rest.substr(0, end));
-    rest.remove_prefix(std::min(end, rest.size() - 1) + 1);
-  }
-  return text + "\n";
-}
 
 EpochVerdict verdict_of(const EpochFindings& findings) {
   EpochVerdict verdict{.epoch = static_cast<int>(findings.epoch),

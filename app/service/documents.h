@@ -3,6 +3,7 @@
 #include <functional>
 #include <string>
 
+#include "app/output/json_parts.h"
 #include "io/store/journal.h"
 #include "io/store/outbox.h"
 #include "io/store/results.h"
@@ -13,9 +14,6 @@
 // Findings and alerts in the forms in which they are stored and sent.
 
 namespace sightline {
-
-/// One JSON object, whose fields `members` writes.
-std::string json_object(const std::function<void(JsonWriter&)>& members);
 
 EpochVerdict verdict_of(const EpochFindings& findings);
 /// `id`, `time`, `deformed`, `moved`, `failure`, `reference` and `in_reference`.

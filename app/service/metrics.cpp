@@ -159,9 +159,6 @@ std::vector<std::string> ailments(const ServiceStatus& status, double steady_tim
 }
 
 WebResponse answer_probe(const WebRequest& request, const ServiceStatus& status) {
-  if (request.path != "/metrics" && request.path != "/healthz") return {404, "There are /metrics and /healthz.\n"};
-  if (request.method != "GET")
-    return {.status = 405, .body = "Only GET is served.\n", .headers = {{"Allow", "GET, HEAD"}}};
   if (request.path == "/metrics") return {200, metrics_text(status), "text/plain; version=0.0.4; charset=utf-8"};
   std::string reasons;
   for (const std::string& reason : ailments(status, steady_now())) reasons += printable(reason) + "\n";

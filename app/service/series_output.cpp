@@ -5,8 +5,10 @@
 #include <set>
 
 #include "app/live/plain_result.h"
+#include "app/live/words.h"
 #include "app/output/json_parts.h"
 #include "app/service/documents.h"
+#include "app/service/series_figures.h"
 #include "core/ellipsoid.h"
 #include "core/lists.h"
 #include "core/text.h"
@@ -18,6 +20,7 @@ namespace {
 using enum Format;
 
 constexpr int kTerminalEpochs = 20;
+constexpr int kPlottedPoints = 12;
 
 std::string words_for(const EpochVerdict& verdict) {
   if (!verdict.failure.empty()) return "no verdict";
@@ -29,6 +32,25 @@ std::string words_for(const EpochVerdict& verdict) {
 
 std::set<std::string> as_set(const std::vector<std::string>& ids) { return {ids.begin(), ids.end()}; }
 
+/// The epoch that an id or a time names as the first or the last of a range. A date alone ends with its day.
+int bound_of(const std::string& text, bool last, const Store& store) {
+  if (is_whole(text)) return std::stoi(text);
+  double time = 0;
+  try {
+    time = parse_time(text) + (last && text.find(':') == std::string::npos ? 86400 - 1e-3 : 0);
+  } catch (const ValueError&) {
+    throw InputError(last ? "--to" : "--from", 0,
+                     quote(text) + " is neither an epoch's id nor a time, such as 2026-03-01T08:30");
+  }
+  int bound = last ? 0 : EpochRange().last;
+  for (const EpochInfo& epoch : store.epochs()) {
+    // Times are shown to the millisecond.
+    if (last && epoch.time <= time + 1e-3) bound = epoch.id;
+    if (!last && epoch.time >= time - 1e-3) bound = std::min(bound, epoch.id);
+  }
+  return bound;
+}
+
 struct Entry {
   EpochVerdict verdict;
   /// Of the other run, if that has the epoch; in full only where they differ.
@@ -38,7 +60,8 @@ struct Entry {
 
 class SeriesReport {
  public:
-  SeriesReport(const Site& site, const Database& database, const Series& series) : site_(site), series_(series) {
+  SeriesReport(const Site& site, const Database& database, const Series& series)
+      : site_(site), series_(series), database_(database) {
     const Results results(database);
     results.each_verdict(series.run, series.range, [&](const EpochVerdict& verdict) {
       Entry& entry = entries_.emplace_back(Entry{verdict});
@@ -82,14 +105,24 @@ class SeriesReport {
         .facts = {{"Store", site_.setup.store()}},
         .warnings = warnings(),
         .sheets = {changes(), epochs(), notice_sheet(series_.notices, series_.notices_title), displacements()},
-        .inputs = inputs_of(site_)};
+        .inputs = inputs_of(site_),
+        .figures = [this] { return history_figures(site_, Results(database_), series_.run, series_.range, plotted()); },
+        .advice = advice()};
+    if (!entries_.empty()) {
+      const EpochVerdict& first = entries_.front().verdict;
+      const EpochVerdict& last = entries_.back().verdict;
+      document.facts.emplace_back("Period", fmt::format("epochs {} to {}, {} to {}", first.epoch, last.epoch,
+                                                        format_time(first.time), format_time(last.time)));
+    }
     if (run_.id != 0)
       document.facts.emplace_back("Run", fmt::format("{}{}, by Sightline {}", run_.id,
                                                      run_.name.empty() ? "" : " " + quote(run_.name), run_.version));
     document.facts.emplace_back("False alerts", fmt::format("at most 1 in {:.0f} epochs", 1 / site_.watch.alpha));
-    if (series_.name == "run") document.facts.pop_back();
+    if (series_.name == "run" || series_.name == "report") document.facts.pop_back();
     return document;
   }
+
+  PlanView plan() const { return plan_of(points_); }
 
   Style style() const {
     std::vector<double> sigmas;
@@ -141,6 +174,39 @@ class SeriesReport {
     if (failure != entries_.end())
       all.push_back(fmt::format("epoch {} has no verdict: {}", failure->verdict.epoch, failure->verdict.failure));
     return all;
+  }
+
+  /// Those that were asked for; or those that moved most often, and then those that lie farthest off now.
+  std::vector<std::string> plotted() const {
+    if (!series_.plotted.empty() || count(entries_) < 3) return series_.plotted;
+    std::map<std::string, std::pair<int, double>> weights;
+    for (const StoredDisplacement& point : points_) weights[point.point].second = point.displacement.norm();
+    for (const Entry& entry : entries_) {
+      for (const std::string& id : entry.verdict.moved) ++weights[id].first;
+    }
+    std::vector<std::string> ids;
+    for (const auto& [id, weight] : weights) ids.push_back(id);
+    std::ranges::stable_sort(ids, std::greater(), [&](const std::string& id) { return weights[id]; });
+    const auto moved = std::ranges::count_if(weights, [](const auto& entry) { return entry.second.first > 0; });
+    ids.resize(std::min<std::size_t>(ids.size(), std::clamp<std::size_t>(moved, 4, kPlottedPoints)));
+    return ids;
+  }
+
+  std::vector<std::string> advice() const {
+    std::vector<std::string> advice;
+    if (newest_ != 0 && entries_.back().verdict.deformed) {
+      advice.emplace_back(
+          "The last epoch is still deformed. Look at the moved points on site. If their new places are "
+          "accepted, renew the reference with: sightline reference renew");
+    } else if (deformed() > 0) {
+      advice.emplace_back(
+          "Movement came and went. See in the time series whether it follows the day or the load; "
+          "sightline trend tests that.");
+    } else if (newest_ != 0) {
+      advice.emplace_back("Nothing, unless a movement below the detectable size matters; see the displacements.");
+    }
+    if (failed() > 0) advice.emplace_back("Nothing is known of the epochs without a verdict; their causes are listed.");
+    return advice;
   }
 
   std::string headline() const {
@@ -234,6 +300,7 @@ class SeriesReport {
 
   const Site& site_;
   const Series& series_;
+  const Database& database_;
   Run run_;
   std::vector<Entry> entries_;
   /// The last epoch with a datum, and its points.
@@ -243,9 +310,18 @@ class SeriesReport {
 
 }  // namespace
 
+EpochRange range_of(const std::string& from, const std::string& to, const Store& store) {
+  EpochRange range;
+  if (!from.empty()) range.first = bound_of(from, false, store);
+  if (!to.empty()) range.last = bound_of(to, true, store);
+  return range;
+}
+
 int publish_series(const CommonArguments& common, const Site& site, const Database& database, const Series& series) {
   const SeriesReport report(site, database, series);
-  publish_plain(common, series.name, report.document(), report.style(), [&](JsonWriter& json) { report.write(json); });
+  publish_plain(
+      common, series.name, report.document(), report.style(), [&](JsonWriter& json) { report.write(json); },
+      report.plan());
   if (report.all_failed()) return kNotComputed;
   return common.check && (report.deformed() > 0 || report.failed() > 0) ? kNegativeVerdict : kDone;
 }

@@ -5,6 +5,7 @@
 #include "app/service/site.h"
 #include "io/store/journal.h"
 #include "io/store/results.h"
+#include "io/store/store.h"
 #include "io/write/json_writer.h"
 
 namespace sightline {
@@ -21,7 +22,12 @@ struct Series {
   std::vector<StoredNotice> notices;
   std::string notices_title = "Alerts";
   std::vector<std::string> warnings;
+  /// The points whose history the report shows; none for those that moved most.
+  std::vector<std::string> plotted;
 };
+
+/// From `--from` and `--to`, each an epoch's id, a time or empty. A date alone takes in its whole day.
+EpochRange range_of(const std::string& from, const std::string& to, const Store& store);
 
 /// Prints the series from the store, writes its folder, and returns the exit status.
 int publish_series(const CommonArguments& common, const Site& site, const Database& database, const Series& series);

@@ -48,7 +48,8 @@ std::string digest_of(const StationAims& aims) {
 ServicePlan::ServicePlan(const Site& site)
     : warnings(site.job.warnings),
       aims(read_aims(site, warnings)),
-      routes(routes_of(read_delivery(site.setup.settings(), site.name))) {
+      routes(routes_of(read_delivery(site.setup.settings(), site.name))),
+      access(site.web ? read_web_access(site.setup.settings(), *site.web) : WebAccess()) {
   std::set<std::string> aimed;
   for (const StationAims& own : aims) {
     for (const Target& target : own.targets) aimed.insert(target.id);
@@ -70,7 +71,7 @@ ServicePlan::ServicePlan(const Site& site)
   }
   if (routes.empty()) warnings.emplace_back("there is no receiver, so alerts reach only the log and the store");
   const std::filesystem::path folder = std::filesystem::absolute(site.setup.store()).parent_path();
-  if (access(folder.c_str(), W_OK) != 0)
+  if (::access(folder.c_str(), W_OK) != 0)
     throw InputError(site.setup.store(), 0, "the store's folder does not exist, or may not be written");
 }
 

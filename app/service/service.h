@@ -6,6 +6,7 @@
 #include "app/service/analyst.h"
 #include "app/service/rounds.h"
 #include "app/service/status.h"
+#include "app/web/access.h"
 
 namespace sightline {
 
@@ -17,6 +18,7 @@ struct ServicePlan {
   std::vector<std::string> warnings;
   std::vector<StationAims> aims;
   std::vector<Route> routes;
+  WebAccess access;
 };
 
 /// Watches a site: measures rounds on schedule, stores, analyses and alerts, all in one thread. The instruments and the

@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "app/live/words.h"
+#include "app/report/provenance.h"
 #include "core/text.h"
 
 namespace sightline {
@@ -108,24 +109,12 @@ void read_schedule(const Setting& table, Schedule& schedule) {
 }
 
 void read_web(const Setting& table, Site& site) {
-  table.allow({"listen"});
+  table.allow({"listen", "token", "hosts"});
   const Setting* listen = table.find("listen");
   if (listen == nullptr) return;
   site.web_named = true;
   const bool off = listen->text() == "off" || listen->text() == "false";
   site.web = off ? std::nullopt : std::optional(listen->parse(parse_web_address));
-}
-
-void list_values(const Setting& setting, const std::string& path, std::vector<std::string>& lines) {
-  if (setting.type != Setting::Type::table && setting.type != Setting::Type::list) {
-    lines.push_back(path + " = " + printable(setting.written));
-    return;
-  }
-  for (int i = 0; i < count(setting.members); ++i) {
-    const Setting& member = setting.members[i];
-    if (member.key == "url" || member.key == "aims") continue;
-    list_values(member, path + "." + (setting.type == Setting::Type::list ? std::to_string(i + 1) : member.key), lines);
-  }
 }
 
 bool names_observations(const Setting& member) { return member.key == "observations" || member.key == "correlated"; }
@@ -169,11 +158,10 @@ Site::Site(const std::string& path, const std::vector<std::string>& overrides)
 }
 
 std::string Site::analysis_settings() const {
-  std::vector<std::string> lines;
-  for (const Setting& member : setup.settings().members) {
-    constexpr std::array kOthers{"alerts", "mqtt", "web", "schedule", "store", "name"};
-    if (std::ranges::find(kOthers, member.key) == kOthers.end()) list_values(member, member.key, lines);
-  }
+  Setting settings = setup.settings();
+  std::erase_if(settings.members, [](const Setting& member) { return member.key == "name"; });
+  std::vector<std::string> lines =
+      list_settings(settings, {"alerts", "mqtt", "web", "schedule", "store", "url", "aims"});
   std::ranges::sort(lines);
   for (const Point& point : job.network.points) {
     lines.push_back(fmt::format("point {} = {} {}", printable(point.id), fmt::join(point.given, " "),

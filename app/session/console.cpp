@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "app/live/signals.h"
+#include "app/session/remote.h"
 #include "core/text.h"
 #include "core/time.h"
 
@@ -19,21 +20,35 @@ namespace {
 
 constexpr std::size_t kLongestLine = 1000000;
 
-/// Attends to the instruments until something happens. Returns whether `input` has something to read.
-bool wait_once(Session& session, const StopSignals& signals, int input) {
-  std::array<pollfd, 3> all{
-      {{session.floor.descriptor(), POLLIN, 0}, {signals.descriptor(), POLLIN, 0}, {input, POLLIN, 0}}};
+/// Attends to the instruments and the page until something happens. Returns whether `input` has something to read.
+bool wait_once(Session& session, const StopSignals& signals, int input, Remote* remote) {
+  std::array<pollfd, 4> all{{{session.floor.descriptor(), POLLIN, 0},
+                             {signals.descriptor(), POLLIN, 0},
+                             {input, POLLIN, 0},
+                             {remote != nullptr ? remote->descriptor() : -1, POLLIN, 0}}};
   poll(all.data(), all.size(),
        static_cast<int>(std::ceil(1e3 * std::clamp(session.next_deadline() - steady_now(), 0.0, 60.0))));
   session.attend(0);
   return all[2].revents != 0;
 }
 
+/// An error only gets its message. A store that cannot be written ends the session, since nothing more could be kept.
+template <typename Action>
+void guarded(Session& session, const Action& action) {
+  try {
+    action();
+  } catch (const StoreError&) {
+    throw;
+  } catch (const std::runtime_error& error) {
+    session.say("Error: " + printable(error.what()));
+  }
+}
+
 class Script {
  public:
   /// Somebody at the terminal `attends` it, and can end its pauses.
-  Script(Session& session, std::string name, bool attended)
-      : session_(session), name_(std::move(name)), attended_(attended) {}
+  Script(Session& session, std::string name, bool attended, Remote* remote)
+      : session_(session), name_(std::move(name)), attended_(attended), remote_(remote) {}
 
   void carry_out(std::string_view line) {
     ++number_;
@@ -53,7 +68,8 @@ class Script {
   }
 
   bool wait(int input) {
-    const bool readable = wait_once(session_, signals_, input);
+    if (remote_ != nullptr) remote_->serve(session_, false);
+    const bool readable = wait_once(session_, signals_, input, remote_);
     if (signals_.take() == 0) return readable;
     session_.close();
     throw std::runtime_error("stopped by a signal; all that was shown is in the store");
@@ -70,6 +86,7 @@ class Script {
   Session& session_;
   std::string name_;
   bool attended_;
+  Remote* remote_;
   StopSignals signals_;
   int number_ = 0;
 };
@@ -99,7 +116,7 @@ char* complete(const char* start, int state) {
 
 class Terminal {
  public:
-  explicit Terminal(Session& session) : session_(session) {
+  Terminal(Session& session, Remote* remote) : session_(session), remote_(remote) {
     std::setlocale(LC_CTYPE, "");
     if (MB_CUR_MAX == 1) std::setlocale(LC_CTYPE, "C.UTF-8");
     rl_catch_signals = 0;
@@ -112,29 +129,18 @@ class Terminal {
 
   void run() {
     while (!session_.ended && !editor.closed) {
-      guarded([&] { turn(); });
+      guarded(session_, [&] { turn(); });
       const int signal = signals_.take();
       if (signal != 0 && signal != SIGINT) return;
-      if (signal == SIGINT) guarded([&] { interrupt(); });
+      if (signal == SIGINT) guarded(session_, [&] { interrupt(); });
     }
   }
 
  private:
-  /// A store that cannot be written ends the session, since nothing more could be kept.
-  template <typename Action>
-  void guarded(const Action& action) {
-    try {
-      action();
-    } catch (const StoreError&) {
-      throw;
-    } catch (const std::runtime_error& error) {
-      session_.say("Error: " + printable(error.what()));
-    }
-  }
-
   void turn() {
+    if (remote_ != nullptr) remote_->serve(session_, true);
     prompt();
-    if (!wait_once(session_, signals_, STDIN_FILENO)) return;
+    if (!wait_once(session_, signals_, STDIN_FILENO, remote_)) return;
     prompt();
     rl_callback_read_char();
     const std::optional<std::string> line = std::exchange(editor.line, std::nullopt);
@@ -186,6 +192,7 @@ class Terminal {
   }
 
   Session& session_;
+  Remote* remote_;
   StopSignals signals_;
   std::string next_;
   bool installed_ = false;
@@ -200,13 +207,13 @@ void say_on(std::FILE* stream, const std::string& text) {
   std::fflush(stream);
 }
 
-void run_script(Session& session, const std::string& name, const std::string& text) {
-  Script script(session, name, isatty(STDIN_FILENO) != 0);
+void run_script(Session& session, const std::string& name, const std::string& text, Remote* remote) {
+  Script script(session, name, isatty(STDIN_FILENO) != 0, remote);
   for (const std::string& line : split(text, '\n')) script.carry_out(line);
 }
 
-void run_piped(Session& session) {
-  Script script(session, "standard input", false);
+void run_piped(Session& session, Remote* remote) {
+  Script script(session, "standard input", false, remote);
   std::string pending;
   for (bool open = true; open && !session.ended;) {
     if (!script.wait(STDIN_FILENO)) continue;
@@ -224,6 +231,15 @@ void run_piped(Session& session) {
   }
 }
 
-void run_terminal(Session& session) { Terminal(session).run(); }
+void run_terminal(Session& session, Remote* remote) { Terminal(session, remote).run(); }
+
+void run_remote(Session& session, Remote& remote) {
+  for (const StopSignals signals; signals.take() == 0;) {
+    guarded(session, [&] {
+      remote.serve(session, true);
+      wait_once(session, signals, -1, &remote);
+    });
+  }
+}
 
 }  // namespace sightline

@@ -93,15 +93,15 @@ Vector3 shown_place(const SessionResult& result, const StationResult& station) {
 PlanView plan_of(const SessionResult& result) {
   if (result.locator == nullptr) return {};
   const Solution& solution = result.locator->solution();
-  PlanView view{.ellipse_meaning = fmt::format("{:g} % confidence ellipse", 100 * solution.options.confidence)};
+  PlanView view{.ellipse_meaning = fmt::format("{:g} % confidence ellipse", 100 * solution.options.confidence),
+                .arrow_meaning = "deviation from nominal"};
   for (const StationResult& station : solution.stations)
-    view.marks.push_back(
-        {solution.network.points[station.point].id, shown_place(result, station).head<2>(), PlanView::Symbol::station});
+    view.add(solution.network.points[station.point].id, shown_place(result, station), PlanView::Symbol::station);
   for (const LivePoint& point : result.points) {
     if (point.doubtful) continue;
-    view.marks.push_back({point.id, point.position.head<2>(), PlanView::Symbol::target,
-                          square(solution.summary.confidence_factor[2]) * point.covariance.topLeftCorner<2, 2>(),
-                          point.nominal.allFinite() ? Vector2(point.deviation().head<2>()) : Vector2::Zero()});
+    view.add(point.id, point.position, PlanView::Symbol::target,
+             square(solution.summary.confidence_factor[2]) * point.covariance,
+             point.nominal.allFinite() ? point.deviation() : Vector3::Zero());
   }
   return view;
 }
@@ -109,18 +109,6 @@ PlanView plan_of(const SessionResult& result) {
 void write_place(JsonWriter& json, const std::string& id, const Vector3& position) {
   json.field("id", id);
   for (int axis = 0; axis < 3; ++axis) json.field(axis_name(axis), position[axis]);
-}
-
-void write_point(JsonWriter& json, const LivePoint& point) {
-  write_place(json, point.id, point.position);
-  for (int axis = 0; axis < 3; ++axis) json.field(std::string("s") + "xyz"[axis], point.sigmas()[axis]);
-  if (!point.doubtful) write_uncertainty(json, point.covariance, kSpace);
-  json.field("rays", point.location.rays);
-  json.field("ray_gap", point.location.ray_gap);
-  json.field("intersection_angle", point.location.intersection_angle);
-  json.field("doubtful", point.doubtful);
-  for (const auto& [key, vector] : {std::pair("nominal", point.nominal), {"deviation", point.deviation()}})
-    vector.allFinite() ? write_vector(json.key(key), vector, kSpace) : json.key(key).null();
 }
 
 void write_json(const SessionResult& result, Output& out) {
@@ -161,6 +149,18 @@ void write_json(const SessionResult& result, Output& out) {
 }
 
 }  // namespace
+
+void write_point(JsonWriter& json, const LivePoint& point) {
+  write_place(json, point.id, point.position);
+  for (int axis = 0; axis < 3; ++axis) json.field(std::string("s") + "xyz"[axis], point.sigmas()[axis]);
+  if (!point.doubtful) write_uncertainty(json, point.covariance, kSpace);
+  json.field("rays", point.location.rays);
+  json.field("ray_gap", point.location.ray_gap);
+  json.field("intersection_angle", point.location.intersection_angle);
+  json.field("doubtful", point.doubtful);
+  for (const auto& [key, vector] : {std::pair("nominal", point.nominal), {"deviation", point.deviation()}})
+    vector.allFinite() ? write_vector(json.key(key), vector, kSpace) : json.key(key).null();
+}
 
 bool SessionResult::negative() const {
   return locator == nullptr || locator->solution().summary.global_test.significant || !doubtful(*this).empty() ||

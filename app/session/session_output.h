@@ -2,6 +2,7 @@
 
 #include "app/output/presentation.h"
 #include "app/session/session.h"
+#include "io/write/json_writer.h"
 
 namespace sightline {
 
@@ -25,6 +26,9 @@ struct SessionResult {
 
 SessionResult result_of(Session& session);
 Presentation present(const SessionResult& result);
+
+/// The fields of a point.
+void write_point(JsonWriter& json, const LivePoint& point);
 
 /// "part's frame" or "frame of the orientation".
 std::string frame_name(Geometry& geometry);

@@ -23,7 +23,7 @@ Setup checked(const Setting& settings) {
 }  // namespace
 
 const OwnKeys& session_keys() {
-  static const OwnKeys keys{.top = {"nominals", "session"}};
+  static const OwnKeys keys{.top = {"nominals", "session", "web"}};
   return keys;
 }
 

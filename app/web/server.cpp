@@ -3,8 +3,11 @@
 // Boost 1.74 uses std::exchange without including it.
 #include <utility>
 //
+#include <atomic>
 #include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
+#include <boost/asio/write.hpp>
 #include <boost/beast/core/flat_buffer.hpp>
 #include <boost/beast/http/parser.hpp>
 #include <boost/beast/http/read.hpp>
@@ -27,6 +30,9 @@ namespace http = boost::beast::http;
 using asio::ip::tcp;
 using ErrorCode = boost::system::error_code;
 
+/// A stream with no news sends a `ping` this often, so that both ends notice a dead link.
+constexpr std::chrono::seconds kPingInterval(3);
+
 WebRequest plain_request(http::request<http::string_body> message) {
   const std::string target(message.target());
   const std::size_t mark = std::min(target.find('?'), target.size());
@@ -41,8 +47,12 @@ WebRequest plain_request(http::request<http::string_body> message) {
 
 class Connection : public std::enable_shared_from_this<Connection> {
  public:
-  Connection(tcp::socket socket, const WebHandler& handler, const WebLimits& limits)
-      : socket_(std::move(socket)), timer_(socket_.get_executor()), handler_(handler), limits_(limits) {}
+  Connection(tcp::socket socket, const WebHandler& handler, const WebLimits& limits, int& streams)
+      : socket_(std::move(socket)),
+        timer_(socket_.get_executor()),
+        handler_(handler),
+        limits_(limits),
+        streams_(streams) {}
 
   void read() {
     auto& parser = parser_.emplace();
@@ -58,10 +68,23 @@ class Connection : public std::enable_shared_from_this<Connection> {
     ErrorCode ignored;
     std::ignore = socket_.close(ignored);
     timer_.cancel();
+    if (std::exchange(feed_, nullptr)) --streams_;
+  }
+
+  /// Sends the feed's news, or else `otherwise`, unless it is still sending.
+  void push(const std::string& otherwise = "") {
+    if (!feed_ || !outgoing_.empty()) return;
+    std::string state;
+    try {
+      state = trim(feed_());
+    } catch (const std::exception&) {
+      return close();
+    }
+    send(std::exchange(sent_, state) != state ? "data: " + state + "\n\n" : otherwise);
   }
 
   bool open() const { return socket_.is_open(); }
-  auto deadline() const { return timer_.expiry(); }
+  auto deadline() const { return feed_ ? asio::steady_timer::time_point::max() : timer_.expiry(); }
 
  private:
   using Parser = http::request_parser<http::string_body>;
@@ -90,7 +113,29 @@ class Connection : public std::enable_shared_from_this<Connection> {
     } catch (const std::exception&) {
       response = {500, "The request failed.\n"};
     }
-    write(std::move(response), keep, head);
+    if (!response.feed || head) return write(std::move(response), keep, head);
+    if (streams_ >= limits_.streams) return write({503, "Too many pages are open.\n"}, false, false);
+    ++streams_;
+    feed_ = std::move(response.feed);
+    send(
+        "HTTP/1.1 200 OK\r\nContent-Type: text/event-stream\r\nCache-Control: no-store\r\n"
+        "X-Content-Type-Options: nosniff\r\nX-Accel-Buffering: no\r\nConnection: close\r\n\r\n");
+    drain();
+  }
+
+  void send(std::string text) {
+    if (text.empty()) return;
+    outgoing_ = std::move(text);
+    start_timer();
+    asio::async_write(socket_, asio::buffer(outgoing_), [self = shared_from_this()](ErrorCode error, std::size_t) {
+      if (error) return self->close();
+      self->outgoing_.clear();
+      self->timer_.expires_after(kPingInterval);
+      self->timer_.async_wait([self](ErrorCode cancelled) {
+        if (!cancelled) self->push("event: ping\ndata:\n\n");
+      });
+      self->push();
+    });
   }
 
   void write(WebResponse plain, bool keep, bool head) {
@@ -123,6 +168,10 @@ class Connection : public std::enable_shared_from_this<Connection> {
   asio::steady_timer timer_;
   const WebHandler& handler_;
   const WebLimits& limits_;
+  int& streams_;
+  std::function<std::string()> feed_;
+  std::string sent_;
+  std::string outgoing_;
   boost::beast::flat_buffer buffer_;
   std::optional<Parser> parser_;
   http::response<http::string_body> response_;
@@ -134,6 +183,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
 struct WebServer::Parts {
   WebHandler handler;
   WebLimits limits;
+  int streams = 0;
+  std::atomic<bool> woken = false;
   asio::io_context context{1};
   tcp::acceptor acceptor{context};
   asio::steady_timer pause{context};
@@ -148,12 +199,13 @@ struct WebServer::Parts {
         pause.expires_after(std::chrono::milliseconds(100));
         return pause.async_wait([this](ErrorCode) { accept(); });
       }
+      std::ignore = socket.set_option(tcp::no_delay(true), error);
       connections.remove_if([](const auto& connection) { return !connection->open(); });
       if (count(connections) >= limits.connections)
         (*std::ranges::min_element(connections, {}, [](const auto& connection) {
           return connection->deadline();
         }))->close();
-      connections.emplace_back(std::make_shared<Connection>(std::move(socket), handler, limits))->read();
+      connections.emplace_back(std::make_shared<Connection>(std::move(socket), handler, limits, streams))->read();
       accept();
     });
   }
@@ -195,6 +247,14 @@ WebServer::WebServer(const WebAddress& address, WebHandler handler, const WebLim
 WebServer::~WebServer() {
   parts_->context.stop();
   parts_->thread.join();
+}
+
+void WebServer::wake() const {
+  if (parts_->woken.exchange(true)) return;
+  asio::post(parts_->context, [parts = parts_.get()] {
+    parts->woken = false;
+    for (const auto& connection : parts->connections) connection->push();
+  });
 }
 
 int WebServer::port() const { return parts_->endpoint.port(); }

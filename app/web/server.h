@@ -16,6 +16,9 @@ struct WebRequest {
   /// By their names in lower case.
   std::map<std::string, std::string> headers;
   std::string body;
+
+  /// Empty if it was not sent.
+  std::string header(const std::string& name) const { return headers.contains(name) ? headers.at(name) : ""; }
 };
 
 struct WebResponse {
@@ -23,6 +26,9 @@ struct WebResponse {
   std::string body;
   std::string content_type = "text/plain; charset=utf-8";
   std::map<std::string, std::string> headers;
+  /// Makes it a stream of server-sent events: this line of text is sent whenever it has changed. A slow client misses
+  /// the states in between, so nothing queues up for it.
+  std::function<std::string()> feed;
 };
 
 /// It runs in the server's one thread, so it must be quick. An exception becomes status 500.
@@ -42,6 +48,8 @@ struct WebLimits {
   unsigned body_bytes = 65536;
   /// One more closes the connection that has waited longest, so idle ones cannot shut out a health check.
   int connections = 64;
+  /// Of these, how many may be streams of events.
+  int streams = 32;
   /// For a whole request to arrive, and for a whole response to leave.
   double seconds = 15;
 };
@@ -54,6 +62,9 @@ class WebServer {
   WebServer(const WebServer&) = delete;
   WebServer& operator=(const WebServer&) = delete;
   ~WebServer();
+
+  /// Has the streams look at their feeds now. Any thread may call it, and it does not wait.
+  void wake() const;
 
   int port() const;
   /// `http://127.0.0.1:9477`.

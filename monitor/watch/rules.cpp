@@ -25,17 +25,6 @@ Severity passed(const Limit& limit, double value) {
   return value > limit.alarm ? alarm : value > limit.warning ? warning : none;
 }
 
-const Limit& limit_for(const std::string& point, Limit Limits::* quantity, const WatchOptions& options) {
-  const Limit* strictest = nullptr;
-  for (const WatchedGroup& group : options.groups) {
-    const Limit& own = group.limits.*quantity;
-    if (own.set() && (strictest == nullptr || own.least() < strictest->least()) &&
-        std::ranges::find(group.points, point) != group.points.end())
-      strictest = &own;
-  }
-  return strictest != nullptr ? *strictest : options.limits.*quantity;
-}
-
 std::string in_units(Rule rule, double value, double sigma = kMissing) {
   const auto [factor, unit] = rule == Rule::strain     ? std::pair(1e6, "ppm")
                               : rule == Rule::velocity ? std::pair(1e3 * kDay, "mm/d")
@@ -200,6 +189,17 @@ class Scales {
 };
 
 }  // namespace
+
+const Limit& limit_for(const std::string& point, Limit Limits::* quantity, const WatchOptions& options) {
+  const Limit* strictest = nullptr;
+  for (const WatchedGroup& group : options.groups) {
+    const Limit& own = group.limits.*quantity;
+    if (own.set() && (strictest == nullptr || own.least() < strictest->least()) &&
+        std::ranges::find(group.points, point) != group.points.end())
+      strictest = &own;
+  }
+  return strictest != nullptr ? *strictest : options.limits.*quantity;
+}
 
 std::vector<RuleEvidence> weigh(const EpochFindings& findings, const WatchOptions& options) {
   return Scales(findings, options).weigh();

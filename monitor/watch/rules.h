@@ -8,6 +8,9 @@
 
 namespace sightline {
 
+/// That of the point's strictest group, or else the site's.
+const Limit& limit_for(const std::string& point, Limit Limits::* quantity, const WatchOptions& options);
+
 /// What an epoch says about every rule. A limit counts as passed only if the quantity is also significant, so noise
 /// passes no limit however low it is set.
 std::vector<RuleEvidence> weigh(const EpochFindings& findings, const WatchOptions& options);

@@ -1,0 +1,32 @@
+#include <fmt/format.h>
+
+#include "app/demo/demo_parts.h"
+#include "app/live/scene_file.h"
+#include "app/service/watching.h"
+#include "app/session/rehearsal.h"
+
+namespace sightline {
+
+int demonstrate_monitoring(CommonArguments common, int epochs, const Narrator& say) {
+  const std::filesystem::path folder = std::filesystem::path(common.folder) / "site";
+  unpack("config/site/", folder);
+  // The scene begins anew each time, so its store must too.
+  std::string store;
+  for (int number = 1; store.empty() || std::filesystem::exists(store); ++number)
+    store = (folder / fmt::format("girder-{}.db", number)).string();
+  Rehearsal rehearsal(read_scene((folder / "scene.toml").string()));
+  std::vector<std::string> overrides{"store='''" + store + "'''"};
+  for (const auto& [id, url] : rehearsal.emulator().urls())
+    overrides.push_back(fmt::format("station.{}.url={}", id, url));
+  overrides.insert(overrides.end(), common.overrides.begin(), common.overrides.end());
+  const Site site((folder / "site.toml").string(), overrides);
+  common.folder = folder.string();
+  const auto invite = [&](const std::string& url) {
+    say("Two emulated total stations watch a crane girder. It sags in the ninth round, and again in the fifteenth.\n"
+        "Open the live page: " +
+        url + "\nCtrl-C ends the demo and writes " + (folder / "report.html").string() + "\n\n");
+  };
+  return watch_site(common, site, ServicePlan(site), {.epochs = epochs, .on_serving = invite});
+}
+
+}  // namespace sightline

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "app/service/site.h"
+#include "app/service/status.h"
+#include "app/web/portal.h"
+
+namespace sightline {
+
+/// The API of a monitored site, with `/metrics` and `/healthz`. It reads the board and its own connection to the
+/// store, so it never makes the service wait. The site and the board must outlive it.
+WebRoutes site_routes(const Site& site, const StatusBoard& board);
+
+}  // namespace sightline

@@ -1,0 +1,161 @@
+#include "app/session/remote.h"
+
+#include <fmt/format.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include <utility>
+
+#include "app/live/plain_result.h"
+#include "app/session/session_output.h"
+#include "core/text.h"
+#include "core/time.h"
+
+namespace sightline {
+namespace {
+
+constexpr int kUsualPort = 9478;
+constexpr int kMostMessages = 30;
+constexpr int kMostPoints = 30;
+
+/// The points that were last measured, the newest first.
+Words recent_points(const Session& session) {
+  Words ids;
+  const std::vector<Sighting>& all = session.book.epoch().sightings;
+  for (auto one = all.rbegin(); one != all.rend() && count(ids) < kMostPoints; ++one) {
+    if (one->excluded.empty() && std::ranges::find(ids, one->target) == ids.end()) ids.push_back(one->target);
+  }
+  return ids;
+}
+
+void write_state(JsonWriter& json, Session& session) {
+  json.field("store", session.book.setup().store());
+  json.field("epoch", session.book.epoch().info.id);
+  json.field("length_unit", session.style.unit(Format::length));
+  json.field("fine_unit", session.style.unit(Format::fine_length));
+  json.field("busy", session.busy());
+  const Errand* errand = session.floor.errand();
+  json.key("awaited").array(errand != nullptr ? errand->awaited : std::set<std::string>());
+  const Note* step = session.book.last_step();
+  write_text_or_null(json, "last_step", step != nullptr ? step->text : "");
+  json.key("instruments").objects(session.floor.stations(), [&](const std::string& id) {
+    const Floor::Member& member = session.floor.member(id);
+    json.field("id", id);
+    json.field("connected", member.connected == true);
+    write_text_or_null(json, "trouble", member.trouble);
+  });
+  json.field("oriented", session.geometry.locator() != nullptr);
+  std::string next;
+  std::string frame;
+  std::vector<std::pair<std::string, std::optional<LivePoint>>> points;
+  std::string trouble;
+  try {
+    next = session.next_point();
+    frame = frame_name(session.geometry);
+    for (const std::string& id : recent_points(session)) points.emplace_back(id, session.geometry.point(id));
+  } catch (const std::runtime_error& error) {
+    trouble = error.what();
+  }
+  write_text_or_null(json, "trouble", trouble);
+  write_text_or_null(json, "next", next);
+  write_text_or_null(json, "frame", frame);
+  json.field("measured", count(session.book.targets()));
+  json.key("points").objects(points, [&](const auto& point) {
+    point.second ? write_point(json, *point.second) : json.field("id", point.first);
+  });
+}
+
+}  // namespace
+
+Remote::Remote(const Setting& settings) : state_(api_document("session_status", [](JsonWriter&) {})) {
+  WebAddress address{.port = kUsualPort};
+  if (const Setting* table = settings.find("web")) {
+    table->allow({"listen", "token", "hosts"});
+    if (const Setting* listen = table->find("listen")) address = listen->parse(parse_web_address);
+  }
+  WebRoutes routes{
+      {"GET /api/status", [this](const WebRequest&) { return api_response(state()); }},
+      {"GET /api/events", [this](const WebRequest&) { return WebResponse{.feed = [this] { return state(); }}; }},
+      {"POST /api/command", [this](const WebRequest& request) { return accept(WebFields(request)); }}};
+  server_ = std::make_unique<WebServer>(address, portal("session", read_web_access(settings, address), routes));
+  descriptor_ = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+}
+
+Remote::~Remote() {
+  server_.reset();
+  close(descriptor_);
+}
+
+void Remote::hear(const std::string& text) {
+  messages_.push_back(text);
+  if (count(messages_) > kMostMessages) messages_.pop_front();
+  stale_ = true;
+}
+
+void Remote::serve(Session& session, bool free) {
+  show(session, free);
+  std::string line;
+  {
+    const std::lock_guard lock(mutex_);
+    if (!waiting_) return;
+    eventfd_t unused = 0;
+    eventfd_read(descriptor_, &unused);
+    if (waiting_->second == revision_) line = waiting_->first;
+    waiting_.reset();
+    ++revision_;
+  }
+  if (line.empty()) {
+    session.say("Warning: a command from the page was dropped, because the session had moved on");
+  } else {
+    session.say("page> " + line);
+    line == "cancel" ? session.interrupt() : session.execute(line);
+  }
+  show(session, free);
+}
+
+void Remote::show(Session& session, bool free) {
+  const StoredEpoch& epoch = session.book.epoch();
+  const std::string situation =
+      fmt::format("{} {} {} {}", epoch.sightings.size(), epoch.notes.size(), session.busy(), free);
+  const bool changed = std::exchange(situation_, situation) != situation;
+  if (!std::exchange(stale_, false) && !changed) return;
+  int revision = 0;
+  {
+    const std::lock_guard lock(mutex_);
+    revision = revision_ += changed ? 1 : 0;
+    free_ = free;
+  }
+  std::string state = api_document("session_status", [&](JsonWriter& json) {
+    json.field("revision", revision);
+    json.field("takes_commands", free);
+    write_state(json, session);
+    json.key("messages").array(messages_);
+  });
+  const std::lock_guard lock(mutex_);
+  state_ = std::move(state);
+  server_->wake();
+}
+
+std::string Remote::state() const {
+  const std::lock_guard lock(mutex_);
+  return state_;
+}
+
+WebResponse Remote::accept(const WebFields& fields) {
+  const std::string verb = fields.text("command");
+  const std::string point(trim(fields.text("point")));
+  const int revision = fields.whole("revision");
+  const bool takes_point = verb == "measure" || verb == "remeasure";
+  if (!takes_point && verb != "undo" && verb != "cancel")
+    throw WebRefusal(400, "'command' is measure, remeasure, undo or cancel");
+  if (point.find('"') != std::string::npos || (!takes_point && !point.empty()))
+    throw WebRefusal(400, takes_point ? "a point's name has no double quote" : verb + " takes no point");
+  const std::lock_guard lock(mutex_);
+  if (!free_) throw WebRefusal(409, "the session is running a script");
+  if (waiting_ || revision != revision_) throw WebRefusal(409, "the session has moved on; look again");
+  waiting_.emplace(point.empty() ? verb : verb + " \"" + point + "\"", revision);
+  eventfd_write(descriptor_, 1);
+  return api_response(api_document("command", [&](JsonWriter& json) { json.field("command", verb); }), 202);
+}
+
+}  // namespace sightline

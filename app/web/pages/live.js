@@ -1,0 +1,155 @@
+// What both live pages share: the link to the program, and making elements. Text is never parsed as HTML.
+
+/** The server pings every three seconds. */
+const PATIENCE = 10000;
+
+/** Kept while a finger or a button is down: what is drawn anew under it would swallow the tap. */
+let lifted = Promise.resolve();
+addEventListener('pointerdown', () => {
+  lifted = new Promise(resume => {
+    for (const name of ['pointerup', 'pointercancel']) addEventListener(name, () => setTimeout(resume), {once: true});
+    setTimeout(resume, 1000);
+  });
+});
+
+/** @param {string} id */
+export function part(id) {
+  return /** @type {HTMLInputElement} */ (document.getElementById(id));
+}
+
+/**
+ * @param {string} tag
+ * @param {string} className
+ * @param {(Node|string)[]} children
+ */
+export function make(tag, className, ...children) {
+  const element = document.createElement(tag);
+  element.className = className;
+  element.append(...children);
+  return element;
+}
+
+/**
+ * @param {number|null|undefined} value
+ * @param {number} digits
+ * @param {boolean} signed
+ */
+export function fixed(value, digits, signed = false) {
+  if (typeof value !== 'number') return '–';
+  const size = Math.abs(value).toFixed(digits);
+  return (Number(size) === 0 ? '' : value < 0 ? '−' : signed ? '+' : '') + size;
+}
+
+/**
+ * A length in metres, as millimetres.
+ * @param {number|null|undefined} value
+ */
+export function millimetres(value, digits = 2, signed = false) {
+  return fixed(typeof value === 'number' ? 1e3 * value : null, digits, signed);
+}
+
+/**
+ * @param {HTMLElement} list
+ * @param {{id: string, connected: boolean, trouble: ?string}[]} instruments
+ */
+export function showInstruments(list, instruments) {
+  list.replaceChildren(...instruments.map(one => {
+    const state = one.connected ? '✓ connected' : '✕ NOT CONNECTED';
+    return make(
+        'li', one.connected ? '' : 'bad', make('b', '', one.id), ' ', state, one.trouble ? `: ${one.trouble}` : '');
+  }));
+}
+
+/** @param {string} message Empty to take the last one away. */
+export function complain(message) {
+  part('complaint').textContent = message;
+  part('complaint').hidden = message === '';
+}
+
+/** The token comes after `#token=`, which a browser never sends, and is then taken out of sight. */
+function token() {
+  if (location.hash.startsWith('#token=')) {
+    sessionStorage.setItem('token', decodeURIComponent(location.hash.slice(7)));
+    history.replaceState(null, '', location.pathname);
+  }
+  return sessionStorage.getItem('token') ?? '';
+}
+
+/**
+ * Paths are relative, so that a proxy may serve the page under any prefix.
+ * @param {string} path
+ * @param {RequestInit} options
+ */
+async function request(path, options) {
+  const headers = new Headers({'Content-Type': 'application/json'});
+  if (/^[!-~]+$/.test(token())) headers.set('Authorization', `Bearer ${token()}`);
+  const response = await fetch(path, {...options, headers});
+  part('login').hidden = response.status !== 401;
+  if (response.ok) return response;
+  const text = await response.text();
+  throw new Error(
+      response.status === 401  ? 'the token is missing or wrong' :
+          text.startsWith('{') ? JSON.parse(text).error :
+                                 text);
+}
+
+/**
+ * A GET, or with a body a POST. Says what went wrong, and then gives null.
+ * @param {string} path
+ * @param {object} [body]
+ * @returns {Promise<any>}
+ */
+export async function call(path, body) {
+  try {
+    if (body) complain('');
+    const answer = await (await request(path, body ? {method: 'POST', body: JSON.stringify(body)} : {})).json();
+    await lifted;
+    return answer;
+  } catch (error) {
+    if (body) complain(`That was not done: ${/** @type {Error} */ (error).message}`);
+    return null;
+  }
+}
+
+/** @param {(status: any) => void} show */
+async function readEvents(show) {
+  const stop = new AbortController();
+  let timer = setTimeout(() => stop.abort(), PATIENCE);
+  try {
+    // EventSource cannot send a token.
+    const body = /** @type {ReadableStream} */ ((await request('api/events', {signal: stop.signal})).body);
+    const reader = body.pipeThrough(new TextDecoderStream()).getReader();
+    for (let rest = '', chunk; !(chunk = await reader.read()).done;) {
+      clearTimeout(timer);
+      timer = setTimeout(() => stop.abort(), PATIENCE);
+      const events = (rest + chunk.value).split('\n\n');
+      rest = events.pop() ?? '';
+      const newest = events.filter(event => event.startsWith('data: ')).pop();
+      await lifted;
+      if (newest) show(JSON.parse(newest.slice(6)));
+      document.body.className = 'shown';
+      part('link').textContent = '● Live';
+    }
+  } finally {
+    clearTimeout(timer);
+    stop.abort();
+  }
+}
+
+/**
+ * Shows each new status, for ever. A page that has lost its program says so, and fades.
+ * @param {(status: any) => void} show
+ */
+export async function follow(show) {
+  part('login').onsubmit = event => {
+    event.preventDefault();
+    sessionStorage.setItem('token', part('token').value.trim());
+  };
+  for (;;) {
+    await readEvents(show).catch(() => {});
+    const since = document.body.classList.contains('stale') ? '' : ` since ${new Date().toLocaleTimeString()}`;
+    if (since) part('link').textContent = `✕ NO CONNECTION${since}`;
+    document.body.classList.add('stale');
+    await new Promise(resume => setTimeout(resume, 1000));
+  }
+}

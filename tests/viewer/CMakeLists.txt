@@ -1,0 +1,4 @@
+target_link_libraries(sightline-tests PRIVATE cairo)
+if(SIGHTLINE_VIEWER)
+  add_dependencies(sightline-tests sightline-view)
+endif()
