@@ -6,6 +6,7 @@ namespace sightline {
 
 std::vector<Route> routes_of(const DeliverySettings& settings) {
   std::vector<Route> routes;
+  routes.reserve(settings.webhooks.size());
   for (const WebhookSettings& webhook : settings.webhooks) {
     routes.push_back({.name = "webhook" + (routes.empty() ? "" : std::to_string(routes.size() + 1)),
                       .destination = webhook.url.origin(),

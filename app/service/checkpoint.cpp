@@ -41,7 +41,7 @@ template <typename Value>
 concept Plain = std::is_scalar_v<Value> || std::is_same_v<Value, std::string>;
 
 template <typename Value>
-json packed(Value value) {
+json packed(Value value) {  // NOLINT(performance-unnecessary-value-param): `members` needs one that can change
   json all = json::array();
   if constexpr (Plain<Value>) {
     all = value;

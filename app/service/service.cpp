@@ -101,6 +101,7 @@ EpochRange Service::run(int epochs) {
   for (int measured = 0, checks = 0; (epochs == 0 || measured < epochs) && !stopping_; ++measured) {
     const bool check = measured > 0 && checks < site_.watch.confirm_after && has_fresh_suspect();
     checks = check ? checks + 1 : 0;
+    if (check) log_line("measuring again before alerting: " + list_names(desk_.book().suspects()));
     due_ = check ? steady_now() : std::max(scheduled, steady_now() + pause);
     status_.next_round = time_now() + (due_ - steady_now());
     while (wait(-1, due_) && steady_now() < due_) rounds_.listen();

@@ -106,7 +106,8 @@ void HttpReceiver::start() {
   server_ = std::make_unique<WebServer>(WebAddress{.port = port_.port()}, [this](WebRequest request) {
     if (request.method != "POST" || request.path != "/hook") return WebResponse{404};
     authorizations.add(request.headers["authorization"]);
-    const bool fails = failures > 0 && failures-- > 0;
+    const bool fails = failures > 0;
+    if (fails) --failures;
     (fails ? refused : bodies).add(request.body);
     return WebResponse{fails ? 500 : 204};
   });

@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include "io/store/results.h"
@@ -108,8 +109,8 @@ TEST(Reprocess, AStoreOfTheFirstFormatIsMigratedWithItsReadings) {
     const Database database(old, Database::Open::create);
     migrate(database, migrations().first(1));
     Statement(database, "ATTACH ? AS other").with(site.store()).run();
-    for (const std::string table : {"epochs", "sightings", "notes", "epoch_ends"})
-      database.execute("INSERT INTO " + table + " SELECT * FROM other." + table);
+    for (const char* table : {"epochs", "sightings", "notes", "epoch_ends"})
+      database.execute(fmt::format("INSERT INTO {0} SELECT * FROM other.{0}", table));
   }
   EXPECT_EQ(Store(old, Store::Access::read).version(), 1);
   EXPECT_THAT(site.run({"runs"}, {"--set", "store=" + old})["runs"], IsEmpty());
