@@ -97,7 +97,7 @@ TEST(Service, AnAlertArrivesEverywhereAlthoughAReceiverIsDownAndTheServiceIsKill
   EXPECT_THAT(smtp.mails.wait_for({id}), AllOf(HasSubstr("RCPT TO:<b@example.com>"), HasSubstr("AG1lAG1haWwtc2VjcmV0"),
                                                HasSubstr("Subject: [site] warning: movement at P4")));
   ASSERT_TRUE(first.logs("webhook: cannot deliver"));
-  ASSERT_TRUE(first.logs("command: delivered"));
+  for (const char* line : {"command: delivered", "email: delivered", "mqtt: delivered"}) ASSERT_TRUE(first.logs(line));
   EXPECT_EQ(json::parse(split(read_file(site.scratch.path("a; b")), '\n').at(0))["id"], id);
   EXPECT_THAT(broker.messages.wait_for({"sightline/site/epochs ", R"("moved":["P4"])"}),
               HasSubstr("\"displacement\":"));
