@@ -109,6 +109,13 @@ class Painter {
     }
     const bool crowded = count(seen) > kCrowd;
     std::ranges::stable_sort(seen, std::greater(), [](const auto& one) { return one.first->rank; });
+    std::vector<std::pair<Vector2, double>> taken;
+    for (const auto& [marker, at] : seen) {
+      if (!look_.labels || count(taken) == kMostLabels ||
+          (marker->rank < 1 && count(seen) > (marker->rank < 0 ? kCrowd / 5 : kCrowd)))
+        break;
+      place_label(*marker, at, taken);
+    }
     for (auto one = seen.rbegin(); one != seen.rend(); ++one) {
       const Picture::Marker& marker = *one->first;
       if (count(seen) <= 10 * kCrowd || marker.rank > 0)
@@ -117,13 +124,6 @@ class Painter {
                    ? std::min(marker.symbol, marker.rank > 0 ? Symbol::dot : Symbol::speck)
                    : marker.symbol,
                marker.colour);
-    }
-    std::vector<std::pair<Vector2, double>> taken;
-    for (const auto& [marker, at] : seen) {
-      if (!look_.labels || count(taken) == kMostLabels ||
-          (marker->rank < 1 && count(seen) > (marker->rank < 0 ? kCrowd / 5 : kCrowd)))
-        break;
-      place_label(*marker, at, taken);
     }
   }
 
