@@ -30,8 +30,13 @@ add_subdirectory(fitting)
 add_subdirectory(monitor)
 add_subdirectory(io)
 add_subdirectory(app)
+add_subdirectory(api)
 if(SIGHTLINE_VIEWER)
   add_subdirectory(viewer)
+endif()
+
+if(PROJECT_IS_TOP_LEVEL)
+  add_subdirectory(packaging)
 endif()
 
 if(SIGHTLINE_TESTS)

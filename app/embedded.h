@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <map>
 #include <string_view>
 
@@ -9,5 +10,8 @@ namespace sightline {
 const std::map<std::string_view, std::string_view>& embedded_files();
 
 inline std::string_view embedded_file(std::string_view name) { return embedded_files().at(name); }
+
+/// Writes the embedded files whose path begins so into a folder.
+void unpack(std::string_view prefix, const std::filesystem::path& folder);
 
 }  // namespace sightline

@@ -1,6 +1,6 @@
 # Warnings and include path of every target of the project.
 function(sightline_settings target)
-  target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR})
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   # Designated initialisers leave the other members at their defaults on purpose.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers
                                            -fno-math-errno $<$<BOOL:${SIGHTLINE_WERROR}>:-Werror>)

@@ -6,6 +6,7 @@
 #include "app/commands/command.h"
 #include "app/comparison/comparison_output.h"
 #include "app/demo/demo_parts.h"
+#include "app/embedded.h"
 
 namespace sightline {
 namespace {

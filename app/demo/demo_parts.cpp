@@ -10,14 +10,6 @@
 
 namespace sightline {
 
-void unpack(std::string_view prefix, const std::filesystem::path& folder) {
-  std::filesystem::create_directories(folder);
-  for (const auto& file : embedded_files()) {
-    if (file.first.starts_with(prefix))
-      write_file((folder / file.first.substr(prefix.size())).string(), [&](Output& out) { out << file.second; });
-  }
-}
-
 void demonstrate_session(const std::filesystem::path& folder, const Narrator& say) {
   unpack("config/session/", folder);
   const auto path = [&](const char* name) { return (folder / name).string(); };

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "app/demo/demo_parts.h"
+#include "app/embedded.h"
 #include "app/live/scene_file.h"
 #include "app/service/watching.h"
 #include "app/session/rehearsal.h"
