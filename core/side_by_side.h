@@ -1,0 +1,35 @@
+#pragma once
+
+#include <algorithm>
+#include <exception>
+#include <functional>
+#include <thread>
+#include <vector>
+
+namespace sightline {
+
+/// Calls `work(first, end)` for ranges that together make 0 to `size`, each on a thread of its own. `threads` 0 takes
+/// as many as the machine has. The error of the first range that failed is thrown again.
+inline void side_by_side(int size, int threads, const std::function<void(int first, int end)>& work) {
+  const int parts =
+      std::min(size, std::max(1, threads > 0 ? threads : static_cast<int>(std::thread::hardware_concurrency())));
+  std::vector<std::exception_ptr> errors(parts);
+  {
+    std::vector<std::jthread> workers;
+    workers.reserve(parts);
+    for (int part = 0; part < parts; ++part) {
+      workers.emplace_back([&, part] {
+        try {
+          work(static_cast<int>(1LL * size * part / parts), static_cast<int>((part + 1LL) * size / parts));
+        } catch (...) {
+          errors[part] = std::current_exception();
+        }
+      });
+    }
+  }
+  for (const std::exception_ptr& error : errors) {
+    if (error) std::rethrow_exception(error);
+  }
+}
+
+}  // namespace sightline

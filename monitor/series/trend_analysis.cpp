@@ -1,0 +1,322 @@
+#include "monitor/series/trend_analysis.h"
+
+#include <fmt/format.h>
+
+#include <map>
+
+#include "core/ellipsoid.h"
+#include "core/errors.h"
+#include "core/lists.h"
+#include "core/side_by_side.h"
+#include "core/text.h"
+#include "core/time.h"
+
+namespace sightline {
+namespace {
+
+constexpr int kDetailed = 6;
+constexpr double kMostNodes = 250000;
+
+/// The temperatures at some of a point's times, with gaps bridged by straight lines; none if most are missing.
+std::vector<double> temperatures_at(const PointHistory& point, const std::vector<double>& times) {
+  const TimeSeries read = known_values(point.times, point.temperatures);
+  if (2 * read.size() < count(times) || read.size() < 2) return {};
+  std::vector<double> result;
+  int next = 1;
+  for (const double time : times) {
+    while (next + 1 < read.size() && read.times[next] < time) ++next;
+    const double share = (time - read.times[next - 1]) / (read.times[next] - read.times[next - 1]);
+    result.push_back(std::lerp(read.values[next - 1], read.values[next], std::clamp(share, 0.0, 1.0)));
+  }
+  return result;
+}
+
+TimeSeries observed_in(const TrendAnalysis& analysis, const AnalysedSeries& series) {
+  const PointHistory& point = analysis.points[series.point];
+  return known_values(point.times, point.coordinates[series.axis]);
+}
+
+void fit_all(TrendAnalysis& analysis) {
+  std::vector<AnalysedSeries>& all = analysis.series;
+  for (int p = 0; p < count(analysis.points); ++p) {
+    Vector3& place = analysis.places.emplace_back(Vector3::Constant(kMissing));
+    for (int axis = 0; axis < 3; ++axis) {
+      const std::vector<double>& values = analysis.points[p].coordinates[axis];
+      const auto first = std::ranges::find_if(values, known);
+      if (first == values.end()) continue;
+      place[axis] = *first;
+      all.push_back({p, axis});
+    }
+  }
+  std::vector<std::string> failures(all.size());
+  side_by_side(count(all), analysis.options.threads, [&](int first, int end) {
+    std::optional<SeriesFitter> fitter;
+    for (int k = first; k < end; ++k) {
+      const TimeSeries observed = observed_in(analysis, all[k]);
+      const std::vector<double> temperatures = temperatures_at(analysis.points[all[k].point], observed.times);
+      try {
+        if (!fitter || !fitter->suits(observed.times, temperatures))
+          fitter.emplace(observed.times, temperatures, analysis.options.model);
+        all[k].model = fitter->fit(observed.values);
+      } catch (const GeometryError& error) {
+        failures[k] = error.what();
+      }
+      const Eigen::Map<const Eigen::ArrayXd> values(observed.values.data(), observed.size());
+      all[k].variation = std::sqrt((values - values.mean()).square().mean());
+    }
+  });
+  std::map<std::string, std::vector<std::string>> left_out;
+  for (int k = 0; k < count(all); ++k) {
+    if (!failures[k].empty()) left_out[failures[k]].push_back(analysis.name(k));
+  }
+  std::erase_if(all, [](const AnalysedSeries& series) { return series.model.epochs == 0; });
+  for (const auto& [reason, names] : left_out) {
+    if (all.empty()) throw GeometryError(list_names(names, 3) + ": " + reason);
+    analysis.warnings.push_back("left out " + list_names(names, 6) + ": " + reason);
+  }
+  if (all.empty()) throw GeometryError("there are no coordinates to analyse");
+}
+
+void judge_all(TrendAnalysis& analysis) {
+  const TrendOptions& options = analysis.options;
+  const std::array<std::pair<std::function<bool(const SeriesModel&)>, const char*>, 4> doubts{
+      {{[](const SeriesModel& model) { return model.inflation > 1; },
+        "these wander more slowly than AR(1) noise does, so their sigmas were widened: "},
+       {[](const SeriesModel& model) { return model.spikes > 0; },
+        "these have single values or jumps beyond 5 sigmas, which stay in the fit: "},
+       {[](const SeriesModel& model) { return (model.end - model.start) * (1 - model.rho) < 5 * model.spacing; },
+        "these are short for how slowly their noise changes, so movement and noise are hard to tell apart: "},
+       {[](const SeriesModel& model) { return model.bootstrap_sigma > 1.5 * model.velocity.sigma; },
+        "the bootstrap gives these a much larger sigma of the velocity than the model does: "}}};
+  for (const auto& [applies, text] : doubts) {
+    std::vector<std::string> names;
+    for (int k = 0; k < count(analysis.series); ++k) {
+      if (applies(analysis.series[k].model)) names.push_back(analysis.name(k));
+    }
+    if (!names.empty()) analysis.warnings.push_back(text + list_names(names, 8));
+  }
+  for (AnalysedSeries& series : analysis.series) {
+    series.significant_overall = series.model.p_value < level_for_each(options.model.alpha, count(analysis.series));
+    if (known(options.limit)) series.forecast = forecast_limit(series.model, options.limit);
+  }
+}
+
+/// Less the straight line that fits it best, which would correlate with anything else that drifts.
+TimeSeries without_line(TimeSeries series) {
+  Eigen::Map<Eigen::ArrayXd> values(series.values.data(), series.size());
+  Eigen::ArrayXd times = Eigen::Map<const Eigen::ArrayXd>(series.times.data(), series.size());
+  times -= times.mean();
+  values -= values.mean();
+  values -= times * ((times * values).sum() / times.square().sum());
+  return series;
+}
+
+SeriesDetail look_closely(const TrendAnalysis& analysis, int index, int leader) {
+  const AnalysedSeries& series = analysis.series[index];
+  const SeriesModel& model = series.model;
+  SeriesDetail detail{index, observed_in(analysis, series)};
+  const std::vector<double>& times = detail.observed.times;
+  const std::vector<double> temperatures = temperatures_at(analysis.points[series.point], times);
+  Vector curve = model.coefficients;
+  for (int k = 0; k < count(curve); ++k) curve[k] *= model.terms[k].type <= SeriesTerm::Type::spline ? 1 : 0;
+  TimeSeries residuals = detail.observed;
+  TimeSeries passing = detail.observed;
+  TimeSeries plain = detail.observed;
+  for (int i = 0; i < count(times); ++i) {
+    const Vector lasting = model.basis(times[i]);
+    detail.fitted.push_back(model.basis(times[i], temperatures.empty() ? 0 : temperatures[i]).dot(model.coefficients));
+    residuals.values[i] -= detail.fitted[i];
+    passing.values[i] -= lasting.dot(model.coefficients);
+    plain.values[i] = residuals.values[i] + lasting.dot(curve);
+  }
+  // Steps, cycles and the temperature response would be smeared by the smoother, so they go round it.
+  detail.smoothed = smooth_series(plain);
+  for (int i = 0; i < count(times); ++i) detail.smoothed.values[i] += detail.observed.values[i] - plain.values[i];
+  const int lags = std::min(analysis.options.lags, count(times) / 3);
+  detail.autocovariance = lag_covariance(residuals, residuals, model.spacing, 0, lags);
+  detail.spectrum = amplitude_spectrum(passing);
+  const bool by_temperature = analysis.options.against.empty() && !temperatures.empty();
+  if (!by_temperature && (leader == kNone || leader == index)) return detail;
+  detail.against = by_temperature ? "temperature" : analysis.name(leader);
+  const TimeSeries other =
+      by_temperature ? TimeSeries{times, temperatures} : observed_in(analysis, analysis.series[leader]);
+  detail.cross = lag_covariance(without_line(other), without_line(detail.observed), model.spacing, -lags, lags);
+  return detail;
+}
+
+void add_details(TrendAnalysis& analysis) {
+  const TrendOptions& options = analysis.options;
+  const std::vector<AnalysedSeries>& all = analysis.series;
+  std::vector<int> chosen = indices(count(all));
+  std::ranges::stable_sort(chosen, [&](int a, int b) { return all[a].variation > all[b].variation; });
+  const int largest = chosen[0];
+  const auto id_of = [&](int k) { return analysis.points[all[k].point].id; };
+  if (options.detail.empty()) chosen.resize(std::min(count(all), kDetailed));
+  std::erase_if(chosen, [&](int k) {
+    return !options.detail.empty() && std::ranges::find(options.detail, id_of(k)) == options.detail.end();
+  });
+  analysis.details.resize(chosen.size());
+  side_by_side(count(chosen), options.threads, [&](int first, int end) {
+    for (int k = first; k < end; ++k) {
+      int leader = options.against.empty() ? largest : kNone;
+      for (int other = 0; other < count(all); ++other) {
+        if (id_of(other) == options.against && all[other].axis == all[chosen[k]].axis) leader = other;
+      }
+      analysis.details[k] = look_closely(analysis, chosen[k], leader);
+    }
+  });
+}
+
+/// The first time of each round. A round ends before a point comes again, or after half a spacing.
+std::vector<double> find_rounds(const TrendAnalysis& analysis) {
+  std::vector<double> spacings;
+  for (const AnalysedSeries& series : analysis.series) spacings.push_back(series.model.spacing);
+  const double spacing = median(spacings);
+  std::vector<double> rounds;
+  std::vector<int> next(analysis.points.size(), 0);
+  const auto time_of = [&](int p, int ahead) {
+    const std::vector<double>& times = analysis.points[p].times;
+    return next[p] + ahead < count(times) ? times[next[p] + ahead] : kInfinity;
+  };
+  while (true) {
+    double first = kInfinity;
+    double again = kInfinity;
+    for (int p = 0; p < count(next); ++p) {
+      first = std::min(first, time_of(p, 0));
+      again = std::min(again, time_of(p, 1));
+    }
+    if (!known(first)) return rounds;
+    rounds.push_back(first);
+    for (int p = 0; p < count(next); ++p)
+      next[p] += time_of(p, 0) <= first + spacing / 2 && time_of(p, 0) < again ? 1 : 0;
+  }
+}
+
+void add_common_motion(TrendAnalysis& analysis) {
+  if (analysis.options.components == 0 || analysis.series.front().point == analysis.series.back().point) return;
+  const std::vector<double>& rounds = analysis.rounds = find_rounds(analysis);
+  double values = 0;
+  for (const AnalysedSeries& series : analysis.series) values += series.model.epochs;
+  if (values < 0.4 * count(rounds) * count(analysis.series)) {
+    analysis.warnings.emplace_back("the points share too few epochs for their common motion to be found");
+    return;
+  }
+  Matrix table = Matrix::Constant(count(rounds), count(analysis.series), kMissing);
+  for (int k = 0; k < columns(table); ++k) {
+    const TimeSeries observed = observed_in(analysis, analysis.series[k]);
+    for (int round = 0, i = 0; round < count(rounds); ++round) {
+      const bool present = i < observed.size() && (round + 1 == count(rounds) || observed.times[i] < rounds[round + 1]);
+      if (present) table(round, k) = observed.values[i++];
+      if (!present) analysis.gaps.emplace_back(round, k);
+    }
+  }
+  analysis.common = principal_components(std::move(table), analysis.options.components);
+  if (!analysis.common->converged)
+    analysis.warnings.emplace_back("the common motion had not quite settled; take its weaker components as rough");
+}
+
+void add_grid(const TrendAnalysis& analysis, DisplacementField& field) {
+  const double step = analysis.options.field.grid;
+  Eigen::Array2d low = Eigen::Array2d::Constant(kInfinity);
+  Eigen::Array2d high = -low;
+  for (const Vector3& place : analysis.places) {
+    if (!place.head<2>().allFinite()) continue;
+    low = low.min((place.head<2>().array() / step).floor());
+    high = high.max((place.head<2>().array() / step).ceil());
+  }
+  const Eigen::Array2d size = high - low + 1;
+  if (!size.allFinite()) throw GeometryError("a displacement field needs x and y of the points");
+  if (size.prod() > kMostNodes)
+    throw GeometryError(fmt::format("the grid would have {:.0f} nodes, and {} is the most; choose a wider one",
+                                    size.prod(), kMostNodes));
+  field.grid_columns = static_cast<int>(size[0]);
+  field.grid_rows = static_cast<int>(size[1]);
+  for (int row = 0; row < field.grid_rows; ++row) {
+    for (int column = 0; column < field.grid_columns; ++column)
+      field.places.emplace_back("", Vector3((low[0] + column) * step, (low[1] + row) * step, kMissing));
+  }
+}
+
+/// Of the series that cover nearly all of the time from the start; the others would show too little movement.
+FieldComponent collocate(TrendAnalysis& analysis, const DisplacementField& field, int axis, Axes axes) {
+  std::vector<Vector3> places;
+  std::vector<Estimate> moved;
+  std::vector<std::string> partial;
+  const double slack = 0.1 * (field.time - field.start);
+  for (int k = 0; k < count(analysis.series); ++k) {
+    const AnalysedSeries& series = analysis.series[k];
+    const SeriesModel& model = series.model;
+    const Vector3 place = restricted(analysis.places[series.point], axes);
+    if (series.axis != axis) continue;
+    if (model.start > field.start + slack || model.end < field.time - slack || !place.allFinite()) {
+      partial.push_back(analysis.name(k));
+      continue;
+    }
+    places.push_back(place);
+    moved.push_back(model.estimate(model.basis(field.time) - model.basis(field.start)));
+  }
+  if (!partial.empty())
+    analysis.warnings.push_back("the field leaves out series that lack a place or do not cover its time: " +
+                                list_names(partial, 8));
+  Vector values(count(moved));
+  Vector noise(count(moved));
+  for (int k = 0; k < count(moved); ++k) {
+    values[k] = moved[k].value;
+    noise[k] = square(moved[k].sigma);
+  }
+  const FieldRequest& request = analysis.options.field;
+  FieldComponent component{axis, fit_covariance(places, values, noise, request.trend, request.shape)};
+  const Collocation collocation(places, values, noise, component.covariance, request.trend);
+  const Collocation::LeftOut left_out = collocation.leave_one_out();
+  const auto told = left_out.errors.array().isFinite();
+  component.left_out_rms = std::sqrt(told.select(left_out.errors.array().square(), 0).sum() / told.count());
+  component.left_out_ratio =
+      std::sqrt(told.select(left_out.errors.array().square() / left_out.variances.array(), 0).sum() / told.count());
+  for (const auto& [id, place] : field.places) {
+    const Collocation::Prediction predicted = collocation.at(restricted(place, axes));
+    component.displacements.push_back(
+        {predicted.value, std::sqrt(predicted.variance) * std::max(1.0, component.left_out_ratio)});
+  }
+  return component;
+}
+
+void add_field(TrendAnalysis& analysis) {
+  const FieldRequest& request = analysis.options.field;
+  if (!known(request.grid) && request.places.empty()) return;
+  DisplacementField field{kInfinity, -kInfinity};
+  Axes measured = 0;
+  for (const AnalysedSeries& series : analysis.series) {
+    field.start = std::min(field.start, series.model.start);
+    field.time = std::max(field.time, series.model.end);
+    measured |= axis_bit(series.axis);
+  }
+  if (request.time <= field.start || request.time > field.time)
+    throw GeometryError("the time of the field must lie after " + format_time(field.start) + " and not after " +
+                        format_time(field.time));
+  if (known(request.time)) field.time = request.time;
+  if ((measured & kPlan) != kPlan) throw GeometryError("a displacement field needs x and y of the points");
+  if (known(request.grid)) add_grid(analysis, field);
+  field.places.insert(field.places.end(), request.places.begin(), request.places.end());
+  Axes axes = measured;
+  for (const auto& [id, place] : field.places) axes &= known_axes(place);
+  for (const int axis : axis_list(measured)) field.components.push_back(collocate(analysis, field, axis, axes));
+  analysis.field = std::move(field);
+}
+
+}  // namespace
+
+std::string TrendAnalysis::name(int index) const {
+  return fmt::format("{} {}", points[series[index].point].id, axis_name(series[index].axis));
+}
+
+TrendAnalysis analyse_trends(std::vector<PointHistory> points, const TrendOptions& options) {
+  TrendAnalysis analysis{.points = std::move(points), .options = options};
+  fit_all(analysis);
+  judge_all(analysis);
+  add_details(analysis);
+  add_common_motion(analysis);
+  add_field(analysis);
+  return analysis;
+}
+
+}  // namespace sightline
