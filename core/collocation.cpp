@@ -56,13 +56,15 @@ void try_length(const Contrasts& data, CovarianceFunction unit, CovarianceFuncti
       spectrum(inner_product(data.basis, product(covariance_among(data.places, unit), data.basis)));
   const Vector power = inner_product(vectors, data.values).cwiseAbs2().rowwise().mean();
   const double size = count(power);
+  // Too smooth a function makes the errors look too small, so a smoother shape must be clearly likelier.
+  const double caution = std::array{6.0, 3.0, 0.0}[static_cast<int>(unit.shape)];
   const double natural = (data.noise_known ? std::max(1.0, power.mean()) : 1) / std::max(gains.mean(), 1e-300);
   for (int step = -41; step <= 70; ++step) {
     const double ratio = step < -40 ? 0 : natural * std::pow(10.0, step / 10.0);
     const Eigen::ArrayXd variances = 1 + ratio * gains.array().max(0);
     const double form = (power.array() / variances).sum();
     const double scale = data.noise_known ? 1 : std::max(form / size, 1e-24);
-    const double deviance = variances.log().sum() + size * std::log(scale) + form / scale;
+    const double deviance = variances.log().sum() + size * std::log(scale) + form / scale + caution;
     if (!(deviance < least - 1e-9)) continue;
     least = deviance;
     best = {unit.shape, ratio * scale, unit.length, data.noise_known ? 0 : scale};

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "adjust/combine/helmert_block.h"
+#include "adjust/transform/datum_shift.h"
 #include "core/ellipsoid.h"
 #include "core/errors.h"
 #include "core/lists.h"
@@ -75,6 +76,40 @@ std::set<std::string> stacked_names(const std::vector<SurveyBlock>& blocks, cons
     warnings.push_back("these names stand in several blocks but are not shared, so each block keeps its own: " +
                        list_names(apart) + "; --shared joins them");
   return names;
+}
+
+/// The points and the defect of a block that has lost its fixed points. One without a defect stays as it is.
+ReducedEquations released(const ReducedEquations& equations) {
+  ReducedEquations body{.points = equations.points, .centre = equations.centre};
+  for (BlockPoint& point : body.points) point.fixed = 0;
+  const auto involves = [&](int motion) {
+    return equations.motions.row(motion).norm() > 1e-6 * equations.motions.bottomRows(4).norm() + 1e-12;
+  };
+  const int rotations = involves(kFirstRotation) || involves(kFirstRotation + 1) ? 3 : (involves(kYaw) ? 1 : 0);
+  if (equations.motions.cols() > 0) body.motions = datum_motions(false, rotations, involves(kScale));
+  return body;
+}
+
+/// How many of a body's motions the places that are known leave open.
+int open_motions(const ReducedEquations& body, const std::vector<Vector3>& places) {
+  std::vector<bool> placed;
+  placed.reserve(places.size());
+  for (const Vector3& place : places) placed.push_back(known_axes(place) != 0);
+  const Matrix generators = defect_generators(body, placed);
+  return columns(generators) - pseudo_inverse(inner_product(generators, generators), 1e-11).rank;
+}
+
+/// Onto the given coordinates, and then onto the fixed ones, which may be in another frame.
+Similarity fit_to_known(ReducedEquations body) {
+  std::array<std::vector<Vector3>, 2> wanted;
+  for (BlockPoint& point : body.points) {
+    wanted[0].push_back(point.given);
+    wanted[1].push_back(restricted(point.given, std::exchange(point.fixed, 0), kMissing));
+  }
+  const Similarity first = align_block(body, wanted[0]);
+  for (BlockPoint& point : body.points) point.position = first(point.position);
+  body.centre = first(body.centre);
+  return align_block(body, wanted[1]).after(first);
 }
 
 struct Member {
@@ -248,39 +283,56 @@ class Stack {
       throw GeometryError("no block has a point of the control; they are matched by name");
   }
 
-  /// How many of a member's motions the points that have a place leave open.
-  int open_motions(const Member& member) const {
-    std::vector<bool> placed;
-    placed.reserve(member.points.size());
-    for (const int point : member.points) placed.push_back(known_axes(shared_[point].point.position) != 0);
-    const Matrix generators = defect_generators(member.equations, placed);
-    return columns(generators) - pseudo_inverse(inner_product(generators, generators), 1e-11).rank;
-  }
-
-  /// Brings the members into one frame, each time the one that is held best.
-  void place_members() {
-    std::vector<int> waiting = indices(count(members_));
-    while (!waiting.empty()) {
-      const int next = std::ranges::min(waiting, {}, [&](int b) {
-        const std::vector<BlockPoint>& points = members_[b].equations.points;
-        const bool given =
-            std::ranges::any_of(points, [](const BlockPoint& point) { return known_axes(point.given) != 0; });
-        return std::tuple(open_motions(members_[b]), !given, b);
-      });
+  /// Fits the members to each other as free bodies, each time the one that is held best, and the whole to the known
+  /// points. A member alone may lack what tells its place. Returns rough places of the shared points.
+  std::vector<Vector3> draft_places() const {
+    std::vector<Vector3> draft(shared_.size(), Vector3::Constant(kMissing));
+    std::vector<ReducedEquations> bodies;
+    bodies.reserve(members_.size());
+    for (const Member& member : members_) bodies.push_back(released(member.equations));
+    const auto wanted_by = [&](int b) {
+      std::vector<Vector3> wanted(members_[b].points.size());
+      std::ranges::transform(members_[b].points, wanted.begin(), [&](int point) { return draft[point]; });
+      return wanted;
+    };
+    ReducedEquations all;
+    for (std::vector<int> waiting = indices(count(members_)); !waiting.empty();) {
+      const int next =
+          std::ranges::min(waiting, {}, [&](int b) { return std::pair(open_motions(bodies[b], wanted_by(b)), b); });
       std::erase(waiting, next);
-      Member& member = members_[next];
-      const Similarity motion = align_block(member.equations, places_of(member));
-      if (member.live) member.live->move(motion);
+      const Member& member = members_[next];
+      const Similarity motion = align_block(bodies[next], wanted_by(next));
+      if (count(waiting) + 1 == count(members_)) all = {.motions = bodies[next].motions, .centre = bodies[next].centre};
       for (int k = 0; k < count(member.points); ++k) {
         const BlockPoint& own = member.equations.points[k];
-        const Vector3 place = member.live ? member.live->equations().points[k].position : motion(own.position);
-        Vector3& position = shared_[member.points[k]].point.position;
-        for (const int axis : axis_list(own.axes & ~known_axes(position))) position[axis] = place[axis];
+        Vector3& place = draft[member.points[k]];
+        for (const int axis : axis_list(own.axes & ~known_axes(place))) place[axis] = motion(own.position)[axis];
+      }
+      for (BlockPoint& local : member.live ? member.live->local_points() : std::vector<BlockPoint>()) {
+        local.position = motion(local.position);
+        all.points.push_back(std::move(local));
       }
     }
+    for (int k = 0; k < count(shared_); ++k) {
+      BlockPoint& point = all.points.emplace_back(shared_[k].point);
+      for (const int axis : axis_list(point.fixed)) point.given[axis] = point.position[axis];
+      point.position = restricted(draft[k], point.axes);
+    }
+    const Similarity motion = fit_to_known(std::move(all));
+    for (int k = 0; k < count(shared_); ++k) draft[k] = motion(restricted(draft[k], shared_[k].point.axes));
+    return draft;
+  }
+
+  /// Brings the members into one frame.
+  void place_members() {
+    const std::vector<Vector3> draft = draft_places();
+    for (int k = 0; k < count(shared_); ++k) {
+      BlockPoint& point = shared_[k].point;
+      point.position = restricted(point.position, point.fixed) + restricted(draft[k], point.axes & ~point.fixed);
+    }
     int total = count(shared_);
-    for (CombinedPoint& shared : shared_) shared.point.position = restricted(shared.point.position, shared.point.axes);
     for (Member& member : members_) {
+      if (member.live) member.live->move(align_block(released(member.equations), places_of(member)));
       member.first_local = total;
       total += member.live ? count(member.live->local_points()) : 0;
     }

@@ -51,7 +51,7 @@ HelmertBlock::HelmertBlock(const SurveyBlock& block, const std::set<std::string>
   }
   std::vector<Anchor> held;
   for (int p = 0; p < count(network.points); ++p) {
-    if (solution_.points[p].axes == 0) continue;
+    if (selection_.axes[p] == 0) continue;
     const bool is_shared = shared.contains(network.points[p].id);
     (is_shared ? shared_ : local_).push_back(p);
     if (!is_shared) continue;

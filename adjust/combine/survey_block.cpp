@@ -16,20 +16,25 @@ Matrix without(const Matrix& generators) {
                             generators.transpose());
 }
 
+/// Whether the defect holds one of the seven motions by itself.
+bool is_free(const ReducedEquations& equations, int motion) {
+  if (equations.motions.cols() == 0) return false;
+  const Matrix basis = equations.motions.colwise().normalized();
+  return pseudo_inverse(product(basis, basis.transpose()), 1e-14).range.row(motion).squaredNorm() > 1 - 1e-6;
+}
+
 void move_points(const Similarity& motion, ReducedEquations& equations) {
   for (BlockPoint& point : equations.points) {
     point.position =
         restricted(motion(point.position), point.axes & ~point.fixed) + restricted(point.position, point.fixed);
   }
-  equations.centre = motion(equations.centre);
+  // A turn about a fixed point is described from where the centre was.
+  if (is_free(equations, 0)) equations.centre = motion(equations.centre);
 }
 
 /// The turn and the scale in closed form, which the small steps of an alignment might not find.
 Similarity first_guess(const ReducedEquations& equations, const std::vector<Vector3>& wanted) {
-  const Matrix basis = equations.motions.colwise().normalized();
-  const Vector reach = pseudo_inverse(product(basis, basis.transpose()), 1e-14).range.rowwise().squaredNorm();
-  const auto is_free = [&](int motion) { return reach[motion] > 1 - 1e-6; };
-  const bool tilt = is_free(kFirstRotation) && is_free(kFirstRotation + 1);
+  const bool tilt = is_free(equations, kFirstRotation) && is_free(equations, kFirstRotation + 1);
   const Axes needed = tilt ? kSpace : kPlan;
   std::vector<Vector3> from;
   std::vector<Vector3> to;
@@ -38,8 +43,8 @@ Similarity first_guess(const ReducedEquations& equations, const std::vector<Vect
     from.push_back(restricted(equations.points[k].position, needed));
     to.push_back(restricted(wanted[k], needed));
   }
-  if (count(from) < 2 || !is_free(kYaw) || !is_free(0) || !is_free(1)) return {};
-  return fit_similarity(from, to, {tilt, is_free(kScale)});
+  if (count(from) < 2 || !is_free(equations, kYaw) || !is_free(equations, 0) || !is_free(equations, 1)) return {};
+  return fit_similarity(from, to, {tilt, is_free(equations, kScale)});
 }
 
 }  // namespace

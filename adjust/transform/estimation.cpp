@@ -374,7 +374,8 @@ void carry_first_set(const Pairing& pairs, const Estimated& estimated, Transform
 }  // namespace
 
 TransformFit fit_transformation(const PointSet& from, const PointSet& to, const TransformOptions& options) {
-  TransformFit fit{.common = common_points(from, to, options)};
+  TransformFit fit;
+  fit.common = common_points(from, to, options);
   Pairing pairs{from, to, options};
   fit.has_sigmas = pairs.has_sigmas();
   for (CommonPoint& point : fit.common) pairs.used.push_back(&point);

@@ -18,6 +18,10 @@ using Solved = SerialRegression::Solved;
 constexpr double kLongestMemory = 7;
 constexpr int kMostSteps = 12;
 
+/// A factor of 2 would make every ρ as likely, and 1 is Jeffreys' prior. In simulations of short series with ρ = 0.8
+/// the first gives too many false alarms, and the second sigmas that are a third too large.
+double log_prior(double memory) { return -1.7 * std::log(std::cosh(memory)); }
+
 const std::vector<double>& long_enough(const std::vector<double>& times) {
   if (count(times) < kFewestEpochs)
     throw GeometryError(fmt::format("a trend with its uncertainty needs at least {} epochs, and there are {}",
@@ -132,7 +136,7 @@ class SeriesFitter::Choice {
   std::optional<Solved> likeliest(const std::vector<int>& columns) const {
     const auto cost = [&](double memory) {
       const std::optional<Solved> solved = solve(columns, memory);
-      return solved ? solved->restricted_deviance + 2 * std::log(std::cosh(memory)) : kInfinity;
+      return solved ? solved->restricted_deviance - 2 * log_prior(memory) : kInfinity;
     };
     return solve(columns, least_of(cost, 0, kLongestMemory, 0.5 / std::sqrt(regression_.epochs())));
   }
@@ -160,7 +164,7 @@ class SeriesFitter::Choice {
 
   Mixture mixture(const Trial& fit) const {
     const auto density = [](const Solved& solved) {
-      return -solved.restricted_deviance / 2 - std::log(std::cosh(solved.memory));
+      return -solved.restricted_deviance / 2 + log_prior(solved.memory);
     };
     const double step = std::min(0.2, 0.7 * std::cosh(fit.solved.memory) / std::sqrt(regression_.epochs()));
     Mixture all{{fit.solved, 1}};
@@ -214,12 +218,12 @@ class SeriesFitter::Choice {
     double own = 0;
     double pull = 0;
     std::pair<double, int> best{4 * fit.solved.square_sum / fit.solved.dof, kNone};
-    for (int k = count(times) - 1; k >= 2; --k) {
+    for (int k = count(times) - 1; k >= 1; --k) {
       const double gain = square(pull + residuals[k] / fresh[k]);
       const double whole = own + 1 / square(fresh[k]);
       with_terms = shared + design.row(k).transpose() / fresh[k];
       const double open = whole - with_terms.dot(fit.solved.cofactors.lazyProduct(with_terms));
-      if (k < count(times) - 1 && open > 1e-8 * whole && gain / open > best.first) best = {gain / open, k};
+      if (open > 1e-8 * whole && gain / open > best.first) best = {gain / open, k};
       const double later = (1 - kept[k]) / fresh[k];
       shared += later * design.row(k).transpose();
       own += square(later);

@@ -79,8 +79,14 @@ void fit_all(TrendAnalysis& analysis) {
 
 void judge_all(TrendAnalysis& analysis) {
   const TrendOptions& options = analysis.options;
-  const std::array<std::pair<std::function<bool(const SeriesModel&)>, const char*>, 4> doubts{
-      {{[](const SeriesModel& model) { return model.inflation > 1; },
+  const std::array<std::pair<std::function<bool(const SeriesModel&)>, const char*>, 5> doubts{
+      {{[](const SeriesModel& model) {
+          return std::ranges::any_of(model.of_type(SeriesTerm::Type::step), [&](const auto& step) {
+            return step.first.value < model.start + 1.5 * model.spacing || step.first.value == model.end;
+          });
+        },
+        "these step at their very start or end, which one bad epoch would explain as well: "},
+       {[](const SeriesModel& model) { return model.inflation > 1; },
         "these wander more slowly than AR(1) noise does, so their sigmas were widened: "},
        {[](const SeriesModel& model) { return model.spikes > 0; },
         "these have single values or jumps beyond 5 sigmas, which stay in the fit: "},

@@ -1,0 +1,263 @@
+#include "app/analysis/analysis_parts.h"
+
+#include <fmt/format.h>
+
+#include <filesystem>
+
+#include "adjust/transform/datum_shift.h"
+#include "app/analysis/saved_files.h"
+#include "app/live/stored_input.h"
+#include "app/output/json_parts.h"
+#include "app/pipeline.h"
+#include "core/ellipsoid.h"
+#include "core/lists.h"
+#include "core/text.h"
+#include "io/job/options.h"
+
+namespace sightline {
+namespace {
+
+/// A table in which fewer than half of the points lack sigmas, without those; nothing for any other input.
+std::optional<PointSource> points_with_sigmas(const std::string& path, const std::vector<std::string>& overrides) {
+  Job job;
+  try {
+    job = read_job(path, overrides);
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+  const std::vector<Point>& all = job.network.points;
+  PointSource source{{.length_unit = job.length_unit, .files = job.network.files, .warnings = job.warnings}};
+  source.points.planar = all[0].given_axes() == kPlan;
+  const Axes axes = source.points.planar ? kPlan : kSpace;
+  std::vector<std::string> lacking;
+  for (const Point& point : all) {
+    const Vector3 sigma(point.sigma.data());
+    if (point.given_axes() != axes || (known_axes(sigma) != 0 && (known_axes(sigma) & axes) != axes))
+      return std::nullopt;
+    if (known_axes(sigma) == 0) lacking.push_back(point.id);
+    if (known_axes(sigma) == 0) continue;
+    source.points.ids.push_back(point.id);
+    source.points.positions.push_back(restricted(Vector3(point.given.data()), axes));
+    source.points.covariances.emplace_back(restricted(sigma, axes).cwiseAbs2().asDiagonal());
+  }
+  if (!job.network.observations.empty() || lacking.empty() || 2 * lacking.size() >= all.size()) return std::nullopt;
+  source.warnings.push_back(path + ": left out for having no sigmas: " + list_names(lacking));
+  return source;
+}
+
+PointSource source_of(const std::string& path, const std::vector<std::string>& overrides) {
+  if (std::optional<StoredSurvey> stored = read_stored_survey(path, overrides))
+    return points_of(std::make_shared<Solution>(adjust_job(std::move(stored->job)).solution));
+  // The options of an adjustment mean nothing to a file of points.
+  std::vector<std::string> own = overrides;
+  take_table(own, "adjustment");
+  take_table(own, "tests");
+  try {
+    if (std::optional<PointFile> file = read_point_file(path, own)) return {std::move(*file)};
+  } catch (const InputError&) {
+    if (std::optional<PointSource> most = points_with_sigmas(path, own)) return std::move(*most);
+    throw;
+  }
+  return load_points(path, overrides);
+}
+
+}  // namespace
+
+Setting take_table(std::vector<std::string>& overrides, const std::string& name) {
+  Setting root{.file = "--set"};
+  std::erase_if(overrides, [&](const std::string& assignment) {
+    if (assignment.starts_with(name + ".")) override_setting(root, assignment);
+    return assignment.starts_with(name + ".");
+  });
+  return root.members.empty() ? root : root.members[0];
+}
+
+AdjustOptions options_in(const std::vector<std::string>& overrides) {
+  Setting root{.file = "--set"};
+  for (const std::string& assignment : overrides) override_setting(root, assignment);
+  AdjustOptions options;
+  read_options(root, options);
+  return options;
+}
+
+PointSet ResultPoints::targets(int most_correlated) {
+  const std::vector<int> chosen = find({});
+  if (count(chosen) > most_correlated && (solution || points.correlated())) {
+    warnings.push_back(
+        fmt::format("{}: the correlations of more than {} points are left out", files[0], most_correlated));
+    solution.reset();
+    points.joint = {};
+  }
+  PointSet result = choose(chosen);
+  if (points.ids.empty()) result.ids.clear();
+  result.forget_zero_sigmas();
+  return result;
+}
+
+ResultPoints load_result(const std::string& path, const std::vector<std::string>& overrides) {
+  ResultPoints result{source_of(path, overrides)};
+  if (result.points.size() == 0) throw InputError(path, 0, "there are no points with x and y");
+  std::optional<Summary> summary;
+  if (result.solution) summary = result.solution->summary;
+  if (const std::optional<SavedDatum> saved = result.solution ? std::nullopt : read_saved_datum(path)) {
+    summary = saved->summary;
+    result.incomplete = std::ranges::any_of(result.find({}), [&](int point) {
+      return !saved->correlated.contains(result.points.id(point)) && !result.points.covariance(point).isZero(0);
+    });
+  }
+  const bool planar = result.points.planar;
+  if (summary && summary->defect == 0) result.motions = Matrix(kMotions, 0);
+  if (summary && summary->free_shifts >= (planar ? 2 : 3))
+    result.motions = datum_motions(planar, summary->free_rotations, summary->free_scale);
+  if (result.understated > 1)
+    result.warnings.push_back(
+        fmt::format("{} failed its global test: its sigmas may be {:.2g} times too small", path, result.understated));
+  return result;
+}
+
+void require_new(const std::string& path, const std::vector<std::string>& inputs) {
+  std::error_code ignored;
+  for (const std::string& input : inputs) {
+    if (std::filesystem::equivalent(path, input, ignored))
+      throw InputError(input, 0, "the output would replace this input; choose another name");
+  }
+}
+
+int publish(const CommonArguments& common, const Presentation& presentation, bool negative) {
+  if (!common.folder.empty()) write_folder(presentation, common.folder);
+  print(presentation, common.json);
+  return common.check && negative ? kNegativeVerdict : kDone;
+}
+
+std::function<void(Output&)> json_document(std::string name, std::vector<std::string> warnings,
+                                           std::function<void(JsonWriter&)> fields) {
+  return [name = std::move(name), warnings = std::move(warnings), fields = std::move(fields)](Output& out) {
+    JsonWriter json(out);
+    json.object([&] {
+      json.field("schema", "sightline." + name + "/1");
+      json.key("warnings").array(warnings);
+      fields(json);
+    });
+  };
+}
+
+std::vector<CarriedPoint> listed(const PointSet& points) {
+  std::vector<CarriedPoint> all;
+  all.reserve(points.size());
+  for (int i = 0; i < points.size(); ++i)
+    all.push_back({points.id(i), restricted(points.positions[i], points.planar ? kPlan : kSpace, kMissing),
+                   points.covariance(i)});
+  return all;
+}
+
+Style style_for(const std::vector<CarriedPoint>& points, const Unit& length, const std::optional<Unit>& angle) {
+  std::vector<double> sigmas;
+  for (const CarriedPoint& point : points) {
+    if (point.covariance.trace() > 1e-16) sigmas.push_back(std::sqrt(point.covariance.trace() / 3));
+  }
+  return {angle.value_or(parse_unit("gon", Dimension::angle)), length, median(sigmas), true};
+}
+
+void write_point(JsonWriter& json, const CarriedPoint& point, Axes axes) {
+  json.field("id", point.id);
+  const Vector3 sigmas = sigmas_of(point.covariance, axes);
+  for (int axis = 0; axis < 3; ++axis)
+    json.field(axis_name(axis), has_axis(axes, axis) ? point.position[axis] : kMissing);
+  for (int axis = 0; axis < 3; ++axis)
+    json.field(fmt::format("s{}", axis_name(axis)), point.covariance.allFinite() ? sigmas[axis] : kMissing);
+  if (point.covariance.allFinite()) write_uncertainty(json, point.covariance, axes);
+}
+
+void write_counts(JsonWriter& json, const Summary& summary) {
+  for (const auto& [key, number] : {std::pair("observations", summary.observations),
+                                    {"unknowns", summary.unknowns},
+                                    {"defect", summary.defect},
+                                    {"dof", summary.dof},
+                                    {"rejected", summary.rejected},
+                                    {"iterations", summary.iterations}})
+    json.field(key, number);
+  for (const auto& [key, number] :
+       {std::pair("vtpv", summary.vtpv), {"sigma0", summary.sigma0}, {"sigma_scale", summary.sigma_scale}})
+    json.field(key, number);
+  json.key("global_test").object([&] { write_test(json, summary.global_test, "failed"); });
+}
+
+void write_joint_covariance(JsonWriter& json, const std::vector<std::pair<std::string, Axes>>& points,
+                            const Matrix& joint) {
+  std::vector<int> kept = indices(rows(joint));
+  std::erase_if(kept, [&](int row) { return !has_axis(points[row / 3].second, row % 3); });
+  json.object([&] {
+    json.key("rows").objects(kept, [&](int row) {
+      json.field("id", points[row / 3].first);
+      json.field("axis", axis_name(row % 3));
+    });
+    write_matrix(json.key("matrix"), Matrix(joint(kept, kept)));
+  });
+}
+
+Sheet point_sheet(std::vector<CarriedPoint> points, std::string title, std::function<std::string(int)> remark) {
+  Sheet sheet{"points", std::move(title), "Sigmas are standard uncertainties.", {{"id", "Point"}}, count(points)};
+  for (const char* axis : {"x", "y", "z"}) sheet.columns.push_back({axis, axis, Format::length});
+  for (const char* axis : {"sx", "sy", "sz"}) sheet.columns.push_back({axis, axis, Format::fine_length});
+  for (const char* pair : {"cxy", "cxz", "cyz"}) sheet.columns.push_back({pair, pair, Format::number, Detail::csv});
+  sheet.columns.push_back({"remark", "Remark"});
+  sheet.terminal_rows = 40;
+  sheet.row = [points = std::move(points), remark = std::move(remark)](int row) {
+    const auto& [id, place, covariance, outside] = points[row];
+    const Vector3 sigmas =
+        covariance.allFinite() ? sigmas_of(covariance, known_axes(place)) : Vector3::Constant(kMissing);
+    return Cells{id,
+                 place[0],
+                 place[1],
+                 place[2],
+                 sigmas[0],
+                 sigmas[1],
+                 sigmas[2],
+                 covariance(0, 1),
+                 covariance(0, 2),
+                 covariance(1, 2),
+                 remark ? remark(row) : std::string(outside ? "outside the mesh" : "")};
+  };
+  return sheet;
+}
+
+PlanView view_of(const std::vector<CarriedPoint>& points) {
+  PlanView view{.ellipse_meaning = "standard ellipse"};
+  for (const CarriedPoint& point : points) {
+    if (!point.position.head<2>().allFinite()) continue;
+    view.marks.push_back({point.id, point.position.head<2>()});
+    if (point.covariance.allFinite()) view.marks.back().covariance = point.covariance.topLeftCorner<2, 2>();
+  }
+  return view;
+}
+
+void write_covariance_function(JsonWriter& json, const CovarianceFunction& function) {
+  json.field("shape", kCovarianceShapeNames[static_cast<int>(function.shape)]);
+  json.field("variance", function.variance);
+  json.field("length", function.length);
+  json.field("nugget", function.nugget);
+}
+
+std::string describe_covariance_function(const CovarianceFunction& function, const Style& style) {
+  if (function.variance == 0) return "none beyond the trend and the noise";
+  return fmt::format("{}, sigma {}, length {:.3g} m", kCovarianceShapeNames[static_cast<int>(function.shape)],
+                     style.quantity(std::sqrt(function.variance), Format::fine_length), function.length);
+}
+
+std::string describe_test(const ChiSquareTest& test) {
+  if (test.dof == 0) return "nothing to test";
+  return fmt::format("{}: {:.1f} on {} degrees of freedom, limit {:.1f}", test.significant ? "failed" : "passed",
+                     test.statistic, test.dof, test.critical);
+}
+
+Chart::Series numbered_bars(std::string name, std::vector<double> values, int colour) {
+  std::vector<double> numbers(values.size());
+  std::iota(numbers.begin(), numbers.end(), 1.0);
+  return {.name = std::move(name),
+          .mark = Chart::Mark::bars,
+          .x = std::move(numbers),
+          .y = std::move(values),
+          .colour = colour};
+}
+
+}  // namespace sightline

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "adjust/combine/combine.h"
+#include "app/analysis/analysis_parts.h"
+
+namespace sightline {
+
+Presentation present(const Combination& combination, const Unit& length, const std::vector<std::string>& inputs);
+
+/// A block that was saved in `file`.
+Presentation present_export(const SurveyBlock& block, const std::string& file, const std::vector<std::string>& warnings,
+                            const std::vector<std::string>& inputs);
+
+}  // namespace sightline

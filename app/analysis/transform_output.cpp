@@ -1,0 +1,228 @@
+#include "app/analysis/transform_output.h"
+
+#include <fmt/format.h>
+
+#include "app/output/json_parts.h"
+#include "core/ellipsoid.h"
+#include "core/text.h"
+
+namespace sightline {
+namespace {
+
+std::string_view model_name(const Transformation& transformation) {
+  return kTransformModelNames[static_cast<int>(transformation.model)];
+}
+
+void write_transformation(JsonWriter& json, const Transformation& transformation) {
+  const TransformParameters parameters(transformation);
+  const Axes axes = transformation.axes();
+  json.field("model", model_name(transformation));
+  json.field("dimensions", transformation.dimensions());
+  write_matrix(json.key("rotation"), parameters.rotation, axes);
+  write_vector(json.key("rotation_vector"), rotation_to_vector(parameters.rotation),
+               transformation.planar ? kHeight : kSpace);
+  write_vector(json.key("sigma_rotation"), parameters.sigma_rotation, transformation.planar ? kHeight : kSpace);
+  write_vector(json.key("translation"), parameters.translation, axes);
+  write_vector(json.key("sigma_translation"), parameters.sigma_translation, axes);
+  write_estimate(json, "scale", parameters.scale);
+  write_matrix(json.key("matrix"), transformation.matrix, axes);
+  const FrameDistortion& frame = transformation.distortion;
+  if (transformation.model == TransformModel::triangles) {
+    json.key("cells").array(frame.cells, [&](const std::vector<int>& cell) {
+      json.array(cell, [&](int corner) { json.value(frame.ids[corner]); });
+    });
+  } else if (transformation.model == TransformModel::collocation) {
+    json.key("covariance_function").object([&] { write_covariance_function(json, frame.covariance); });
+  }
+}
+
+void write_fit(JsonWriter& json, const TransformFit& fit, Axes axes) {
+  json.key("summary").object([&] {
+    write_counts(json, fit.summary);
+    json.field("has_sigmas", fit.has_sigmas);
+    json.field("rms", fit.rms);
+    json.field("leave_one_out_rms", fit.left_out_rms);
+  });
+  json.key("common").objects(fit.common, [&](const CommonPoint& point) {
+    json.field("id", point.id);
+    write_vector(json.key("residual"), point.residual, axes);
+    write_vector(json.key("leave_one_out"), point.left_out, axes);
+    json.field("statistic", point.statistic);
+    json.field("p_value", point.p_value);
+    json.field("outlier", point.outlier);
+    json.field("rejected", point.rejected);
+  });
+}
+
+Sheet parameter_sheet(const Transformation& transformation) {
+  const TransformParameters parameters(transformation);
+  const Vector3 turn = rotation_to_vector(parameters.rotation);
+  std::vector<Cells> lines;
+  for (const int axis : axis_list(transformation.axes()))
+    lines.push_back({fmt::format("translation {}", axis_name(axis)),
+                     {parameters.translation[axis], Format::length},
+                     {parameters.sigma_translation[axis], Format::fine_length}});
+  for (const int axis : axis_list(transformation.planar ? kHeight : kSpace))
+    lines.push_back({fmt::format("rotation {}", axis_name(axis)),
+                     {turn[axis], Format::angle},
+                     {parameters.sigma_rotation[axis], Format::fine_angle}});
+  if (transformation.model != TransformModel::rigid)
+    lines.push_back(
+        {"scale - 1", {parameters.scale.value - 1, Format::strain}, {parameters.scale.sigma, Format::strain}});
+  const int size = transformation.dimensions();
+  for (int k = 0; transformation.model == TransformModel::affine && k < size * size; ++k) {
+    const int entry = 3 + 3 * (k / size) + k % size;
+    lines.push_back({fmt::format("matrix {}{}", axis_name(k / size), axis_name(k % size)),
+                     {transformation.matrix(k / size, k % size), Format::component},
+                     {std::sqrt(std::abs(transformation.covariance(entry, entry))), Format::strain}});
+  }
+  return {"parameters",
+          transformation.distorted() ? "Parameters of the similarity underneath" : "Parameters",
+          "to = translation + scale · rotation · from. The rotation is a vector along its axis, anticlockwise.",
+          {{"parameter", "Parameter"}, {"value", "Value", Format::mixed}, {"sigma", "Sigma", Format::mixed}},
+          count(lines),
+          [lines](int row) { return lines[row]; }};
+}
+
+Sheet common_sheet(const TransformFit& fit, Axes axes) {
+  std::vector<const CommonPoint*> order;
+  for (const CommonPoint& point : fit.common) order.push_back(&point);
+  std::ranges::stable_sort(order, {},
+                           [](const CommonPoint* point) { return known(point->statistic) ? -point->statistic : 0; });
+  return {
+      .name = "common",
+      .title = "Common points, the worst first",
+      .note =
+          "A residual is transformed less given. 'Left out' is how far the point is missed by a fit to all the others.",
+      .columns = {{"id", "Point"},
+                  {"vx", "vx", Format::fine_length},
+                  {"vy", "vy", Format::fine_length},
+                  {"vz", "vz", Format::fine_length},
+                  {"leave_one_out", "Left out", Format::fine_length},
+                  {"statistic", "Test", Format::number},
+                  {"p_value", "p", Format::probability},
+                  {"verdict", "Verdict"}},
+      .rows = count(order),
+      .row =
+          [order, axes](int row) {
+            const CommonPoint& point = *order[row];
+            const Vector3 v = restricted(point.residual, axes, kMissing);
+            return Cells{point.id,
+                         v[0],
+                         v[1],
+                         v[2],
+                         point.left_out.norm(),
+                         point.statistic,
+                         point.p_value,
+                         point.rejected  ? "rejected"
+                         : point.outlier ? "outlier"
+                                         : ""};
+          },
+      .terminal_rows = 15,
+      .verdict = [order](int row) { return order[row]->outlier ? Verdict::bad : Verdict::good; }};
+}
+
+void describe_fit(const TransformRun& run, const TransformFit& fit, Document& document) {
+  const Style& style = run.style;
+  const Transformation& transformation = fit.transformation;
+  const Summary& summary = fit.summary;
+  document.verdict = run.negative() ? Verdict::bad : summary.dof > 0 && fit.has_sigmas ? Verdict::good : Verdict::open;
+  document.headline =
+      fmt::format("{} in {}D on {}: residuals {}, left out {} (rms)", model_name(transformation),
+                  transformation.dimensions(), counted(count(fit.common) - summary.rejected, "common point"),
+                  style.quantity(fit.rms, Format::fine_length), style.quantity(fit.left_out_rms, Format::fine_length));
+  document.facts.emplace_back("Sigma0", fmt::format("{} on {} degrees of freedom",
+                                                    fit.has_sigmas && known(summary.sigma0)
+                                                        ? fmt::format("{:.5f}", summary.sigma0)
+                                                        : style.quantity(summary.sigma0, Format::fine_length),
+                                                    summary.dof));
+  if (fit.has_sigmas)
+    document.facts.emplace_back(transformation.distorted() ? "Test of the similarity alone" : "Global test",
+                                describe_test(summary.global_test));
+  const FrameDistortion& frame = transformation.distortion;
+  if (!frame.cells.empty())
+    document.facts.emplace_back(
+        "Mesh", fmt::format("{} {}", frame.cells.size(), count(frame.cells[0]) == 3 ? "triangles" : "tetrahedra"));
+  if (transformation.model == TransformModel::collocation)
+    document.facts.emplace_back("Signal", describe_covariance_function(frame.covariance, style));
+  document.sheets.push_back(common_sheet(fit, run.axes));
+  document.figures = [&fit] {
+    std::vector<double> residuals;
+    std::vector<double> left_out;
+    for (const CommonPoint& point : fit.common) {
+      residuals.push_back(1e3 * point.residual.norm());
+      left_out.push_back(1e3 * point.left_out.norm());
+    }
+    Chart chart{"Common point, in the order of the first file",
+                "mm",
+                {numbered_bars("residual", residuals), numbered_bars("left out", left_out, 1)}};
+    chart.series[1].mark = Chart::Mark::dots;
+    return std::vector<Figure>{{"Misfit of each common point",
+                                "The length of its residual, and of the error of a fit without it.", draw_chart(chart),
+                                true}};
+  };
+}
+
+Document document_of(const TransformRun& run) {
+  Document document{.title = run.transformation ? "Transformation" : "Change of datum",
+                    .warnings = run.warnings,
+                    .inputs = run.inputs};
+  if (run.transformation) {
+    document.headline = fmt::format("{} through the saved {} transformation", counted(count(run.points), "point"),
+                                    model_name(*run.transformation));
+    document.sheets.push_back(parameter_sheet(*run.transformation));
+  } else {
+    document.headline =
+        fmt::format("{} in the datum of {}", counted(count(run.points), "point"), list_names(run.datum));
+  }
+  if (run.fit) describe_fit(run, *run.fit, document);
+  document.sheets.push_back(point_sheet(run.points, run.transformation ? "Transformed points" : "Points"));
+  return document;
+}
+
+/// The common points are drawn where the first file's come to lie.
+PlanView plan_of(const TransformRun& run) {
+  PlanView view = view_of(run.points);
+  for (PlanView::Mark& mark : view.marks) {
+    if (std::ranges::find(run.datum, mark.id) != run.datum.end()) mark.symbol = PlanView::Symbol::fixed;
+  }
+  if (!run.fit) return view;
+  view = view_of(run.fit->points);
+  for (const CommonPoint& point : run.fit->common) view.marks[point.from].arrow = point.residual.head<2>();
+  const FrameDistortion& frame = run.fit->transformation.distortion;
+  for (const std::vector<int>& cell : frame.cells) {
+    const auto corner = [&](int k) {
+      return Vector2((run.fit->transformation(frame.places[cell[k]]) + frame.offsets[cell[k]]).head<2>());
+    };
+    for (int k = 0; k < count(cell); ++k) view.lines.push_back({corner(k), corner((k + 1) % count(cell))});
+  }
+  return view;
+}
+
+}  // namespace
+
+bool TransformRun::negative() const {
+  return fit &&
+         ((fit->summary.global_test.significant && !fit->transformation.distorted()) ||
+          std::ranges::any_of(fit->common, [](const CommonPoint& point) { return point.outlier && !point.rejected; }));
+}
+
+Presentation present(const TransformRun& run) {
+  const auto fields = [&run](JsonWriter& json) {
+    if (run.transformation) write_transformation(json, *run.transformation);
+    if (run.fit) write_fit(json, *run.fit, run.axes);
+    json.key("points").objects(run.points, [&](const CarriedPoint& point) {
+      write_point(json, point, run.axes);
+      json.field("outside", point.outside);
+    });
+    if (run.datum.empty()) return;
+    json.key("datum").array(run.datum);
+    std::vector<std::pair<std::string, Axes>> names;
+    for (const CarriedPoint& point : run.points) names.emplace_back(point.id, run.axes);
+    write_joint_covariance(json.key("covariance"), names, run.joint);
+  };
+  return {run.style, [&run] { return document_of(run); }, [&run] { return plan_of(run); },
+          json_document("transform", run.warnings, fields), run.inputs};
+}
+
+}  // namespace sightline

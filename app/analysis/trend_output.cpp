@@ -1,0 +1,425 @@
+#include "app/analysis/trend_output.h"
+
+#include <fmt/format.h>
+
+#include "app/analysis/analysis_parts.h"
+#include "app/live/plain_result.h"
+#include "app/output/json_parts.h"
+#include "core/ellipsoid.h"
+#include "core/lists.h"
+#include "core/text.h"
+#include "core/time.h"
+
+namespace sightline {
+namespace {
+
+using Type = SeriesTerm::Type;
+
+void write_time(JsonWriter& json, std::string_view key, double time) {
+  write_text_or_null(json, key, format_time(time));
+}
+
+/// To the minute, for people.
+std::string short_time(double time) {
+  std::string text = format_time(time).substr(0, 16);
+  std::ranges::replace(text, 'T', ' ');
+  return text;
+}
+
+void write_name(JsonWriter& json, const TrendAnalysis& analysis, int index) {
+  json.field("point", analysis.points[analysis.series[index].point].id);
+  json.field("component", axis_name(analysis.series[index].axis));
+}
+
+void write_series(JsonWriter& json, const AnalysedSeries& series) {
+  const SeriesModel& model = series.model;
+  write_estimate(json, "velocity", model.velocity);
+  json.field("significant", model.significant);
+  json.field("significant_overall", series.significant_overall);
+  for (const auto& [key, value] : {std::pair("p_value", model.p_value),
+                                   {"rho", model.rho},
+                                   {"spacing", model.spacing},
+                                   {"sigma_noise", model.sigma_noise},
+                                   {"sigma_velocity_bootstrap", model.bootstrap_sigma},
+                                   {"inflation", model.inflation},
+                                   {"criterion_gain", model.criterion_gain}})
+    json.field(key, value);
+  json.field("epochs", model.epochs);
+  json.field("spikes", model.spikes);
+  write_time(json, "start", model.start);
+  write_time(json, "end", model.end);
+  json.field("model", model.describe());
+  write_estimate(json, "displacement", model.displacement(model.end));
+  write_estimate(json, "last_velocity", model.estimate(model.rate(model.end)));
+  json.key("steps").objects(model.of_type(Type::step), [&](const auto& step) {
+    write_time(json, "time", step.first.value);
+    write_estimate(json, "size", step.second);
+  });
+  json.key("cycles").objects(model.cycles(), [&](const SeriesCycle& cycle) {
+    json.field("period", cycle.period);
+    write_estimate(json, "amplitude", cycle.amplitude);
+    write_time(json, "peak", cycle.peak);
+  });
+  const auto response = model.of_type(Type::temperature);
+  write_estimate(json, "temperature_response", response.empty() ? Estimate() : response[0].second);
+  if (!series.forecast) return;
+  json.key("forecast").object([&] {
+    json.field("reached", series.forecast->reached);
+    write_time(json, "expected", series.forecast->expected);
+    write_time(json, "earliest", series.forecast->earliest);
+    write_time(json, "latest", series.forecast->latest);
+  });
+}
+
+void write_lags(JsonWriter& json, const LagCovariance& lags) {
+  json.key("lags").array(lags.lags);
+  json.key("covariances").array(lags.covariances);
+  json.key("correlations").array(lags.correlations);
+  json.key("pairs").array(lags.pairs);
+}
+
+void write_detail(JsonWriter& json, const SeriesDetail& detail) {
+  json.key("times").array(detail.observed.times, [&](double time) { json.value(format_time(time)); });
+  json.key("fitted").array(detail.fitted);
+  json.key("smoothed").object([&] {
+    json.field("noise", detail.smoothed.noise);
+    json.field("wander", detail.smoothed.wander);
+    json.key("values").array(detail.smoothed.values);
+    json.key("sigmas").array(detail.smoothed.sigmas);
+    json.key("velocities").array(detail.smoothed.velocities);
+    json.key("sigma_velocities").array(detail.smoothed.velocity_sigmas);
+  });
+  json.key("autocovariance").object([&] { write_lags(json, detail.autocovariance); });
+  json.key("cross_correlation").object([&] {
+    write_text_or_null(json, "against", detail.against);
+    write_lags(json, detail.cross);
+  });
+  json.key("spectrum").object([&] {
+    json.key("frequencies").array(detail.spectrum.frequencies);
+    json.key("amplitudes").array(detail.spectrum.amplitudes);
+  });
+}
+
+void write_common(JsonWriter& json, const TrendAnalysis& analysis, const CommonMotion& common) {
+  json.key("times").array(analysis.rounds, [&](double time) { json.value(format_time(time)); });
+  json.field("gaps_filled", common.gaps);
+  json.field("sigma_rest", common.sigma_rest);
+  json.key("components").objects(indices(count(common.variances)), [&](int k) {
+    json.field("singular_value", common.singular_values[k]);
+    json.field("variance", common.variances[k]);
+    json.field("share", common.shares[k]);
+    json.key("pattern").array(Vector(common.patterns.col(k)));
+    json.key("scores").array(Vector(common.scores.col(k)));
+  });
+}
+
+/// The displacement of a place, and its sigmas.
+std::pair<Vector3, Vector3> field_at(const DisplacementField& field, int place) {
+  std::pair<Vector3, Vector3> both{Vector3::Constant(kMissing), Vector3::Constant(kMissing)};
+  for (const FieldComponent& component : field.components) {
+    both.first[component.axis] = component.displacements[place].value;
+    both.second[component.axis] = component.displacements[place].sigma;
+  }
+  return both;
+}
+
+void write_field(JsonWriter& json, const DisplacementField& field) {
+  write_time(json, "start", field.start);
+  write_time(json, "time", field.time);
+  json.field("grid_columns", field.grid_columns);
+  json.field("grid_rows", field.grid_rows);
+  json.key("components").objects(field.components, [&](const FieldComponent& component) {
+    json.field("component", axis_name(component.axis));
+    write_covariance_function(json, component.covariance);
+    json.field("leave_one_out_rms", component.left_out_rms);
+    json.field("leave_one_out_ratio", component.left_out_ratio);
+  });
+  json.key("places").objects(indices(count(field.places)), [&](int k) {
+    write_text_or_null(json, "id", field.places[k].first);
+    for (int axis = 0; axis < 3; ++axis) json.field(axis_name(axis), field.places[k].second[axis]);
+    json.key("displacement").array(field_at(field, k).first);
+    json.key("sigma").array(field_at(field, k).second);
+  });
+}
+
+void write_trend(JsonWriter& json, const TrendAnalysis& analysis) {
+  json.field("alpha", analysis.options.model.alpha);
+  json.field("criterion", analysis.options.model.aicc ? "aicc" : "bic");
+  json.field("limit", analysis.options.limit);
+  json.key("series").objects(indices(count(analysis.series)), [&](int k) {
+    write_name(json, analysis, k);
+    write_series(json, analysis.series[k]);
+  });
+  json.key("details").objects(analysis.details, [&](const SeriesDetail& detail) {
+    write_name(json, analysis, detail.series);
+    write_detail(json, detail);
+  });
+  if (analysis.common) json.key("common_motion").object([&] { write_common(json, analysis, *analysis.common); });
+  if (analysis.field) json.key("field").object([&] { write_field(json, *analysis.field); });
+}
+
+/// Together, so that a jump and its return do not count.
+bool steps(const AnalysedSeries& series) {
+  const SeriesModel& model = series.model;
+  Vector weights(count(model.terms));
+  for (int k = 0; k < count(weights); ++k) weights[k] = model.terms[k].type == Type::step ? 1 : 0;
+  const Estimate net = model.estimate(weights);
+  return std::abs(net.value) > 4 * net.sigma;
+}
+bool curves(const AnalysedSeries& series) { return count(series.model.of_type(Type::chebyshev)) > 2; }
+bool moves(const AnalysedSeries& series) { return series.significant_overall || steps(series); }
+bool at_limit(const AnalysedSeries& series) { return series.forecast && series.forecast->reached; }
+
+std::string verdict_of(const AnalysedSeries& series) {
+  if (series.significant_overall) return "moving";
+  if (steps(series)) return "stepped";
+  if (series.model.significant) return "perhaps";
+  return curves(series) ? "unsteady" : "";
+}
+
+Cells name_cells(const TrendAnalysis& analysis, int index, const Cells& rest) {
+  Cells cells{analysis.points[analysis.series[index].point].id, axis_name(analysis.series[index].axis)};
+  cells.insert(cells.end(), rest.begin(), rest.end());
+  return cells;
+}
+
+/// A sheet whose rows begin with the name of a series.
+Sheet series_sheet(std::string name, std::string title, std::string note, std::vector<SheetColumn> columns,
+                   std::vector<Cells> lines, int shown) {
+  columns.insert(columns.begin(), {{"point", "Point"}, {"component", "Axis"}});
+  const int size = count(lines);
+  return {std::move(name),
+          std::move(title),
+          std::move(note),
+          std::move(columns),
+          size,
+          [lines = std::move(lines)](int row) { return lines[row]; },
+          shown};
+}
+
+Sheet velocity_sheet(const TrendAnalysis& analysis) {
+  const auto [unit, seconds] = time_unit_of(analysis);
+  std::vector<int> order = indices(count(analysis.series));
+  std::ranges::stable_sort(order, {},
+                           [&](int k) { return std::pair(!moves(analysis.series[k]), -analysis.series[k].variation); });
+  std::vector<Cells> lines;
+  for (const int k : order) {
+    const SeriesModel& model = analysis.series[k].model;
+    const double factor = 1e3 * seconds;
+    lines.push_back(name_cells(
+        analysis, k,
+        {factor * model.velocity.value, factor * model.velocity.sigma, factor * model.bootstrap_sigma,
+         model.velocity.value, model.velocity.sigma, model.p_value, model.rho, model.sigma_noise,
+         model.displacement(model.end).value, 1.0 * model.epochs, model.describe(), verdict_of(analysis.series[k])}));
+  }
+  return series_sheet("series", "Velocities",
+                      "The mean rate of the line or curve, without steps and cycles. 'Perhaps' is significant alone, "
+                      "but not among so many series. 'Moved' is the lasting movement from start to end.",
+                      {{"", "Velocity [mm/" + unit + "]", Format::ratio},
+                       {"", "Sigma", Format::ratio},
+                       {"", "Bootstrap", Format::ratio, Detail::report},
+                       {"velocity", "", Format::number, Detail::csv},
+                       {"sigma_velocity", "", Format::number, Detail::csv},
+                       {"p_value", "p", Format::probability},
+                       {"rho", "rho", Format::number},
+                       {"sigma_noise", "Noise", Format::fine_length},
+                       {"displacement", "Moved", Format::fine_length},
+                       {"epochs", "Epochs", Format::whole, Detail::report},
+                       {"model", "Model"},
+                       {"verdict", "Verdict"}},
+                      std::move(lines), 25);
+}
+
+void add_causes(const TrendAnalysis& analysis, Document& document) {
+  std::vector<Cells> causes;
+  std::vector<std::pair<double, Cells>> forecasts;
+  for (int k = 0; k < count(analysis.series); ++k) {
+    const SeriesModel& model = analysis.series[k].model;
+    const auto add = [&](const std::string& what, const Estimate& size, double time) {
+      causes.push_back(name_cells(analysis, k, {what, size.value, size.sigma, short_time(time), format_time(time)}));
+    };
+    for (const auto& [term, size] : model.of_type(Type::step)) add("step", size, term.value);
+    for (const SeriesCycle& cycle : model.cycles())
+      add("cycle of " + format_duration(cycle.period), cycle.amplitude, cycle.peak);
+    for (const auto& [term, size] : model.of_type(Type::temperature)) add("per kelvin", size, kMissing);
+    const LimitForecast forecast = analysis.series[k].forecast.value_or(LimitForecast());
+    if (!forecast.reached && !(known(forecast.expected) && analysis.series[k].significant_overall)) continue;
+    forecasts.emplace_back(
+        forecast.reached ? -kInfinity : forecast.expected,
+        name_cells(analysis, k,
+                   {model.displacement(model.end).value, forecast.reached ? "reached" : short_time(forecast.expected),
+                    short_time(forecast.earliest), short_time(forecast.latest)}));
+  }
+  std::ranges::stable_sort(forecasts, {}, &std::pair<double, Cells>::first);
+  std::vector<Cells> soonest(forecasts.size());
+  std::ranges::transform(forecasts, soonest.begin(), &std::pair<double, Cells>::second);
+  document.sheets.push_back(series_sheet("forecasts", "When the limit is reached",
+                                         "In UTC, if the last velocity holds. Only series that are moving are listed.",
+                                         {{"displacement", "Moved", Format::fine_length},
+                                          {"expected", "Expected"},
+                                          {"earliest", "Earliest"},
+                                          {"latest", "Latest"}},
+                                         std::move(soonest), 15));
+  document.sheets.push_back(series_sheet(
+      "terms", "Steps, cycles and temperature",
+      "The size of a cycle is its amplitude, and its time that of its first peak. A step lies just before its time.",
+      {{"term", "Term"},
+       {"size", "Size", Format::fine_length},
+       {"sigma", "Sigma", Format::fine_length},
+       {"", "Time (UTC)"},
+       {"time", "", Format::text, Detail::csv}},
+      std::move(causes), 15));
+}
+
+void add_common(const TrendAnalysis& analysis, const CommonMotion& common, Document& document) {
+  document.sheets.push_back(
+      {"components",
+       "Common motion",
+       "The principal components of all series.",
+       {{"component", "Component", Format::whole},
+        {"share", "Share", Format::ratio},
+        {"sigma", "Sigma", Format::fine_length},
+        {"largest", "Largest in"}},
+       count(common.variances),
+       [&](int k) {
+         std::vector<int> order = indices(count(analysis.series));
+         std::ranges::stable_sort(order, {}, [&](int j) { return -std::abs(common.patterns(j, k)); });
+         std::vector<std::string> names(std::min(4, count(order)));
+         for (int j = 0; j < count(names); ++j) names[j] = analysis.name(order[j]);
+         return Cells{k + 1.0, common.shares[k], std::sqrt(common.variances[k]), list_names(names)};
+       }});
+  Sheet& filled = document.sheets.emplace_back(series_sheet(
+      "filled", "Gaps filled from the common motion",
+      "No fit uses these values. Their sigma is at least that of what the components leave.",
+      {{"time", "Time"}, {"value", "Value", Format::length}, {"sigma", "Sigma", Format::fine_length}}, {}, 0));
+  filled.rows = count(analysis.gaps);
+  filled.row = [&](int row) {
+    const auto [round, k] = analysis.gaps[row];
+    return name_cells(analysis, k,
+                      {format_time(analysis.rounds[round]), common.filled(round, k),
+                       std::max(common.sigma_rest, analysis.series[k].model.sigma_noise)});
+  };
+}
+
+void add_field(const DisplacementField& field, const Style& style, Document& document) {
+  for (const FieldComponent& component : field.components) {
+    document.facts.emplace_back(
+        fmt::format("Field in {}", axis_name(component.axis)),
+        fmt::format("signal: {}; a point left out is missed by {} ({:.2f} sigmas)",
+                    describe_covariance_function(component.covariance, style),
+                    style.quantity(component.left_out_rms, Format::fine_length), component.left_out_ratio));
+  }
+  Sheet sheet{"field",
+              "Displacement field",
+              "From " + short_time(field.start) + " to " + short_time(field.time) + " UTC.",
+              {{"id", "Place"}},
+              count(field.places),
+              [&field](int row) {
+                const int k = count(field.places) - 1 - row;
+                const auto& [id, place] = field.places[k];
+                const auto [moved, sigma] = field_at(field, k);
+                return Cells{id,       place[0], place[1], place[2], moved[0],
+                             moved[1], moved[2], sigma[0], sigma[1], sigma[2]};
+              },
+              std::min(20, count(field.places) - field.grid_rows * field.grid_columns)};
+  for (const char* key : {"x", "y", "z"}) sheet.columns.push_back({key, key, Format::length});
+  for (const char* key : {"dx", "dy", "dz", "sx", "sy", "sz"}) sheet.columns.push_back({key, key, Format::fine_length});
+  document.sheets.push_back(std::move(sheet));
+}
+
+/// The points of which some series has a property.
+std::vector<std::string> points_where(const TrendAnalysis& analysis,
+                                      const std::function<bool(const AnalysedSeries&)>& holds) {
+  std::vector<std::string> ids;
+  for (const AnalysedSeries& series : analysis.series) {
+    const std::string& id = analysis.points[series.point].id;
+    if (holds(series) && (ids.empty() || ids.back() != id)) ids.push_back(id);
+  }
+  return ids;
+}
+
+Document document_of(const TrendAnalysis& analysis, const Style& style, const std::vector<std::string>& inputs) {
+  const std::vector<std::string> moving = points_where(analysis, moves);
+  const int size = count(points_where(analysis, [](const AnalysedSeries&) { return true; }));
+  Document document{.title = "Trend",
+                    .verdict = is_negative(analysis) ? Verdict::bad
+                               : moving.empty()      ? Verdict::good
+                                                     : Verdict::open,
+                    .headline = moving.empty() ? "No lasting movement is significant at " + counted(size, "point")
+                                               : fmt::format("Lasting movement at {} of {}: {}", moving.size(),
+                                                             counted(size, "point"), list_names(moving)),
+                    .warnings = analysis.warnings,
+                    .inputs = inputs,
+                    .figures = [&analysis] { return trend_figures(analysis); }};
+  if (const std::vector<std::string> reached = points_where(analysis, at_limit); !reached.empty())
+    document.alarms.push_back("The limit of " + style.quantity(analysis.options.limit, Format::fine_length) +
+                              " is reached at " + list_names(reached));
+  const auto [start, end] = span_of(analysis);
+  const AnalysedSeries& longest =
+      *std::ranges::max_element(analysis.series, {}, [](const AnalysedSeries& series) { return series.model.epochs; });
+  const AnalysedSeries& liveliest = *std::ranges::max_element(analysis.series, {}, &AnalysedSeries::variation);
+  document.facts = {
+      {"Epochs", fmt::format("up to {}, from {} to {} UTC, usually {} apart", longest.model.epochs, short_time(start),
+                             short_time(end), format_duration(longest.model.spacing))},
+      {"Largest variation", fmt::format("{} (rms) at {}", style.quantity(liveliest.variation, Format::fine_length),
+                                        analysis.name(static_cast<int>(&liveliest - analysis.series.data())))},
+      {"Tests", fmt::format("at {:g} % over {} series, under AR(1) noise; models chosen by {}",
+                            100 * analysis.options.model.alpha, analysis.series.size(),
+                            analysis.options.model.aicc ? "AICc" : "BIC")}};
+  if (const std::vector<std::string> unsteady = points_where(analysis, curves); !unsteady.empty()) {
+    document.facts.emplace_back("Unsteady", "the velocity changes at " + list_names(unsteady) + "; see their plots");
+    if (document.verdict == Verdict::good) document.verdict = Verdict::open;
+  }
+  document.sheets.push_back(velocity_sheet(analysis));
+  add_causes(analysis, document);
+  if (analysis.common) add_common(analysis, *analysis.common, document);
+  if (analysis.field) add_field(*analysis.field, style, document);
+  return document;
+}
+
+PlanView plan_of(const TrendAnalysis& analysis) {
+  std::vector<PlanView::Mark> marks(analysis.points.size());
+  for (int p = 0; p < count(marks); ++p) marks[p] = {analysis.points[p].id, analysis.places[p].head<2>()};
+  for (const AnalysedSeries& series : analysis.series) {
+    PlanView::Mark& mark = marks[series.point];
+    if (moves(series)) mark.symbol = PlanView::Symbol::moved;
+    if (series.axis == 2) continue;
+    const Estimate moved = series.model.displacement(series.model.end);
+    mark.arrow[series.axis] = moved.value;
+    mark.covariance(series.axis, series.axis) = square(moved.sigma);
+  }
+  std::erase_if(marks, [](const PlanView::Mark& mark) { return !mark.position.allFinite(); });
+  return {.marks = std::move(marks), .ellipse_meaning = "standard ellipse"};
+}
+
+}  // namespace
+
+bool is_negative(const TrendAnalysis& analysis) {
+  return std::ranges::any_of(analysis.series, known(analysis.options.limit) ? at_limit : moves);
+}
+
+std::pair<double, double> span_of(const TrendAnalysis& analysis) {
+  std::pair<double, double> span{kInfinity, -kInfinity};
+  for (const AnalysedSeries& series : analysis.series)
+    span = {std::min(span.first, series.model.start), std::max(span.second, series.model.end)};
+  return span;
+}
+
+std::pair<std::string, double> time_unit_of(const TrendAnalysis& analysis) {
+  const auto [start, end] = span_of(analysis);
+  if (end - start < 2 * kDaySeconds) return {"h", 3600};
+  return end - start < 20 * kDaySeconds ? std::pair("d", kDaySeconds) : std::pair("yr", kYearSeconds);
+}
+
+Presentation present(const TrendAnalysis& analysis, const Unit& length, const std::vector<std::string>& inputs) {
+  std::vector<double> noise(analysis.series.size());
+  std::ranges::transform(analysis.series, noise.begin(),
+                         [](const AnalysedSeries& series) { return series.model.sigma_noise / 3; });
+  const Style style(Unit(), length, median(noise), true);
+  return {style, [&analysis, style, inputs] { return document_of(analysis, style, inputs); },
+          [&analysis] { return plan_of(analysis); },
+          json_document("trend", analysis.warnings, [&analysis](JsonWriter& json) { write_trend(json, analysis); }),
+          inputs};
+}
+
+}  // namespace sightline

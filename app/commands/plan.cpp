@@ -1,0 +1,24 @@
+#include "app/analysis/analysis_parts.h"
+#include "app/analysis/plan_run.h"
+
+namespace sightline {
+
+Command plan_command() {
+  const auto path = std::make_shared<std::string>();
+  return {.name = "plan",
+          .description = "Predict what a set-up will reach, and suggest places for the stations",
+          .options = {{"PLAN", path.get(), "", "A .toml file with the points, the stations and the requirement"},
+                      {"--suggest", SettingKey{"plan.suggest"}, "trace|determinant|axis",
+                       "Move the stations within their regions to minimise this"},
+                      {"--tolerance", SettingKey{"requirement.tolerance"}, "LENGTH",
+                       "What each target must be known within, such as \"0.1 mm\""},
+                      {"--trials", SettingKey{"plan.trials"}, "N", "Simulated adjustments; 0 for none"}},
+          .run =
+              [path](const CommonArguments& common) {
+                const PlanRun run(read_plan_job(*path, common.overrides));
+                return publish(common, present(run), !run.met());
+              },
+          .checks = true};
+}
+
+}  // namespace sightline

@@ -1,0 +1,160 @@
+#include "app/analysis/analysis_parts.h"
+#include "app/analysis/trend_output.h"
+#include "core/ellipsoid.h"
+#include "core/text.h"
+#include "core/time.h"
+#include "io/series/series_file.h"
+#include "io/store/store.h"
+
+namespace sightline {
+namespace {
+
+/// The number after a colon, as in `spline:5`; 0 if there is none.
+int size_of_term(const Setting& setting, const std::vector<std::string>& parts, int least, int most) {
+  if (count(parts) == 1) return 0;
+  const double size = to_number(parts[1]).value_or(0);
+  if (size < least || size > most || size != std::floor(size))
+    setting.fail("the number after " + quote(parts[0]) + " is a whole one from " + std::to_string(least) + " to " +
+                 std::to_string(most));
+  return static_cast<int>(size);
+}
+
+void read_terms(const Setting& setting, SeriesModelOptions& model) {
+  const std::vector<std::string> terms = setting.texts();
+  const bool chosen = std::ranges::find(terms, "auto") != terms.end();
+  model.find_steps = chosen;
+  model.daily = model.yearly = model.temperature = model.chebyshev = model.spline =
+      chosen ? TermUse::chosen : TermUse::never;
+  const std::vector<std::string> names{"auto",   "linear",      "steps",     "daily",
+                                       "yearly", "temperature", "chebyshev", "spline"};
+  for (const std::string& term : terms) {
+    const std::vector<std::string> parts = term.empty() ? std::vector{term} : split(term, ':');
+    const bool sized = parts[0] == "chebyshev" || parts[0] == "spline";
+    if (std::ranges::find(names, sized ? parts[0] : term) == names.end())
+      setting.fail("unknown term " + quote(term) + expected_one_of(term, names));
+    for (const auto& [name, use] : {std::pair("daily", &model.daily),
+                                    {"yearly", &model.yearly},
+                                    {"temperature", &model.temperature},
+                                    {"chebyshev", &model.chebyshev},
+                                    {"spline", &model.spline}}) {
+      if (parts[0] == name) *use = TermUse::always;
+    }
+    model.find_steps = model.find_steps || term == "steps";
+    if (parts[0] == "chebyshev") model.degree = size_of_term(setting, parts, 2, 20);
+    if (parts[0] == "spline") model.knots = size_of_term(setting, parts, 1, 60);
+  }
+  if (model.chebyshev == TermUse::always && model.spline == TermUse::chosen) model.spline = TermUse::never;
+  if (model.spline == TermUse::always && model.chebyshev == TermUse::chosen) model.chebyshev = TermUse::never;
+}
+
+std::vector<std::string> points_named(const Setting& names, const std::vector<PointHistory>& points) {
+  PointSet all;
+  for (const PointHistory& point : points) all.ids.push_back(point.id);
+  all.positions.resize(points.size());
+  const PointFinder::Found found = PointFinder(all).find(names.texts());
+  if (!found.missing.empty() || found.points.empty()) names.fail("there is no point " + list_names(found.missing));
+  return all.subset(found.points).ids;
+}
+
+void read_trend(const Setting& table, std::vector<PointHistory>& points, TrendOptions& options) {
+  SeriesModelOptions& model = options.model;
+  if (const Setting* terms = table.find("model")) read_terms(*terms, model);
+  if (const Setting* criterion = table.find("criterion")) model.aicc = criterion->choice({"bic", "aicc"}) == 1;
+  for (const Setting& step : table.items_of("steps")) model.steps.push_back(step.parse(parse_time));
+  table.read("alpha", model.alpha, &Setting::probability);
+  table.read("bootstrap", model.bootstrap, &Setting::integer, 0, 100000);
+  table.read("limit", options.limit, &Setting::positive, Dimension::length);
+  table.read("lags", options.lags, &Setting::integer, 1, 10000);
+  table.read("components", options.components, &Setting::integer, 0, 50);
+  table.read("threads", options.threads, &Setting::integer, 0, 1024);
+  if (const Setting* chosen = table.find("points")) {
+    const std::vector<std::string> ids = points_named(*chosen, points);
+    std::erase_if(points, [&](const PointHistory& point) { return std::ranges::find(ids, point.id) == ids.end(); });
+  }
+  if (const Setting* detail = table.find("detail")) options.detail = points_named(*detail, points);
+  if (const Setting* against = table.find("against")) options.against = points_named(*against, points)[0];
+}
+
+void read_field(const Setting& table, const Unit& length, FieldRequest& field, std::vector<std::string>& inputs) {
+  table.allow({"grid", "places", "time", "trend", "covariance"});
+  table.read("grid", field.grid, &Setting::positive, Dimension::length);
+  if (const Setting* time = table.find("time")) field.time = time->parse(parse_time);
+  if (const Setting* trend = table.find("trend"))
+    field.trend = static_cast<SpatialTrend>(trend->choice({"none", "constant", "linear"}));
+  if (const Setting* shape = table.find("covariance"))
+    field.shape = static_cast<CovarianceShape>(choose_among(*shape, kCovarianceShapeNames));
+  if (const Setting* places = table.find("places")) {
+    const PointSet points =
+        load_result(inputs.emplace_back(places->named_file()), {"units.length=" + length.name}).points;
+    for (int i = 0; i < points.size(); ++i)
+      field.places.emplace_back(points.id(i),
+                                restricted(points.positions[i], points.planar ? kPlan : kSpace, kMissing));
+  }
+  if (!known(field.grid) && field.places.empty())
+    table.fail("a field needs a grid or places: --grid \"1 m\" or --at FILE");
+}
+
+int run(const CommonArguments& common, const std::string& path) {
+  const bool described = lower(path).ends_with(".toml");
+  Setting settings = described ? read_settings(path) : Setting{.file = path};
+  // Of a monitored site, only the store matters.
+  if (settings.find("store") != nullptr)
+    std::erase_if(settings.members, [](const Setting& key) { return key.key != "store"; });
+  for (const std::string& assignment : common.overrides) override_setting(settings, assignment);
+  settings.allow({"series", "store", "columns", "encoding", "units", "trend", "field"});
+  std::vector<std::string> inputs{path};
+  if (described)
+    inputs.push_back(settings.require(settings.find("store") != nullptr ? "store" : "series").named_file());
+  const Setting own = settings.find("trend") != nullptr ? settings.require("trend") : Setting();
+  own.allow({"model", "criterion", "steps", "alpha", "bootstrap", "limit", "lags", "components", "threads", "points",
+             "detail", "against", "run"});
+  Reading reading;
+  settings.read("encoding", reading.encoding, &Setting::text);
+  int stored_run = 0;
+  own.read("run", stored_run, &Setting::integer, 0, 1000000000);
+  SeriesFile file = Store::recognises(inputs.back()) ? read_series_store(inputs.back(), stored_run, reading)
+                                                     : read_series_table(inputs.back(), settings, reading);
+  TrendOptions options;
+  read_trend(own, file.points, options);
+  if (const Setting* field = settings.find("field")) read_field(*field, file.length_unit, options.field, inputs);
+  TrendAnalysis analysis = analyse_trends(std::move(file.points), options);
+  analysis.warnings.insert(analysis.warnings.end(), reading.warnings.begin(), reading.warnings.end());
+  const auto [start, end] = span_of(analysis);
+  for (const double step : options.model.steps) {
+    if (step <= start || step > end)
+      analysis.warnings.push_back("the step at " + format_time(step) + " lies outside the epochs, and is left out");
+  }
+  return publish(common, present(analysis, file.length_unit, inputs), is_negative(analysis));
+}
+
+}  // namespace
+
+Command trend_command() {
+  const auto path = std::make_shared<std::string>();
+  return {
+      .name = "trend",
+      .description = "Tell whether points are really moving, and why",
+      .options = {{"FILE", path.get(), "", "A table time,point,x,y,z, a store, a site, or a .toml file that names one"},
+                  {"--model", SettingKey{"trend.model"}, "TERM,...",
+                   "auto (the default), or some of linear, steps, daily, yearly, temperature, chebyshev[:DEGREE], "
+                   "spline[:KNOTS]"},
+                  {"--criterion", SettingKey{"trend.criterion"}, "bic|aicc", "What chooses the model (bic)"},
+                  {"--steps", SettingKey{"trend.steps"}, "TIME,...", "Times of known steps"},
+                  {"--alpha", SettingKey{"trend.alpha"}, "P", "The false-alarm rate (0.05)"},
+                  {"--limit", SettingKey{"trend.limit"}, "LENGTH",
+                   "Forecast when a coordinate will have moved so far, such as \"5 mm\""},
+                  {"--points", SettingKey{"trend.points"}, "ID,...", "Analyse only these points"},
+                  {"--detail", SettingKey{"trend.detail"}, "ID,...",
+                   "The points to plot, smooth and correlate (the 6 series that vary most)"},
+                  {"--against", SettingKey{"trend.against"}, "ID", "The point to correlate them with"},
+                  {"--grid", SettingKey{"field.grid"}, "LENGTH", "The displacement field on a grid of this spacing"},
+                  {"--at", SettingKey{"field.places"}, "POINTS", "The displacement field at these places"},
+                  {"--function", SettingKey{"field.covariance"}, "gaussian|hirvonen|markov",
+                   "Its covariance function (the likeliest)"},
+                  {"--run", SettingKey{"trend.run"}, "N", "The run of a store (the live service)"},
+                  {"--columns", SettingKey{"columns"}, "NAME,...", "The columns of a table that has no header"}},
+      .run = [path](const CommonArguments& common) { return run(common, *path); },
+      .checks = true};
+}
+
+}  // namespace sightline

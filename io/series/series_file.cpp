@@ -1,0 +1,223 @@
+#include "io/series/series_file.h"
+
+#include <fmt/format.h>
+
+#include <charconv>
+#include <unordered_map>
+
+#include "core/lists.h"
+#include "core/text.h"
+#include "core/time.h"
+#include "io/job/columns.h"
+#include "io/job/observation_table.h"
+#include "io/store/results.h"
+#include "io/store/store.h"
+
+namespace sightline {
+namespace {
+
+constexpr ColumnNames kTime = "time|timestamp|datetime|date_time|utc|t";
+constexpr ColumnNames kDate = "date";
+constexpr ColumnNames kYear = "year";
+constexpr ColumnNames kTemperature = "temperature|temp";
+
+/// Collects rows that come in any order.
+class Histories {
+ public:
+  void add(std::string_view id, double time, const Vector3& place, double temperature, int line) {
+    // Points usually come in the same order in each round, or one after the other.
+    const int size = count(points_);
+    if (size > 0 && points_[last_].id != id) last_ = (last_ + 1) % size;
+    if (size == 0 || points_[last_].id != id) last_ = index_.try_emplace(std::string(id), size).first->second;
+    if (last_ == size) {
+      points_.push_back({std::string(id)});
+      lines_.emplace_back();
+    }
+    PointHistory& point = points_[last_];
+    point.times.push_back(time);
+    for (int axis = 0; axis < 3; ++axis) point.coordinates[axis].push_back(place[axis]);
+    point.temperatures.push_back(temperature);
+    lines_[last_].push_back(line);
+  }
+
+  std::vector<PointHistory> sorted(const std::string& path) {
+    for (int p = 0; p < count(points_); ++p) {
+      PointHistory& point = points_[p];
+      std::vector<int> order = indices(count(point.times));
+      if (!std::ranges::is_sorted(point.times))
+        std::ranges::stable_sort(order, {}, [&](int i) { return point.times[i]; });
+      for (int i = 1; i < count(order); ++i) {
+        if (point.times[order[i]] == point.times[order[i - 1]])
+          throw InputError(path, lines_[p][order[i]],
+                           fmt::format("point {} has the time {} twice; keep one row", quote(point.id),
+                                       format_time(point.times[order[i]])));
+      }
+      for (std::vector<double>* values : {&point.times, point.coordinates.data(), &point.coordinates[1],
+                                          &point.coordinates[2], &point.temperatures}) {
+        std::vector<double> arranged(order.size());
+        std::ranges::transform(order, arranged.begin(), [&](int i) { return (*values)[i]; });
+        *values = std::ranges::any_of(arranged, known) ? std::move(arranged) : std::vector<double>();
+      }
+    }
+    return std::move(points_);
+  }
+
+ private:
+  std::vector<PointHistory> points_;
+  std::vector<std::vector<int>> lines_;
+  std::unordered_map<std::string, int> index_;
+  int last_ = 0;
+};
+
+/// A time in one column, a date and a time of day in two, a decimal year, or a number in the header's unit.
+class TimeColumns {
+ public:
+  explicit TimeColumns(Table& table)
+      : time_(table.column(kTime)), date_(table.column(kDate)), year_(table.column(kYear)) {
+    if (!time_ && !date_ && !year_) table.fail("the column 'time' is missing; a series has time,point,x,y,z");
+    const std::optional<Unit> unit = time_ ? find_unit(table.header_unit(time_)) : std::nullopt;
+    if (unit && unit->dimension == Dimension::time) seconds_ = unit->factor;
+  }
+
+  double read(Table& table) {
+    const Column& first = date_ ? date_ : time_ ? time_ : year_;
+    if (table.text(first).empty()) table.fail(first, "the cell is empty; every row needs its time");
+    if (!time_ && !date_) return (table.number(year_) - 1970) * 365.2425 * 86400;
+    if (known(seconds_)) return table.number(time_) * seconds_;
+    text_ = table.text(first);
+    if (date_ && !table.text(time_).empty()) text_.append(" ").append(table.text(time_));
+    if (text_ == last_text_) return last_;
+    if (to_number(text_))
+      table.fail(
+          first,
+          quote(text_) + " is no time; write it like 2026-03-01T08:30:00Z, or give the unit in the header, as time[d]");
+    try {
+      last_ = parse_time(text_);
+    } catch (const ValueError& error) {
+      table.fail(first, error.what());
+    }
+    last_text_ = text_;
+    return last_;
+  }
+
+ private:
+  Column time_;
+  Column date_;
+  Column year_;
+  double seconds_ = kMissing;
+  std::string text_;
+  std::string last_text_;
+  double last_ = 0;
+};
+
+const std::vector<ColumnNames>& series_vocabulary() {
+  static const std::vector<ColumnNames> all{kTime,
+                                            kDate,
+                                            kYear,
+                                            kTemperature,
+                                            names::kId,
+                                            names::kTarget,
+                                            names::kCoordinate[0],
+                                            names::kCoordinate[1],
+                                            names::kCoordinate[2]};
+  return all;
+}
+
+SeriesFile read_rows(Table& table, const Unit& length, Reading& reading) {
+  TimeColumns times(table);
+  Column id = table.column(names::kId);
+  if (!id) id = table.column(names::kTarget);
+  if (!id) table.fail("the column 'point' is missing; a series has time,point,x,y,z");
+  std::array<Column, 3> coordinates;
+  SeriesFile file;
+  for (int axis = 0; axis < 3; ++axis) {
+    coordinates[axis] = table.column(names::kCoordinate[axis], length);
+    if (coordinates[axis]) file.length_unit = coordinates[axis].unit;
+  }
+  if (!coordinates[0] && !coordinates[1] && !coordinates[2])
+    table.fail("there is no column x, y or z; a series has time,point,x,y,z");
+  const Column temperature = table.column(kTemperature, parse_unit("degC", Dimension::temperature));
+  for (const ColumnNames remark : names::kRemarks) table.column(remark);
+  table.report_other_columns(series_vocabulary(), reading.warnings);
+  Histories histories;
+  while (table.next()) {
+    if (table.text(id).empty()) table.fail(id, "the cell is empty; every row needs its point");
+    const Vector3 place(table.quantity(coordinates[0]), table.quantity(coordinates[1]), table.quantity(coordinates[2]));
+    histories.add(table.text(id), times.read(table), place, table.quantity(temperature), table.line());
+  }
+  file.points = histories.sorted(table.path());
+  if (file.points.empty()) throw InputError(table.path(), 0, "the table has no rows below its header");
+  return file;
+}
+
+/// The names, with the delimiter of the text's last line.
+std::string header_for(std::string_view text, const std::vector<std::string>& columns) {
+  text = text.substr(0, text.find_last_not_of(" \t\n") + 1);
+  const std::string_view line = text.substr(text.rfind('\n') + 1);
+  const std::string_view delimiters = ";\t|, ";
+  const auto* found =
+      std::ranges::find_if(delimiters, [&](char delimiter) { return line.find(delimiter) != std::string_view::npos; });
+  return fmt::format("{}\n", fmt::join(columns, std::string(1, found != delimiters.end() ? *found : ',')));
+}
+
+}  // namespace
+
+SeriesFile read_series_table(const std::string& path, const Setting& settings, Reading& reading) {
+  const Unit length = read_units(settings).length;
+  std::string text = read_text(path, reading);
+  const Setting* columns = settings.find("columns");
+  if (columns != nullptr) text.insert(0, header_for(text, columns->texts()));
+  std::optional<Table> table;
+  try {
+    table.emplace(path, std::move(text), series_vocabulary());
+  } catch (const InputError&) {
+    if (columns != nullptr) columns->fail("the names are those of a header, such as time,point,x,y,z");
+    throw InputError(
+        path, 1, "no header line; the first row names the columns, such as time,point,x,y,z, or else --columns does");
+  }
+  try {
+    return read_rows(*table, length, reading);
+  } catch (const InputError& error) {
+    // The header that was put in front is no line of the file.
+    const std::string_view place = std::string_view(error.what()).substr(path.size() + 1);
+    int line = 0;
+    const char* end = std::from_chars(place.begin(), place.end(), line).ptr;
+    if (columns == nullptr || line == 0) throw;
+    throw InputError(path, line - 1, end + 2);
+  }
+}
+
+SeriesFile read_series_store(const std::string& path, int run, Reading& reading) {
+  const Store store(path, Store::Access::read);
+  const Results results(store.database());
+  Histories histories;
+  int left_out = 0;
+  store.database().snapshot([&] {
+    Statement weather(store.database(), "SELECT avg(temperature) FROM sightings WHERE epoch = ?");
+    results.each_verdict(run, {}, [&](const EpochVerdict& verdict) {
+      const std::vector<StoredDisplacement> points = results.displacements(verdict);
+      const bool usable = verdict.failure.empty() && (verdict.datum_found || points.empty());
+      left_out += usable ? 0 : 1;
+      if (!usable) return;
+      const double temperature = weather.with(verdict.epoch).next() ? weather.number(0) : kMissing;
+      for (const StoredDisplacement& point : points) {
+        Vector3 place = point.position + point.displacement;
+        for (const int axis : axis_list(kSpace & ~point.axes)) place[axis] = kMissing;
+        histories.add(point.point, verdict.time, place, temperature, 0);
+      }
+    });
+  });
+  SeriesFile file{histories.sorted(path)};
+  if (file.points.empty()) {
+    throw InputError(path, 0,
+                     run == Results::kLive
+                         ? "the store has no monitored displacements; run 'sightline reprocess' on its site, and name "
+                           "that run with --run"
+                         : fmt::format("the store has no displacements of run {}; 'sightline runs' lists them", run));
+  }
+  if (left_out > 0)
+    reading.warnings.push_back("left out for lack of a result or a stable datum: " + counted(left_out, "epoch"));
+  return file;
+}
+
+}  // namespace sightline

@@ -1,0 +1,214 @@
+// `plan`, `transform`, `combine` and `trend` as their users run them.
+
+#include <gmock/gmock.h>
+
+#include <nlohmann/json.hpp>
+
+#include "io/store/results.h"
+#include "io/store/store.h"
+#include "tests/support/files.h"
+
+namespace sightline::testing {
+namespace {
+
+using nlohmann::json;
+using ::testing::AllOf;
+using ::testing::HasSubstr;
+using ::testing::Not;
+
+constexpr const char* kPart = "config/transform/part.csv";
+constexpr const char* kHall = "config/transform/hall.csv";
+constexpr const char* kWest = "config/combine/west.toml";
+constexpr const char* kEast = "config/combine/east.toml";
+
+json result_of(std::vector<std::string> arguments, int status = 0) {
+  arguments.emplace_back("--json");
+  const Exit exit = run_program(arguments);
+  EXPECT_EQ(exit.status, status) << exit.err;
+  return json::parse(exit.out);
+}
+
+std::string refusal(const std::vector<std::string>& arguments, int status) {
+  return result_of(arguments, status).value("error", "");
+}
+
+json entry(const json& list, const std::string& key, const std::string& id, const std::string& component = "") {
+  for (const json& one : list) {
+    if (one[key] == id && one.value("component", "") == component) return one;
+  }
+  ADD_FAILURE() << "no " << id;
+  return {};
+}
+
+void expect_same_points(const json& found, const json& expected, double tolerance, double relative) {
+  ASSERT_FALSE(found["points"].empty());
+  for (const json& point : found["points"]) {
+    const json other = entry(expected["points"], "id", point["id"]);
+    for (const std::string axis : {"x", "y", "z"}) {
+      EXPECT_NEAR(point[axis], other[axis], tolerance) << point["id"];
+      EXPECT_NEAR(point["s" + axis], other["s" + axis], relative * other["s" + axis].get<double>()) << point["id"];
+    }
+  }
+}
+
+json joint_adjustment() {
+  return result_of({"adjust", kWest, "--set", R"(observations=["config/combine/west.csv","config/combine/east.csv"])"});
+}
+
+TEST(TransformCommand, FitsTheTiltedFrame) {
+  REQUIRE_SHARED_DATA();
+  const std::string folder = shared_data("networks/tilted-frame-136-points/");
+  const json summary =
+      result_of({"transform", folder + "points.csv", folder + "frame_points.csv", "--model", "rigid"})["summary"];
+  EXPECT_NEAR(summary["sigma0"], 1.68364, 5e-6);
+  EXPECT_EQ(summary["dof"], 402);
+  EXPECT_EQ(summary["observations"], 816);
+  EXPECT_EQ(summary["unknowns"], 414);
+}
+
+TEST(TransformCommand, SavesEveryModelAndAppliesItLater) {
+  const Scratch scratch;
+  EXPECT_EQ(entry(result_of({"transform", kPart, kHall, "--check"}, 3)["common"], "id", "N07")["outlier"], true);
+  const std::string others = scratch.write("others.csv", "id,x,y,z,sigma\nA,2,1.5,0.7,0.0001\nB,9,9,9,0.0001\n");
+  for (const char* model : {"rigid", "similarity", "affine", "collocation", "triangles"}) {
+    const json fitted = result_of({"transform", kPart, kHall, "--model", model, "--exclude", "N07", "--apply", others,
+                                   "--save", scratch.path("saved.json")});
+    expect_same_points(result_of({"transform", others, "--load", scratch.path("saved.json")}), fitted, 1e-12, 1e-9);
+  }
+  EXPECT_THAT(refusal({"transform", others, "--load", scratch.path("saved.json"), "--outside", "refuse"}, 1),
+              HasSubstr("outside the mesh: B"));
+  EXPECT_THAT(refusal({"transform", kPart, kHall, "--save", kPart}, 2), HasSubstr("would replace"));
+  EXPECT_THAT(refusal({"transform", kPart, scratch.write("flat.csv", "id,x,y\nN01,0,0\nN02,1,0\n")}, 1),
+              HasSubstr("--2d"));
+}
+
+TEST(TransformCommand, ChangesTheDatumOfASavedResult) {
+  const Scratch scratch;
+  const std::string whole = scratch.write("whole.json", result_of({"adjust", kWest, "--covariance", "all"}).dump());
+  const json shifted = result_of({"transform", whole, "--datum", "J*"});
+  expect_same_points(shifted, result_of({"transform", kWest, "--datum", "J1..J5"}), 1e-12, 1e-6);
+  EXPECT_LT(entry(shifted["points"], "id", "J3")["sy"], entry(shifted["points"], "id", "W1")["sy"]);
+  EXPECT_THAT(
+      refusal({"transform", scratch.write("plain.json", result_of({"adjust", kWest}).dump()), "--datum", "J*"}, 2),
+      HasSubstr("--covariance all"));
+}
+
+TEST(SavedFiles, OfTheFirstVersionStillOpenAndNewerOnesAreRefused) {
+  const Scratch scratch;
+  // The mesh takes (0, 0), (10, 0) and (0, 10) to (100, 200), (100, 210.01) and (90, 200), and has a fourth point.
+  const std::string place = scratch.write("place.csv", "id,x,y\nA,2,3\n");
+  const json point =
+      result_of({"transform", place, "--load", "tests/analysis/samples/transformation-1.json"})["points"][0];
+  EXPECT_NEAR(point["x"], 97, 1e-9);
+  EXPECT_NEAR(point["y"], 202.002, 1e-9);
+  expect_same_points(result_of({"combine", "tests/analysis/samples/block-1.json", kEast}), joint_adjustment(), 1e-9,
+                     1e-5);
+  EXPECT_THAT(
+      refusal({"transform", place, "--load", scratch.write("t.json", R"({"schema": "sightline.transformation/2"})")},
+              2),
+      HasSubstr("newer release"));
+  EXPECT_THAT(refusal({"combine", scratch.write("b.json", R"({"schema": "sightline.block/2"})"), kEast}, 2),
+              HasSubstr("newer release"));
+  json damaged = json::parse(read_file("tests/analysis/samples/block-1.json"));
+  damaged["readings"][0]["refers"][1] = 999;
+  EXPECT_THAT(refusal({"combine", scratch.write("d.json", damaged.dump()), kEast}, 2), HasSubstr("damaged"));
+}
+
+TEST(CombineCommand, StacksExportedBlocksAsOneAdjustment) {
+  const Scratch scratch;
+  result_of({"combine", kWest, "--export", scratch.path("west.json"), "--shared", "J*"});
+  result_of({"combine", kEast, "--export", scratch.path("east.json"), "--shared", "J*"});
+  const json combined = result_of(
+      {"combine", scratch.path("west.json"), scratch.path("east.json"), "--check", "-o", scratch.path("out")});
+  const json joint = joint_adjustment();
+  EXPECT_EQ(combined["points"].size(), joint["points"].size());
+  expect_same_points(combined, joint, 1e-9, 1e-5);
+  EXPECT_THAT(read_file(scratch.path("out/report.html")), HasSubstr("<svg"));
+  const std::string earlier = scratch.write("earlier.json", result_of({"adjust", kEast, "--covariance", "all"}).dump());
+  // The result stays in the frame of the prior.
+  const std::string updated = scratch.path("updated");
+  EXPECT_EQ(result_of({"combine", kWest, "--prior", earlier, "-o", updated})["agreement"]["dof"], 11);
+  EXPECT_LT(result_of({"transform", updated + "/points.csv", scratch.path("out/points.csv"), "--model",
+                       "rigid"})["summary"]["rms"],
+            1e-7);
+  EXPECT_EQ(entry(result_of({"combine", kWest, kEast, "--control", "config/combine/control.csv", "--check"})["points"],
+                  "id", "W1")["role"],
+            "control");
+  EXPECT_THAT(refusal({"combine", kWest, scratch.path("west.json")}, 2), HasSubstr("count twice"));
+  EXPECT_THAT(refusal({"combine", kWest, "config/example/epoch-1.toml"}, 1), HasSubstr("shares no point"));
+}
+
+TEST(PlanCommand, SuggestsPlacesThatMeetTheTolerance) {
+  EXPECT_EQ(result_of({"plan", "config/plan/plan.toml", "--trials", "0", "--check"}, 3)["met"], false);
+  const json better = result_of({"plan", "config/plan/plan.toml", "--suggest", "axis", "--trials", "100", "--check"});
+  EXPECT_LT(better["suggestion"]["after"], better["suggestion"]["before"]);
+  EXPECT_NEAR(better["monte_carlo"]["ratio"], 1, 0.1);
+  for (const json& station : better["stations"])
+    EXPECT_TRUE(station["y"] >= -3 && station["y"] <= 0 && station["z"] >= 1.2 && station["z"] <= 2.2);
+  EXPECT_THAT(refusal({"plan", "config/plan/plan.toml", "--set", "station.T1.sights=Q7"}, 2), HasSubstr("no Q7"));
+}
+
+TEST(TrendCommand, ExplainsTheExampleFloor) {
+  const json result = result_of({"trend", "config/trend/floor.toml"});
+  const json settling = entry(result["series"], "point", "F5", "z");
+  EXPECT_NEAR(settling["velocity"], -6e-5 / 86400, 1e-5 / 86400);
+  EXPECT_THAT(settling["forecast"]["expected"].get<std::string>(), HasSubstr("2026-04-2"));
+  EXPECT_EQ(entry(result["series"], "point", "F3", "y")["steps"][0]["time"], "2026-03-21T00:00:00.000Z");
+  EXPECT_NEAR(entry(result["series"], "point", "F9", "x")["temperature_response"], 12 * 6e-6, 1e-5);
+  EXPECT_GT(result["field"]["places"].size(), 400);
+}
+
+TEST(TrendCommand, ReportsOnTheBridge) {
+  REQUIRE_SHARED_DATA();
+  const Scratch scratch;
+  const json result = result_of({"trend", shared_data("networks/monitoring-series-46-rounds/monitoring.csv"),
+                                 "--columns", "id,y,x,z,time", "--detail", "12", "-o", scratch.path("out")});
+  EXPECT_EQ(result["series"].size(), 45);
+  EXPECT_GT(entry(result["series"], "point", "12", "z")["sigma_velocity"],
+            10 * entry(result["series"], "point", "200", "z")["sigma_velocity"].get<double>());
+  EXPECT_GT(result["common_motion"]["components"][0]["share"], 0.5);
+  EXPECT_THAT(read_file(scratch.path("out/report.html")), HasSubstr("Spectrum of 12"));
+}
+
+TEST(TrendCommand, ReadsAStore) {
+  const Scratch scratch;
+  {
+    Store store(scratch.path("site.db"), Store::Access::create);
+    const Results results(store.database());
+    const int run = results.add_run({.name = "live", .live = true, .time = 0});
+    for (int k = 0; k < 12; ++k) {
+      const double time = 1.8e9 + 600 * k;
+      // The epoch without a datum is far off, and must not count.
+      const StoredDisplacement point{.point = "P1",
+                                     .axes = kSpace,
+                                     .position = {1, 2, 3},
+                                     .displacement = {0, 0, 6e-5 * k + (k == 5 ? 1 : 1e-6 * (k % 2))}};
+      results.add(run, {.epoch = store.begin_epoch("monitor", "", time), .time = time, .datum_found = k != 5}, "{}",
+                  {point});
+    }
+  }
+  const json series = entry(result_of({"trend", scratch.path("site.db"), "--check"}, 3)["series"], "point", "P1", "z");
+  EXPECT_EQ(series["epochs"], 11);
+  EXPECT_NEAR(series["velocity"], 1e-7, 1e-9);
+}
+
+TEST(TrendCommand, SaysWhatATableLacksAndKeepsTextAsText) {
+  const Scratch scratch;
+  const std::string rows = "<b>;1,5;2026-01-01\n<b>;1,6;2026-01-02\n<b>;1,8;2026-01-04\n";
+  EXPECT_THAT(refusal({"trend", scratch.write("a.csv", rows)}, 2), HasSubstr("--columns"));
+  EXPECT_THAT(refusal({"trend", scratch.path("a.csv"), "--columns", "id,z,time"}, 1),
+              HasSubstr("at least 5 epochs, and there are 3"));
+  EXPECT_THAT(refusal({"trend", scratch.write("b.csv", rows + "<b>;1;soon\n"), "--columns", "id,z,time"}, 2),
+              HasSubstr("b.csv:4:"));
+  EXPECT_THAT(refusal({"trend", scratch.write("c.csv", "point;z;time\n" + rows + "<b>;1;2026-01-02\n")}, 2),
+              AllOf(HasSubstr("c.csv:5:"), HasSubstr("twice")));
+  const std::string enough =
+      scratch.write("d.csv", "point;z[mm];time\n<b>;2,1;2026-01-07\n" + rows + "<b>;1,7;2026-01-03\n");
+  EXPECT_NEAR(result_of({"trend", enough, "--model", "linear", "-o", scratch.path("out")})["series"][0]["velocity"],
+              1e-4 / 86400, 1e-18);
+  EXPECT_THAT(read_file(scratch.path("out/report.html")), AllOf(HasSubstr("&lt;b&gt;"), Not(HasSubstr("<b> z"))));
+  EXPECT_THAT(refusal({"trend", enough, "--model", "yearly"}, 1), HasSubstr("a yearly cycle needs"));
+}
+
+}  // namespace
+}  // namespace sightline::testing
