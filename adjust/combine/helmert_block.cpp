@@ -61,8 +61,9 @@ HelmertBlock::HelmertBlock(const SurveyBlock& block, const std::set<std::string>
   if (count(shared_) > kMostSharedPoints)
     throw GeometryError(fmt::format("{} shares {} points, and {} is the most; name those that join it with --shared",
                                     name_, shared_.size(), kMostSharedPoints));
-  design_ = model_.emplace(network, selection_, held).pattern();
-  normal_.emplace(design_);
+  model_ = std::make_unique<Model>(network, selection_, held);
+  design_ = model_->pattern();
+  normal_ = std::make_unique<NormalEquations>(design_);
   equations_.observations = count(model_->observations());
   equations_.eliminated = design_.columns() - count(held);
   equations_.motions = precision.defect.motions;

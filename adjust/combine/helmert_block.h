@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+
 #include "adjust/combine/survey_block.h"
 #include "adjust/model/model.h"
 #include "adjust/precision.h"
@@ -47,9 +49,9 @@ class HelmertBlock {
   State state_;
   std::vector<int> shared_;
   std::vector<int> local_;
-  std::optional<Model> model_;
+  std::unique_ptr<Model> model_;
   Design design_;
-  std::optional<NormalEquations> normal_;
+  std::unique_ptr<NormalEquations> normal_;
   ReducedEquations equations_;
   /// A row for every unknown, the shared ones too.
   Matrix dependence_;

@@ -10,10 +10,11 @@ namespace {
 
 /// I - G G⁺.
 Matrix without(const Matrix& generators) {
-  const Matrix identity = Matrix::Identity(generators.rows(), generators.rows());
-  if (generators.cols() == 0) return identity;
-  return identity - product(product(generators, pseudo_inverse(inner_product(generators, generators), 1e-14).inverse),
-                            generators.transpose());
+  Matrix rest = Matrix::Identity(generators.rows(), generators.rows());
+  if (generators.cols() > 0)
+    rest -= product(product(generators, pseudo_inverse(inner_product(generators, generators), 1e-14).inverse),
+                    generators.transpose());
+  return rest;
 }
 
 /// Whether the defect holds one of the seven motions by itself.

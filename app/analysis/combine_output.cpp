@@ -95,6 +95,7 @@ Document document_of(const Combination& combination, const std::vector<std::stri
   }));
   document.figures = [&combination] {
     std::vector<double> errors;
+    errors.reserve(combination.points.size());
     for (const CombinedPoint& one : combination.points)
       errors.push_back(1e3 * std::sqrt(std::abs(one.covariance.trace())));
     return std::vector<Figure>{
@@ -127,22 +128,21 @@ Presentation present(const Combination& combination, const Unit& length, const s
 
 Presentation present_export(const SurveyBlock& block, const std::string& file, const std::vector<std::string>& warnings,
                             const std::vector<std::string>& inputs) {
-  const Document document{
-      .title = "Block",
-      .headline = fmt::format("{} reduced to {} and saved as {}", block.name,
-                              counted(count(block.shared), "shared point"), file),
-      .facts = {{"Shared", list_names({block.shared.begin(), block.shared.end()}, 30)},
-                {"Local points",
-                 block.network ? "can be recovered, since the file holds the observations" : "are not in the file"}},
-      .warnings = warnings,
-      .inputs = inputs};
+  Document document{.title = "Block",
+                    .headline = fmt::format("{} reduced to {} and saved as {}", block.name,
+                                            counted(count(block.shared), "shared point"), file),
+                    .facts = {{"Shared", list_names({block.shared.begin(), block.shared.end()}, 30)},
+                              {"Local points", block.network ? "can be recovered, since the file holds the observations"
+                                                             : "are not in the file"}},
+                    .warnings = warnings,
+                    .inputs = inputs};
   const auto fields = [&block, file](JsonWriter& json) {
     json.field("file", file);
     json.key("shared").array(block.shared);
     json.field("bare", !block.network);
   };
   return {{},
-          [document] { return document; },
+          [document = std::move(document)] { return Document(document); },
           [] { return PlanView(); },
           json_document("combine-export", warnings, fields),
           inputs};

@@ -204,6 +204,7 @@ void write_readings(JsonWriter& json, const Network& network, const std::vector<
 
 Observation reading_in(const Json& saved, const Network& network) {
   std::vector<std::string_view> kinds;
+  kinds.reserve(kKinds);
   for (const KindTraits& kind : kKindTraits) kinds.push_back(kind.name);
   const auto kind = static_cast<Kind>(name_in(saved.at("kind"), kinds));
   const Json& refers = saved.at("refers");

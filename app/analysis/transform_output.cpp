@@ -86,6 +86,7 @@ Sheet parameter_sheet(const Transformation& transformation) {
 
 Sheet common_sheet(const TransformFit& fit, Axes axes) {
   std::vector<const CommonPoint*> order;
+  order.reserve(fit.common.size());
   for (const CommonPoint& point : fit.common) order.push_back(&point);
   std::ranges::stable_sort(order, {},
                            [](const CommonPoint* point) { return known(point->statistic) ? -point->statistic : 0; });
@@ -218,6 +219,7 @@ Presentation present(const TransformRun& run) {
     if (run.datum.empty()) return;
     json.key("datum").array(run.datum);
     std::vector<std::pair<std::string, Axes>> names;
+    names.reserve(run.points.size());
     for (const CarriedPoint& point : run.points) names.emplace_back(point.id, run.axes);
     write_joint_covariance(json.key("covariance"), names, run.joint);
   };

@@ -50,6 +50,9 @@ class Transformer {
     } else {
       fit();
     }
+    if (!(arguments_.load + arguments_.apply).empty() && !last_.points.has_sigmas())
+      run_.warnings.emplace_back(
+          "the transformed points have no sigmas, so theirs are those of the transformation alone");
     std::vector<std::string> outside;
     for (CarriedPoint& point : run_.points) {
       point.position = restricted(point.position, run_.axes, kMissing);

@@ -165,6 +165,7 @@ std::string header_for(std::string_view text, const std::vector<std::string>& co
 SeriesFile read_series_table(const std::string& path, const Setting& settings, Reading& reading) {
   const Unit length = read_units(settings).length;
   std::string text = read_text(path, reading);
+  if (trim(text).empty()) throw InputError(path, 0, "the file is empty; a table time,point,x,y,z is expected");
   const Setting* columns = settings.find("columns");
   if (columns != nullptr) text.insert(0, header_for(text, columns->texts()));
   std::optional<Table> table;

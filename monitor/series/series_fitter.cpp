@@ -22,7 +22,7 @@ constexpr int kMostSteps = 12;
 /// the first gives too many false alarms, and the second sigmas that are a third too large.
 double log_prior(double memory) { return -1.7 * std::log(std::cosh(memory)); }
 
-const std::vector<double>& long_enough(const std::vector<double>& times) {
+std::vector<double> long_enough(std::vector<double> times) {
   if (count(times) < kFewestEpochs)
     throw GeometryError(fmt::format("a trend with its uncertainty needs at least {} epochs, and there are {}",
                                     kFewestEpochs, times.size()));
@@ -204,7 +204,7 @@ class SeriesFitter::Choice {
   std::pair<Matrix, Vector> whitened(const Trial& fit) const {
     Matrix design(regression_.epochs(), count(fit.columns));
     for (int k = 0; k < columns(design); ++k) design.col(k) = regression_.column(fit.columns[k]);
-    Vector residuals = regression_.column(response_) - design * fit.solved.coefficients;
+    const Vector residuals = regression_.column(response_) - design * fit.solved.coefficients;
     return {regression_.whiten(std::move(design), fit.solved.memory), regression_.whiten(residuals, fit.solved.memory)};
   }
 
@@ -272,7 +272,8 @@ class SeriesFitter::Choice {
     for (int k = 0; k < size; ++k) mean_rate[k] *= model.terms[k].type == Type::step ? 0 : 1;
 
     const auto [design, residuals] = whitened(fit);
-    model.rho = std::tanh(fit.solved.memory);
+    // Values without any noise say nothing of its correlation.
+    model.rho = fit.solved.square_sum > least_variance_ * model.epochs ? std::tanh(fit.solved.memory) : 0;
     model.sigma_noise = std::sqrt(fit.solved.square_sum / fit.solved.dof);
     model.spikes = static_cast<int>((residuals.array().abs() > 5 * model.sigma_noise).count());
     const Vector influence = design * product(fit.solved.cofactors, mean_rate);
@@ -321,10 +322,10 @@ class SeriesFitter::Choice {
 
 SeriesFitter::SeriesFitter(std::vector<double> times, std::vector<double> temperatures,
                            const SeriesModelOptions& options)
-    : times_(std::move(times)),
+    : times_(long_enough(std::move(times))),
       temperatures_(std::move(temperatures)),
       options_(options),
-      regression_(long_enough(times_)),
+      regression_(times_),
       frame_{count(times_), times_.front(), times_.back(), regression_.spacing()} {
   required_ = {add_term({Type::chebyshev, 0}), add_term({Type::chebyshev, 1})};
   offer_cycle(kDaySeconds, options.daily, "daily");

@@ -107,7 +107,7 @@ double term_value(const SeriesModel& model, const SeriesTerm& term, double time,
 ///
 /// Parts are added and dropped while that improves the criterion. Slow noise imitates steps and curves, so a part must
 /// also pass a test that allows for ρ being uncertain. The velocity's distribution is averaged over all ρ from 0 to 1,
-/// weighted by the restricted likelihood and Jeffreys' prior, which keeps the test honest in short series too.
+/// weighted by the restricted likelihood and a wide prior, which keeps the test honest in short series too.
 class SeriesFitter {
  public:
   /// `temperatures` has one for each time, or none. Throws GeometryError if the epochs cannot carry the model.

@@ -176,6 +176,7 @@ void add_details(TrendAnalysis& analysis) {
 /// The first time of each round. A round ends before a point comes again, or after half a spacing.
 std::vector<double> find_rounds(const TrendAnalysis& analysis) {
   std::vector<double> spacings;
+  spacings.reserve(analysis.series.size());
   for (const AnalysedSeries& series : analysis.series) spacings.push_back(series.model.spacing);
   const double spacing = median(spacings);
   std::vector<double> rounds;
