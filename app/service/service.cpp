@@ -48,7 +48,8 @@ std::string digest_of(const StationAims& aims) {
 ServicePlan::ServicePlan(const Site& site)
     : warnings(site.job.warnings),
       aims(read_aims(site, warnings)),
-      routes(routes_of(read_delivery(site.setup.settings(), site.name))) {
+      routes(routes_of(read_delivery(site.setup.settings(), site.name))),
+      access(site.web ? read_web_access(site.setup.settings(), *site.web) : WebAccess()) {
   std::set<std::string> aimed;
   for (const StationAims& own : aims) {
     for (const Target& target : own.targets) aimed.insert(target.id);
@@ -70,7 +71,7 @@ ServicePlan::ServicePlan(const Site& site)
   }
   if (routes.empty()) warnings.emplace_back("there is no receiver, so alerts reach only the log and the store");
   const std::filesystem::path folder = std::filesystem::absolute(site.setup.store()).parent_path();
-  if (access(folder.c_str(), W_OK) != 0)
+  if (::access(folder.c_str(), W_OK) != 0)
     throw InputError(site.setup.store(), 0, "the store's folder does not exist, or may not be written");
 }
 
@@ -101,6 +102,7 @@ EpochRange Service::run(int epochs) {
   for (int measured = 0, checks = 0; (epochs == 0 || measured < epochs) && !stopping_; ++measured) {
     const bool check = measured > 0 && checks < site_.watch.confirm_after && has_fresh_suspect();
     checks = check ? checks + 1 : 0;
+    if (check) log_line("measuring again before alerting: " + list_names(desk_.book().suspects()));
     due_ = check ? steady_now() : std::max(scheduled, steady_now() + pause);
     status_.next_round = time_now() + (due_ - steady_now());
     while (wait(-1, due_) && steady_now() < due_) rounds_.listen();
