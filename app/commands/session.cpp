@@ -27,7 +27,7 @@ struct Arguments {
 int run(const CommonArguments& common, const Arguments& arguments) {
   Setting settings = settings_for(arguments.file, common.overrides);
   Reading reading;
-  settings.read("encoding", reading.encoding, &Setting::text);
+  reading.configure(settings);
   const bool from_file = !arguments.script.empty() && arguments.script != "-";
   const std::string script = from_file ? read_text(arguments.script, reading) : "";
   const std::unique_ptr<Remote> remote = arguments.web ? std::make_unique<Remote>(settings) : nullptr;
