@@ -4,6 +4,7 @@
 #include "app/comparison/comparison_output.h"
 #include "app/inspection/runs.h"
 #include "app/live/stored_input.h"
+#include "app/output/render.h"
 #include "core/ellipsoid.h"
 
 namespace sightline::api {

@@ -27,7 +27,8 @@ install(TARGETS ${libraries} EXPORT SightlineTargets DESTINATION ${CMAKE_INSTALL
 install(DIRECTORY ../api/include/ TYPE INCLUDE COMPONENT dev)
 install(EXPORT SightlineTargets NAMESPACE Sightline:: DESTINATION ${cmake_files} COMPONENT dev)
 write_basic_package_version_file(SightlineConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES SightlineConfig.cmake ../cmake/dependencies.cmake ${CMAKE_CURRENT_BINARY_DIR}/SightlineConfigVersion.cmake
+install(FILES SightlineConfig.cmake ../cmake/dependencies.cmake ../io/libraries.cmake
+              ${CMAKE_CURRENT_BINARY_DIR}/SightlineConfigVersion.cmake
         DESTINATION ${cmake_files} COMPONENT dev)
 
 # The library needs the packages that it was built with.

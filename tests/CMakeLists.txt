@@ -22,14 +22,22 @@ target_link_libraries(sightline-make-example PRIVATE sightline_simulation)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/support/(simulation|scenes|files|process|make_example)\\.cpp$")
+list(FILTER sources EXCLUDE REGEX "/package/consumer/")
 add_executable(sightline-tests ${sources})
 sightline_settings(sightline-tests)
 # The tests spend their time in the libraries, and compile twice as fast this way.
 target_compile_options(sightline-tests PRIVATE -O1)
 target_link_libraries(sightline-tests PRIVATE sightline_app sightline_simulation sightline_processes GTest::gmock
                                               GTest::gtest_main nlohmann_json::nlohmann_json ${RAPIDCHECK_LIBRARY}
-                                              ${ZIP_LIBRARY})
+                                              ${ZIP_LIBRARY} cairo sightline_api)
 add_dependencies(sightline-tests sightline)
+# Never built here: it gives the linter the flags for a project of its own.
+add_library(sightline_consumer OBJECT EXCLUDE_FROM_ALL package/consumer/consumer.cpp)
+target_link_libraries(sightline_consumer PRIVATE sightline_api)
+if(SIGHTLINE_VIEWER)
+  add_dependencies(sightline-tests sightline-view)
+endif()
+add_dependencies(sightline-tests sightline-manual)
 # Tests run from the project's root, and find the reference data at ../shared/data.
 gtest_discover_tests(sightline-tests WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
                      PROPERTIES TIMEOUT 900)

@@ -28,10 +28,6 @@ Style reading_style(const Setting& settings) {
   return {units.angle, units.length, 1e-4, true};
 }
 
-void write_text_or_null(JsonWriter& json, std::string_view key, const std::string& text) {
-  text.empty() ? json.key(key).null() : json.field(key, text);
-}
-
 void write_measurement(JsonWriter& json, const Measurement& measurement) {
   write_text_or_null(json, "time", format_time(measurement.time));
   json.field("hz", measurement.hz);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "app/commands/command.h"
+#include "app/output/json_parts.h"
 #include "app/output/presentation.h"
 #include "core/sighting.h"
 #include "io/text/setting.h"
@@ -14,9 +15,6 @@ void publish_plain(const CommonArguments& common, const std::string& name, const
 
 /// The units of `--angle-unit` and `--length-unit`, or else gon and metres, with digits for a reading.
 Style reading_style(const Setting& settings);
-
-/// The text, or `null` if it is empty.
-void write_text_or_null(JsonWriter& json, std::string_view key, const std::string& text);
 
 /// The fields of a measurement, and of the weather.
 void write_measurement(JsonWriter& json, const Measurement& measurement);

@@ -1,7 +1,6 @@
 #include "app/output/json_parts.h"
 
-#include <memory>
-
+#include "app/output/render.h"
 #include "core/ellipsoid.h"
 #include "core/lists.h"
 #include "core/text.h"
@@ -14,28 +13,23 @@ constexpr std::array kAxisIndices{0, 1, 2};
 }  // namespace
 
 std::string json_object(const std::function<void(JsonWriter&)>& members) {
-  char* data = nullptr;
-  std::size_t size = 0;
-  const auto release = [&data](std::FILE* open) {
-    std::fclose(open);
-    std::free(data);
-  };
-  const std::unique_ptr<std::FILE, decltype(release)> stream(open_memstream(&data, &size), release);
-  if (!stream) throw std::bad_alloc();
-  Output out(stream.get(), "a message");
-  JsonWriter json(out);
-  json.object([&] { members(json); });
-  out.flush();
-  std::fflush(stream.get());
+  const std::string lines = text_of([&](Output& out) {
+    JsonWriter json(out);
+    json.object([&] { members(json); });
+  });
   // One line, as line-by-line receivers need. Within a string, a line end is always escaped.
   std::string text;
-  text.reserve(size);
-  for (std::string_view rest(data, size); !rest.empty();) {
+  text.reserve(lines.size());
+  for (std::string_view rest = lines; !rest.empty();) {
     const std::size_t end = rest.find('\n');
     text += trim(rest.substr(0, end));
     rest.remove_prefix(std::min(end, rest.size() - 1) + 1);
   }
   return text + "\n";
+}
+
+void write_text_or_null(JsonWriter& json, std::string_view key, const std::string& text) {
+  text.empty() ? json.key(key).null() : json.field(key, text);
 }
 
 void write_test(JsonWriter& json, const ChiSquareTest& test, std::string_view verdict) {

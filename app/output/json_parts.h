@@ -10,6 +10,9 @@ namespace sightline {
 /// One JSON object, whose fields `members` writes, on one line.
 std::string json_object(const std::function<void(JsonWriter&)>& members);
 
+/// The text, or `null` if it is empty.
+void write_text_or_null(JsonWriter& json, std::string_view key, const std::string& text);
+
 /// The fields of a test; `verdict` names the one that says whether it is significant.
 void write_test(JsonWriter& json, const ChiSquareTest& test, std::string_view verdict);
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <memory>
+
 #include "core/text.h"
 #include "io/write/csv.h"
 
@@ -73,6 +75,18 @@ Grid::Grid(const Sheet& sheet, const Style& style, Detail detail, int most_rows)
     rows[0].push_back(style.heading(column));
     for (int row = 0; row < count(cells); ++row) rows[row + 1].push_back(style.cell(cells[row][index], column));
   }
+}
+
+std::string text_of(const std::function<void(Output&)>& write) {
+  char* bytes = nullptr;
+  std::size_t size = 0;
+  const std::unique_ptr<char*, void (*)(char**)> release(&bytes, [](char** owned) { std::free(*owned); });
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream(open_memstream(&bytes, &size), std::fclose);
+  if (!stream) throw std::bad_alloc();
+  Output out(stream.get(), "memory");
+  write(out);
+  out.flush();
+  return {bytes, size};
 }
 
 void write_text(const Document& document, const Style& style, Output& out) {

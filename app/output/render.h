@@ -14,6 +14,9 @@ struct Grid {
   std::vector<bool> numeric;
 };
 
+/// What a writer writes.
+std::string text_of(const std::function<void(Output&)>& write);
+
 void write_text(const Document& document, const Style& style, Output& out);
 
 /// In metres and radians, at full precision.

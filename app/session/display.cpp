@@ -173,17 +173,9 @@ Sheet points_sheet(const std::vector<LivePoint>& points) {
 
 std::string as_text(Document document, const Style& style) {
   document.title.clear();
-  char* bytes = nullptr;
-  std::size_t size = 0;
-  const std::unique_ptr<char*, void (*)(char**)> release(&bytes, [](char** owned) { std::free(*owned); });
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream(open_memstream(&bytes, &size), std::fclose);
-  if (!stream) throw std::bad_alloc();
-  Output out(stream.get(), "memory");
-  write_text(document, style, out);
-  out.flush();
-  const std::string_view all(bytes, size);
+  const std::string all = text_of([&](Output& out) { write_text(document, style, out); });
   const std::size_t first = all.find_first_not_of('\n');
-  return first == std::string_view::npos ? "" : std::string(all.substr(first, all.find_last_not_of('\n') + 1 - first));
+  return first == std::string_view::npos ? "" : all.substr(first, all.find_last_not_of('\n') + 1 - first);
 }
 
 }  // namespace sightline
