@@ -17,8 +17,8 @@ class PlanReader {
   explicit PlanReader(Setting settings) : settings_(std::move(settings)), plan_(job_.plan) {}
 
   PlanJob read() {
-    settings_.allow({"points", "encoding", "units", "instrument", "station", "scale_bar", "distance", "adjustment",
-                     "tests", "plan", "sight", "requirement", "criterion", "region", "obstacle"});
+    settings_.allow(reading_keys({"points", "units", "instrument", "station", "scale_bar", "distance", "adjustment",
+                                  "tests", "plan", "sight", "requirement", "criterion", "region", "obstacle"}));
     read_points();
     read_stations();
     for (const char* key : {"scale_bar", "distance"}) {
@@ -50,11 +50,11 @@ class PlanReader {
     const TableUnits units = read_units(settings_);
     job_.angle_unit = units.angle;
     job_.length_unit = units.length;
-    Reading reading;
-    settings_.read("encoding", reading.encoding, &Setting::text);
+    Reading reading{.warnings = settings_.warnings};
+    reading.configure(settings_);
     builder_.add_file(settings_.file);
     const std::string path = settings_.require("points").named_file();
-    Table table(path, read_text(path, reading), names::vocabulary());
+    Table table(path, read_text(path, reading), names::vocabulary(), reading, "points");
     read_point_table(table, units.length, true, builder_, reading);
     job_.warnings = reading.warnings;
     std::vector<Point>& points = builder_.network.points;

@@ -10,6 +10,7 @@
 #include "core/errors.h"
 #include "core/lists.h"
 #include "core/text.h"
+#include "io/points/json_document.h"
 #include "io/store/store.h"
 #include "io/text/text_file.h"
 
@@ -30,7 +31,7 @@ std::optional<Result> read_document(const std::string& path, const std::string& 
   const std::string text = read_text(path, reading);
   if (!trim(text).starts_with('{')) return std::nullopt;
   try {
-    const Json document = Json::parse(text);
+    const Json document = parse_json(path, text, "");
     const std::string schema = document.value("schema", "");
     const std::string family = "sightline." + name + "/";
     if (!schema.starts_with(family))
@@ -39,9 +40,6 @@ std::optional<Result> read_document(const std::string& path, const std::string& 
       throw InputError(
           path, 0, quote(schema) + " is from a newer release, and this one reads " + family + "1; update Sightline");
     return read(document);
-  } catch (const Json::parse_error& error) {
-    throw InputError(path, 1 + static_cast<int>(std::ranges::count(std::string_view(text).substr(0, error.byte), '\n')),
-                     "not valid JSON; the file is cut short or damaged");
   } catch (const Json::exception& error) {
     throw InputError(path, 0, "the file is damaged: " + printable(error.what()));
   } catch (const ValueError& error) {

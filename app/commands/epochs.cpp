@@ -9,6 +9,7 @@
 #include "core/text.h"
 #include "core/time.h"
 #include "io/store/import.h"
+#include "io/text/time_setting.h"
 
 namespace sightline {
 namespace {
@@ -89,8 +90,10 @@ bool same_readings(const std::vector<Sighting>& a, const std::vector<Sighting>& 
 }
 
 int import_files(const CommonArguments& common, const Arguments& arguments) {
+  Reading reading;
+  reading.configure(settings_for(arguments.store, common.overrides));
   const double given =
-      arguments.text.empty() ? kMissing : text_setting({.file = "--time"}, "", arguments.text).parse(parse_time);
+      arguments.text.empty() ? kMissing : time_of(text_setting({.file = "--time"}, "", arguments.text), reading);
   Document document;
   std::vector<StoredEpoch> epochs;
   for (const std::string& path : arguments.items)

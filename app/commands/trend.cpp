@@ -5,6 +5,7 @@
 #include "core/time.h"
 #include "io/series/series_file.h"
 #include "io/store/store.h"
+#include "io/text/time_setting.h"
 
 namespace sightline {
 namespace {
@@ -56,11 +57,12 @@ std::vector<std::string> points_named(const Setting& names, const std::vector<Po
   return all.subset(found.points).ids;
 }
 
-void read_trend(const Setting& table, std::vector<PointHistory>& points, TrendOptions& options) {
+void read_trend(const Setting& table, const Reading& reading, std::vector<PointHistory>& points,
+                TrendOptions& options) {
   SeriesModelOptions& model = options.model;
   if (const Setting* terms = table.find("model")) read_terms(*terms, model);
   if (const Setting* criterion = table.find("criterion")) model.aicc = criterion->choice({"bic", "aicc"}) == 1;
-  for (const Setting& step : table.items_of("steps")) model.steps.push_back(step.parse(parse_time));
+  for (const Setting& step : table.items_of("steps")) model.steps.push_back(time_of(step, reading));
   table.read("alpha", model.alpha, &Setting::probability);
   table.read("bootstrap", model.bootstrap, &Setting::integer, 0, 100000);
   table.read("limit", options.limit, &Setting::positive, Dimension::length);
@@ -75,10 +77,11 @@ void read_trend(const Setting& table, std::vector<PointHistory>& points, TrendOp
   if (const Setting* against = table.find("against")) options.against = points_named(*against, points)[0];
 }
 
-void read_field(const Setting& table, const Unit& length, FieldRequest& field, std::vector<std::string>& inputs) {
+void read_field(const Setting& table, const Reading& reading, const Unit& length, FieldRequest& field,
+                std::vector<std::string>& inputs) {
   table.allow({"grid", "places", "time", "trend", "covariance"});
   table.read("grid", field.grid, &Setting::positive, Dimension::length);
-  if (const Setting* time = table.find("time")) field.time = time->parse(parse_time);
+  if (const Setting* time = table.find("time")) field.time = time_of(*time, reading);
   if (const Setting* trend = table.find("trend"))
     field.trend = static_cast<SpatialTrend>(trend->choice({"none", "constant", "linear"}));
   if (const Setting* shape = table.find("covariance"))
@@ -101,22 +104,23 @@ int run(const CommonArguments& common, const std::string& path) {
   if (settings.find("store") != nullptr)
     std::erase_if(settings.members, [](const Setting& key) { return key.key != "store"; });
   for (const std::string& assignment : common.overrides) override_setting(settings, assignment);
-  settings.allow({"series", "store", "columns", "encoding", "units", "trend", "field"});
+  settings.allow(reading_keys({"series", "store", "units", "trend", "field"}));
   std::vector<std::string> inputs{path};
   if (described)
     inputs.push_back(settings.require(settings.find("store") != nullptr ? "store" : "series").named_file());
   const Setting own = settings.find("trend") != nullptr ? settings.require("trend") : Setting();
   own.allow({"model", "criterion", "steps", "alpha", "bootstrap", "limit", "lags", "components", "threads", "points",
              "detail", "against", "run"});
-  Reading reading;
-  settings.read("encoding", reading.encoding, &Setting::text);
+  Reading reading{.warnings = settings.warnings};
+  reading.configure(settings);
   int stored_run = 0;
   own.read("run", stored_run, &Setting::integer, 0, 1000000000);
   SeriesFile file = Store::recognises(inputs.back()) ? read_series_store(inputs.back(), stored_run, reading)
                                                      : read_series_table(inputs.back(), settings, reading);
   TrendOptions options;
-  read_trend(own, file.points, options);
-  if (const Setting* field = settings.find("field")) read_field(*field, file.length_unit, options.field, inputs);
+  read_trend(own, reading, file.points, options);
+  if (const Setting* field = settings.find("field"))
+    read_field(*field, reading, file.length_unit, options.field, inputs);
   TrendAnalysis analysis = analyse_trends(std::move(file.points), options);
   analysis.warnings.insert(analysis.warnings.end(), reading.warnings.begin(), reading.warnings.end());
   const auto [start, end] = span_of(analysis);
@@ -151,8 +155,7 @@ Command trend_command() {
                   {"--at", SettingKey{"field.places"}, "POINTS", "The displacement field at these places"},
                   {"--function", SettingKey{"field.covariance"}, "gaussian|hirvonen|markov",
                    "Its covariance function (the likeliest)"},
-                  {"--run", SettingKey{"trend.run"}, "N", "The run of a store (the live service)"},
-                  {"--columns", SettingKey{"columns"}, "NAME,...", "The columns of a table that has no header"}},
+                  {"--run", SettingKey{"trend.run"}, "N", "The run of a store (the live service)"}},
       .run = [path](const CommonArguments& common) { return run(common, *path); },
       .checks = true};
 }

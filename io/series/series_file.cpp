@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <charconv>
 #include <unordered_map>
 
 #include "core/lists.h"
@@ -91,11 +90,7 @@ class TimeColumns {
       table.fail(
           first,
           quote(text_) + " is no time; write it like 2026-03-01T08:30:00Z, or give the unit in the header, as time[d]");
-    try {
-      last_ = parse_time(text_);
-    } catch (const ValueError& error) {
-      table.fail(first, error.what());
-    }
+    last_ = table.time(date_, time_);
     last_text_ = text_;
     return last_;
   }
@@ -137,7 +132,7 @@ SeriesFile read_rows(Table& table, const Unit& length, Reading& reading) {
   if (!coordinates[0] && !coordinates[1] && !coordinates[2])
     table.fail("there is no column x, y or z; a series has time,point,x,y,z");
   const Column temperature = table.column(kTemperature, parse_unit("degC", Dimension::temperature));
-  for (const ColumnNames remark : names::kRemarks) table.column(remark);
+  for (const ColumnNames remark : names::kRemarks) table.remark(remark);
   table.report_other_columns(series_vocabulary(), reading.warnings);
   Histories histories;
   while (table.next()) {
@@ -150,42 +145,18 @@ SeriesFile read_rows(Table& table, const Unit& length, Reading& reading) {
   return file;
 }
 
-/// The names, with the delimiter of the text's last line.
-std::string header_for(std::string_view text, const std::vector<std::string>& columns) {
-  text = text.substr(0, text.find_last_not_of(" \t\n") + 1);
-  const std::string_view line = text.substr(text.rfind('\n') + 1);
-  const std::string_view delimiters = ";\t|, ";
-  const auto* found =
-      std::ranges::find_if(delimiters, [&](char delimiter) { return line.find(delimiter) != std::string_view::npos; });
-  return fmt::format("{}\n", fmt::join(columns, std::string(1, found != delimiters.end() ? *found : ',')));
-}
-
 }  // namespace
 
 SeriesFile read_series_table(const std::string& path, const Setting& settings, Reading& reading) {
   const Unit length = read_units(settings).length;
   std::string text = read_text(path, reading);
   if (trim(text).empty()) throw InputError(path, 0, "the file is empty; a table time,point,x,y,z is expected");
-  const Setting* columns = settings.find("columns");
-  if (columns != nullptr) text.insert(0, header_for(text, columns->texts()));
-  std::optional<Table> table;
-  try {
-    table.emplace(path, std::move(text), series_vocabulary());
-  } catch (const InputError&) {
-    if (columns != nullptr) columns->fail("the names are those of a header, such as time,point,x,y,z");
+  if (reading.columns_for("").empty() && !find_table_head(text, series_vocabulary(), {})) {
     throw InputError(
         path, 1, "no header line; the first row names the columns, such as time,point,x,y,z, or else --columns does");
   }
-  try {
-    return read_rows(*table, length, reading);
-  } catch (const InputError& error) {
-    // The header that was put in front is no line of the file.
-    const std::string_view place = std::string_view(error.what()).substr(path.size() + 1);
-    int line = 0;
-    const char* end = std::from_chars(place.begin(), place.end(), line).ptr;
-    if (columns == nullptr || line == 0) throw;
-    throw InputError(path, line - 1, end + 2);
-  }
+  Table table(path, std::move(text), series_vocabulary(), reading);
+  return read_rows(table, length, reading);
 }
 
 SeriesFile read_series_store(const std::string& path, int run, Reading& reading) {
