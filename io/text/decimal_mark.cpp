@@ -58,14 +58,21 @@ void DecimalMark::drop_blank_groups() {
 
 std::string_view DecimalMark::with_point(std::string_view cell, int line) {
   int points = 0;
+  int commas = 0;
   bool plain = true;
   for (const char c : cell) {
     points += c == '.' ? 1 : 0;
-    plain = plain && c >= '-' && c <= 'z';
+    commas += c == ',' ? 1 : 0;
+    plain = plain && c >= '+' && c <= 'z';
   }
-  if (plain && certain_ && (points == 0 || (points == 1 && mark_ == '.'))) return cell;
+  const bool settled = plain && certain_ && points + commas < 2;
+  if (settled && commas == 0 && (points == 0 || mark_ == '.')) return cell;
   buffer_ = cell;
-  drop_blank_groups();
+  if (settled && commas == 1 && mark_ == ',') {
+    buffer_[cell.find(',')] = '.';
+    return buffer_;
+  }
+  if (!plain) drop_blank_groups();
   const std::size_t last = buffer_.find_last_of(".,");
   if (last == std::string::npos) {
     note_whole(buffer_);

@@ -19,7 +19,7 @@ constexpr int kMostTitleLines = 200;
 constexpr std::size_t kLongestHeading = 80;
 constexpr std::array kDelimiters{',', ';', '\t', '|', ' '};
 
-bool counts(char c) { return c != ' ' && c != '_' && c != '-' && c != '.' && c != '#' && c != '\n' && c != ':'; }
+bool counts(char c) { return c != ' ' && c != '_' && c != '-' && c != '.' && c != '#' && c != '\n'; }
 
 std::string normalised(std::string_view name) {
   std::string result = folded(name);

@@ -50,7 +50,7 @@ std::string read_text(const std::string& path, Reading& reading, Content content
   refuse_documents(path, text);
   if (text.starts_with("PK\x03\x04")) {
     const std::string sheet = file == path ? reading.sheet : path.substr(file.size() + 1);
-    text = xlsx::sheet_text(file, text, composed(sheet), reading.warnings);
+    text = xlsx::sheet_text(file, text, composed(sheet), reading);
   } else {
     text = to_utf8(path, std::move(text), reading);
   }

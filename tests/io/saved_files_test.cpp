@@ -85,6 +85,7 @@ TEST_F(SavedFiles, MoreWaysToSaveATableGiveOneResult) {
 TEST_F(SavedFiles, AFurtherNameYieldsToAUsualOne) {
   EXPECT_THAT(heights("id,label,z,z_mm,elev\nA,B,1,2,3\n"), ElementsAre(1));
   EXPECT_THAT(warnings, ElementsAre(HasSubstr("ignored columns: 'label', 'z_mm', 'elev'")));
+  EXPECT_THAT(heights("id,z,note,Remarks\n,-,,\nA,1,a,b\n"), ElementsAre(1));
   EXPECT_THAT(joined(table("id,x,y,Hieght\nA,1,2,3\n").warnings), HasSubstr("'Hieght' (did you mean 'height'?)"));
   EXPECT_THAT(joined(table("from,to,hz [Grad]\nA,B,3\n").warnings), HasSubstr("German for degrees"));
 }

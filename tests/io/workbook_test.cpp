@@ -119,11 +119,18 @@ TEST_F(Workbooks, EveryReaderTakesOne) {
   EXPECT_EQ(read_recording(path).sightings.at(0).sd, 12.5);
 }
 
+TEST_F(Workbooks, ANumberIsTheSameWhateverDecimalMarkIsStated) {
+  const std::string path = write(workbook_parts({{"S", sheet_data({"id,z", "A,1.234"})}}));
+  for (const char* mark : {"decimal=point", "decimal=comma"})
+    EXPECT_EQ(read_job(path, {mark}).network.points.at(0).given[2], 1.234);
+}
+
 TEST_F(Workbooks, WhatCannotBeTrustedIsRefused) {
   EXPECT_THAT(refusal("<sheetData><row r='3'><c r='B3'><f>A1</f><v/></c></row></sheetData>"),
               HasSubstr("b.xlsx:3: the formula in cell B3 was saved without its value"));
   EXPECT_THAT(refusal("<sheetData><row><c t='s'><v>7</v></c></row></sheetData>"), HasSubstr("damaged"));
   EXPECT_THAT(refusal("<sheetData><row r='2'/><row r='1'/></sheetData>"), HasSubstr("out of order"));
+  EXPECT_THAT(refusal("<row><c><v>1</v><row/></c></row>"), HasSubstr("a row lies within a cell"));
   EXPECT_THAT(refusal("<sheetData><row>"), HasSubstr("damaged"));
   EXPECT_THAT(error_of([&] { read_job(write(workbook_parts({{"S", sheet_data({"id,x,y", "#REF!,1,2"})}}))); }),
               HasSubstr("b.xlsx:2: column 'id': '#REF!' is the error of a formula"));

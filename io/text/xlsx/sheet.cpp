@@ -158,6 +158,7 @@ class SheetReader {
   void put(std::string cell) {
     std::ranges::replace_if(cell, [](char c) { return static_cast<unsigned char>(c) < ' ' && c != '\t'; }, ' ');
     if (trim(cell).empty()) return;
+    if (at_.column == 0) damaged("a row lies within a cell");
     if (at_.row > written_.row) {
       cells_.append(at_.row - written_.row, '\n');
       written_ = {1, at_.row};
@@ -254,7 +255,9 @@ std::string Shared::number(std::string_view written, std::string_view style) con
   const std::optional<double> value = to_number(trim(written));
   if (!value) return std::string(written);
   const int index = style.empty() ? 0 : whole_number(style, 0, std::max(count(formats_) - 1, 0));
-  return (formats_.empty() ? general : formats_[index]).text(*value, from_1904);
+  std::string text = (formats_.empty() ? general : formats_[index]).text(*value, from_1904);
+  std::ranges::replace(text, '.', decimal_mark);
+  return text;
 }
 
 SheetText read_sheet(const Package& package, const std::string& part, const Shared& shared) {

@@ -18,6 +18,8 @@ class Shared {
   std::string number(std::string_view written, std::string_view style) const;
 
   bool from_1904 = false;
+  /// The one that the reader of the text will expect.
+  char decimal_mark = '.';
 
  private:
   std::string strings_;

@@ -43,7 +43,8 @@ std::map<std::string, Relation> relations_of(const Package& package, const fs::p
 
 class Workbook {
  public:
-  explicit Workbook(std::string_view bytes) : package_(bytes) {
+  Workbook(std::string_view bytes, char decimal_mark) : package_(bytes) {
+    if (decimal_mark != 0) shared_.decimal_mark = decimal_mark;
     std::string main = "xl/workbook.xml";
     for (const auto& [id, relation] : relations_of(package_, "")) {
       if (relation.type == "officeDocument") main = relation.part;
@@ -127,12 +128,11 @@ class Workbook {
 
 }  // namespace
 
-std::string sheet_text(const std::string& path, std::string_view bytes, const std::string& sheet,
-                       std::vector<std::string>& warnings) {
+std::string sheet_text(const std::string& path, std::string_view bytes, const std::string& sheet, Reading& reading) {
   SheetText read;
   std::string note;
   try {
-    const Workbook workbook(bytes);
+    const Workbook workbook(bytes, reading.decimal_mark);
     read = sheet.empty() ? workbook.only_table(note) : workbook.named(sheet);
   } catch (const ValueError& error) {
     throw InputError(path, 0, error.what());
@@ -142,10 +142,11 @@ std::string sheet_text(const std::string& path, std::string_view bytes, const st
                      "the formula in cell " + printable(read.uncalculated) +
                          " was saved without its value; open the workbook in a spreadsheet and save it again");
   }
-  if (!note.empty()) warnings.push_back(path + ": " + note);
+  if (!note.empty()) reading.warnings.push_back(path + ": " + note);
   if (read.hidden_rows > 0) {
-    warnings.push_back(fmt::format("{}: {} read too; delete what must not count", path,
-                                   counted(read.hidden_rows, "hidden row") + (read.hidden_rows == 1 ? " is" : " are")));
+    reading.warnings.push_back(
+        fmt::format("{}: {} read too; delete what must not count", path,
+                    counted(read.hidden_rows, "hidden row") + (read.hidden_rows == 1 ? " is" : " are")));
   }
   return std::move(read.text);
 }
