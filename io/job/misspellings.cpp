@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <unordered_map>
+#include <algorithm>
 
 #include "core/text.h"
 #include "io/text/unicode.h"
@@ -15,10 +15,26 @@ constexpr int kMostSearches = 50;
 
 /// The same for names that are easily taken for each other.
 std::string look_of(const std::string& id) {
-  std::string look = folded(id);
+  std::string look = is_ascii(id) ? lower(id) : folded(id);
   std::erase_if(look, [](char c) { return c == ' ' || c == '_' || c == '-'; });
   std::ranges::replace(look, 'o', '0');
   return look;
+}
+
+/// Each point with the first that looks like it. Sorted hashes cost far less than a map of all names.
+std::vector<std::pair<int, int>> look_alikes(const std::vector<Point>& points) {
+  std::vector<std::pair<std::size_t, int>> hashes(points.size());
+  for (int i = 0; i < count(points); ++i) hashes[i] = {std::hash<std::string>()(look_of(points[i].id)), i};
+  std::ranges::sort(hashes);
+  std::vector<std::pair<int, int>> pairs;
+  for (int first = 0, next = 1; next < count(hashes); ++next) {
+    if (hashes[next].first != hashes[first].first) {
+      first = next;
+    } else if (look_of(points[hashes[next].second].id) == look_of(points[hashes[first].second].id)) {
+      pairs.emplace_back(hashes[first].second, hashes[next].second);
+    }
+  }
+  return pairs;
 }
 
 /// Without the zeros that lead, which a spreadsheet drops. Neighbours in a series differ in this.
@@ -61,10 +77,7 @@ void report_misspellings(const Network& network, std::vector<std::string>& warni
   const auto unlisted = [&](int i) { return rows[i] > 0 && points[i].given_axes() == 0; };
   if (std::ranges::all_of(rows, [](int number) { return number == 2; })) return;
 
-  std::unordered_map<std::string, int> by_look;
-  for (int i = 0; i < count(points); ++i) {
-    const int other = by_look.try_emplace(look_of(points[i].id), i).first->second;
-    if (other == i) continue;
+  for (const auto& [other, i] : look_alikes(points)) {
     if (unlisted(i) && (rows[i] == 1 || rows[other] == 0)) {
       report(i, other);
     } else if (unlisted(other) && rows[other] == 1) {
