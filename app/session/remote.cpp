@@ -32,7 +32,6 @@ void write_state(JsonWriter& json, Session& session) {
   json.field("store", session.book.setup().store());
   json.field("epoch", session.book.epoch().info.id);
   json.field("length_unit", session.style.unit(Format::length));
-  json.field("fine_unit", session.style.unit(Format::fine_length));
   json.field("busy", session.busy());
   const Errand* errand = session.floor.errand();
   json.key("awaited").array(errand != nullptr ? errand->awaited : std::set<std::string>());

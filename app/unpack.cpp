@@ -1,5 +1,4 @@
 #include "app/embedded.h"
-
 #include "io/write/output.h"
 
 namespace sightline {
