@@ -18,7 +18,7 @@ struct Pairing {
   const PointSet& from;
   const PointSet& to;
   const TransformOptions& options;
-  std::vector<CommonPoint*> used;
+  std::vector<PairedPoint*> used;
 
   int size() const { return count(used); }
   int dimensions() const { return from.planar ? 2 : 3; }
@@ -32,7 +32,7 @@ Matrix3 covariance_between(const PointSet& points, int i, int j) {
   return i == j && points.has_sigmas() ? points.covariance(i) : Matrix3::Zero();
 }
 
-Matrix3 misfit_covariance(const Pairing& pairs, const Matrix3& matrix, const CommonPoint& a, const CommonPoint& b) {
+Matrix3 misfit_covariance(const Pairing& pairs, const Matrix3& matrix, const PairedPoint& a, const PairedPoint& b) {
   return matrix * covariance_between(pairs.from, a.from, b.from) * matrix.transpose() +
          covariance_between(pairs.to, a.to, b.to);
 }
@@ -42,7 +42,7 @@ Transformation closed_form(const Pairing& pairs) {
   std::vector<Vector3> to;
   std::vector<Vector3> telling;
   std::vector<double> variances;
-  for (const CommonPoint* point : pairs.used) {
+  for (const PairedPoint* point : pairs.used) {
     from.push_back(pairs.from.positions[point->from]);
     to.push_back(pairs.to.positions[point->to]);
     telling.push_back(restricted(from.back(), pairs.tilts() || pairs.affine() ? kSpace : kPlan));
@@ -183,7 +183,7 @@ Estimated estimate(const Pairing& pairs) {
   const int d = pairs.dimensions();
   const int size = pairs.size();
   double radius = 0;
-  for (const CommonPoint* point : pairs.used) radius += (pairs.to.positions[point->to] - model.to).squaredNorm() / size;
+  for (const PairedPoint* point : pairs.used) radius += (pairs.to.positions[point->to] - model.to).squaredNorm() / size;
   radius = std::sqrt(radius);
   // The shift is kept apart from the centre, so that far from the origin no digit is lost.
   const Vector3 centre = std::exchange(model.to, Vector3::Zero());
@@ -193,7 +193,7 @@ Estimated estimate(const Pairing& pairs) {
     Matrix design(1L * d * size, unknowns.cols());
     Vector misfit(1L * d * size);
     for (int k = 0; k < size; ++k) {
-      CommonPoint& point = *pairs.used[k];
+      PairedPoint& point = *pairs.used[k];
       const Vector3& x = pairs.from.positions[point.from];
       point.residual = model(x) - (pairs.to.positions[point.to] - centre);
       misfit.segment(1L * d * k, d) = point.residual.head(d);
@@ -240,11 +240,11 @@ Estimated estimate(const Pairing& pairs) {
 }
 
 /// Returns the worst outlier, or null. `widening` multiplies the given variances.
-CommonPoint* test_points(const Pairing& pairs, const Summary& summary, bool estimated, double widening) {
+PairedPoint* test_points(const Pairing& pairs, const Summary& summary, bool estimated, double widening) {
   const int d = pairs.dimensions();
   const int variance_dof = estimated ? summary.dof - d : 0;
-  CommonPoint* worst = nullptr;
-  for (CommonPoint* point : pairs.used) {
+  PairedPoint* worst = nullptr;
+  for (PairedPoint* point : pairs.used) {
     if (estimated) {
       // Misfits at the level of rounding are no evidence.
       const double floor = pairs.has_sigmas() ? 1e-12 : square(1e-9 + 1e-14 * pairs.to.positions[point->to].norm());
@@ -263,7 +263,7 @@ CommonPoint* test_points(const Pairing& pairs, const Summary& summary, bool esti
 
 void add_distortion(const Pairing& pairs, double variance_factor, Transformation& model) {
   FrameDistortion& frame = model.distortion;
-  for (const CommonPoint* point : pairs.used) {
+  for (const PairedPoint* point : pairs.used) {
     frame.ids.push_back(point->id);
     frame.places.push_back(pairs.from.positions[point->from]);
     frame.offsets.emplace_back(pairs.to.positions[point->to] - model(frame.places.back()));
@@ -280,7 +280,7 @@ void add_distortion(const Pairing& pairs, double variance_factor, Transformation
   }
 }
 
-std::vector<CommonPoint> common_points(const PointSet& from, const PointSet& to, const TransformOptions& options) {
+std::vector<PairedPoint> common_points(const PointSet& from, const PointSet& to, const TransformOptions& options) {
   if (from.planar != to.planar)
     throw GeometryError("one file has z and the other has none; use --2d to relate them in the plane");
   if (from.ids.empty() && to.ids.empty() && from.size() != to.size())
@@ -291,7 +291,7 @@ std::vector<CommonPoint> common_points(const PointSet& from, const PointSet& to,
   for (const std::string& id : options.exclude) {
     if (second.erase(id) == 0) throw GeometryError("there is no common point " + quote(id) + " to exclude");
   }
-  std::vector<CommonPoint> common;
+  std::vector<PairedPoint> common;
   for (int i = 0; i < from.size(); ++i) {
     if (const auto found = second.find(from.id(i)); found != second.end())
       common.push_back({found->first, i, found->second});
@@ -305,7 +305,7 @@ bool looks_mirrored(const Pairing& pairs) {
   for (int mirror = 0; mirror < 2; ++mirror) {
     std::vector<Vector3> from;
     std::vector<Vector3> to;
-    for (const CommonPoint* point : pairs.used) {
+    for (const PairedPoint* point : pairs.used) {
       from.emplace_back(pairs.from.positions[point->from].cwiseProduct(Vector3(1 - 2 * mirror, 1, 1)));
       to.push_back(pairs.to.positions[point->to]);
     }
@@ -321,7 +321,7 @@ void summarise(const Pairing& pairs, TransformFit& fit) {
   std::array<std::vector<std::string>, 2> doubted;
   Vector2 sums = Vector2::Zero();
   int predicted = 0;
-  for (CommonPoint& point : fit.common) {
+  for (PairedPoint& point : fit.common) {
     if (point.rejected)
       point.residual = fit.transformation(pairs.from.positions[point.from]) - pairs.to.positions[point.to];
     if (point.outlier) doubted[point.rejected ? 1 : 0].push_back(point.id);
@@ -378,7 +378,7 @@ TransformFit fit_transformation(const PointSet& from, const PointSet& to, const 
   fit.common = common_points(from, to, options);
   Pairing pairs{from, to, options};
   fit.has_sigmas = pairs.has_sigmas();
-  for (CommonPoint& point : fit.common) pairs.used.push_back(&point);
+  for (PairedPoint& point : fit.common) pairs.used.push_back(&point);
   while (true) {
     Estimated estimated = estimate(pairs);
     Summary& summary = estimated.summary;
@@ -390,12 +390,12 @@ TransformFit fit_transformation(const PointSet& from, const PointSet& to, const 
       add_distortion(pairs, fit.has_sigmas ? std::max(1.0, square(summary.sigma0)) : square(summary.sigma0), model);
     // Sigmas that are too small throughout are no reason to reject one point after another.
     std::vector<double> statistics{0};
-    for (const CommonPoint* point : pairs.used) {
+    for (const PairedPoint* point : pairs.used) {
       if (known(point->statistic)) statistics.push_back(point->statistic);
     }
     const bool widen = options.snoop && !scaled && pairs.size() >= 10;
     const double widening = widen ? std::max(1.0, median(statistics) / chi_square_limit(0.5, pairs.dimensions())) : 1;
-    const CommonPoint* worst = test_points(pairs, summary, scaled && !model.distorted(), 1);
+    const PairedPoint* worst = test_points(pairs, summary, scaled && !model.distorted(), 1);
     if (options.snoop && worst != nullptr && summary.dof > pairs.dimensions() &&
         (!widen || worst->statistic / widening >
                        chi_square_limit(level_for_each(options.alpha, pairs.size()), pairs.dimensions()))) {

@@ -86,7 +86,7 @@ struct TransformOptions {
   std::function<MeshCells(Matrix)> triangulate;
 };
 
-struct CommonPoint {
+struct PairedPoint {
   std::string id;
   /// Its index in each set.
   int from = kNone;
@@ -115,7 +115,7 @@ struct TransformFit {
   /// Counted as the adjustment of both sets of coordinates that it equals.
   Summary summary;
   bool has_sigmas = false;
-  std::vector<CommonPoint> common;
+  std::vector<PairedPoint> common;
   /// The root mean square length of the residuals, and of the leave-one-out errors.
   double rms = kMissing;
   double left_out_rms = kMissing;

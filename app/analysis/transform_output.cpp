@@ -43,7 +43,7 @@ void write_fit(JsonWriter& json, const TransformFit& fit, Axes axes) {
     json.field("rms", fit.rms);
     json.field("leave_one_out_rms", fit.left_out_rms);
   });
-  json.key("common").objects(fit.common, [&](const CommonPoint& point) {
+  json.key("common").objects(fit.common, [&](const PairedPoint& point) {
     json.field("id", point.id);
     write_vector(json.key("residual"), point.residual, axes);
     write_vector(json.key("leave_one_out"), point.left_out, axes);
@@ -85,11 +85,11 @@ Sheet parameter_sheet(const Transformation& transformation) {
 }
 
 Sheet common_sheet(const TransformFit& fit, Axes axes) {
-  std::vector<const CommonPoint*> order;
+  std::vector<const PairedPoint*> order;
   order.reserve(fit.common.size());
-  for (const CommonPoint& point : fit.common) order.push_back(&point);
+  for (const PairedPoint& point : fit.common) order.push_back(&point);
   std::ranges::stable_sort(order, {},
-                           [](const CommonPoint* point) { return known(point->statistic) ? -point->statistic : 0; });
+                           [](const PairedPoint* point) { return known(point->statistic) ? -point->statistic : 0; });
   return {
       .name = "common",
       .title = "Common points, the worst first",
@@ -106,7 +106,7 @@ Sheet common_sheet(const TransformFit& fit, Axes axes) {
       .rows = count(order),
       .row =
           [order, axes](int row) {
-            const CommonPoint& point = *order[row];
+            const PairedPoint& point = *order[row];
             const Vector3 v = restricted(point.residual, axes, kMissing);
             return Cells{point.id,
                          v[0],
@@ -150,7 +150,7 @@ void describe_fit(const TransformRun& run, const TransformFit& fit, Document& do
   document.figures = [&fit] {
     std::vector<double> residuals;
     std::vector<double> left_out;
-    for (const CommonPoint& point : fit.common) {
+    for (const PairedPoint& point : fit.common) {
       residuals.push_back(1e3 * point.residual.norm());
       left_out.push_back(1e3 * point.left_out.norm());
     }
@@ -189,7 +189,8 @@ PlanView plan_of(const TransformRun& run) {
   }
   if (!run.fit) return view;
   view = view_of(run.fit->points);
-  for (const CommonPoint& point : run.fit->common) view.marks[point.from].arrow = point.residual.head<2>();
+  view.arrow_meaning = "residual";
+  for (const PairedPoint& point : run.fit->common) view.marks[point.from].arrow = point.residual.head<2>();
   const FrameDistortion& frame = run.fit->transformation.distortion;
   for (const std::vector<int>& cell : frame.cells) {
     const auto corner = [&](int k) {
@@ -205,7 +206,7 @@ PlanView plan_of(const TransformRun& run) {
 bool TransformRun::negative() const {
   return fit &&
          ((fit->summary.global_test.significant && !fit->transformation.distorted()) ||
-          std::ranges::any_of(fit->common, [](const CommonPoint& point) { return point.outlier && !point.rejected; }));
+          std::ranges::any_of(fit->common, [](const PairedPoint& point) { return point.outlier && !point.rejected; }));
 }
 
 Presentation present(const TransformRun& run) {

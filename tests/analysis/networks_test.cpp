@@ -78,7 +78,7 @@ TEST(Transform, AnyRotationFarFromTheOriginHasHonestSigmas) {
                               form(fit.points[7], image.positions[7]),
                               form(carry_points(fit.transformation.inverse(), to)[7], truth.positions[7])) /
                kRuns;
-      alarms += std::ranges::any_of(fit.common, &CommonPoint::outlier) ? 1 : 0;
+      alarms += std::ranges::any_of(fit.common, &PairedPoint::outlier) ? 1 : 0;
     }
     for (const double mean : means) EXPECT_NEAR(mean, 1, 0.18) << kind;
     EXPECT_LT(alarms, 0.09 * kRuns);
@@ -169,8 +169,8 @@ TEST(Transform, DistortedFramesAreInterpolatedWithinTheirSigmas) {
     EXPECT_LT((fit.points[5].position - to.positions[5]).norm(), 1e-9);
     others.positions[0].x() = 11;
     EXPECT_TRUE(carry_points(fit.transformation, others)[0].outside);
-    const CommonPoint& inner =
-        *std::ranges::find_if(fit.common, [](const CommonPoint& point) { return point.left_out.allFinite(); });
+    const PairedPoint& inner =
+        *std::ranges::find_if(fit.common, [](const PairedPoint& point) { return point.left_out.allFinite(); });
     const TransformFit without =
         fit_transformation(from, to, {.model = model, .exclude = {inner.id}, .triangulate = delaunay});
     EXPECT_LT((without.points[inner.from].position - to.positions[inner.to] - inner.left_out).norm(), 1e-9);
