@@ -123,24 +123,6 @@ void require_new(const std::string& path, const std::vector<std::string>& inputs
   }
 }
 
-int publish(const CommonArguments& common, const Presentation& presentation, bool negative) {
-  if (!common.folder.empty()) write_folder(presentation, common.folder);
-  print(presentation, common.json);
-  return common.check && negative ? kNegativeVerdict : kDone;
-}
-
-std::function<void(Output&)> json_document(std::string name, std::vector<std::string> warnings,
-                                           std::function<void(JsonWriter&)> fields) {
-  return [name = std::move(name), warnings = std::move(warnings), fields = std::move(fields)](Output& out) {
-    JsonWriter json(out);
-    json.object([&] {
-      json.field("schema", "sightline." + name + "/1");
-      json.key("warnings").array(warnings);
-      fields(json);
-    });
-  };
-}
-
 std::vector<CarriedPoint> listed(const PointSet& points) {
   std::vector<CarriedPoint> all;
   all.reserve(points.size());
@@ -225,8 +207,8 @@ PlanView view_of(const std::vector<CarriedPoint>& points) {
   PlanView view{.ellipse_meaning = "standard ellipse"};
   for (const CarriedPoint& point : points) {
     if (!point.position.head<2>().allFinite()) continue;
-    view.marks.push_back({point.id, point.position.head<2>()});
-    if (point.covariance.allFinite()) view.marks.back().covariance = point.covariance.topLeftCorner<2, 2>();
+    view.add(point.id, point.position, PlanView::Symbol::target,
+             point.covariance.allFinite() ? point.covariance : Matrix3::Zero());
   }
   return view;
 }

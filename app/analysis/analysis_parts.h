@@ -1,9 +1,8 @@
 #pragma once
 
 #include "adjust/transform/transformation.h"
-#include "app/commands/command.h"
 #include "app/inspection/point_source.h"
-#include "app/output/presentation.h"
+#include "app/output/publish.h"
 #include "app/report/chart.h"
 #include "io/text/setting.h"
 #include "io/write/json_writer.h"
@@ -39,13 +38,6 @@ ResultPoints load_result(const std::string& path, const std::vector<std::string>
 
 /// Refuses to write over an input.
 void require_new(const std::string& path, const std::vector<std::string>& inputs);
-
-/// Writes the folder and prints. Returns the exit status.
-int publish(const CommonArguments& common, const Presentation& presentation, bool negative);
-
-/// A JSON document: `fields` writes what follows `schema` and `warnings`.
-std::function<void(Output&)> json_document(std::string name, std::vector<std::string> warnings,
-                                           std::function<void(JsonWriter&)> fields);
 
 std::vector<CarriedPoint> listed(const PointSet& points);
 /// With enough digits for their sigmas.

@@ -1,6 +1,7 @@
 #include "app/adjustment/adjustment_output.h"
 #include "app/commands/command.h"
 #include "app/live/stored_input.h"
+#include "app/output/publish.h"
 #include "core/errors.h"
 #include "core/text.h"
 
@@ -35,10 +36,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
                      "station,target,hz,v,sd");
   }
   const Adjustment adjustment = adjust_job(std::move(job));
-  const Presentation presentation = present(adjustment);
-  if (!common.folder.empty()) write_folder(presentation, common.folder);
-  print(presentation, common.json);
-  return common.check && adjustment.solution.summary.global_test.significant ? kNegativeVerdict : kDone;
+  return publish(common, present(adjustment), adjustment.solution.summary.global_test.significant);
 }
 
 }  // namespace

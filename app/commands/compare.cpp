@@ -2,6 +2,7 @@
 
 #include "app/commands/command.h"
 #include "app/comparison/comparison_output.h"
+#include "app/output/publish.h"
 #include "core/errors.h"
 #include "core/text.h"
 #include "core/units.h"
@@ -99,10 +100,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
                .estimated_variance = arguments.variances == "estimated",
                .groups = groups_of(arguments),
                .most_field_points = arguments.strain_field ? std::numeric_limits<int>::max() : kMostFieldPoints});
-  const Presentation presentation = present(pair);
-  if (!common.folder.empty()) write_folder(presentation, common.folder);
-  print(presentation, common.json);
-  return common.check && pair.comparison.negative() ? kNegativeVerdict : kDone;
+  return publish(common, present(pair), pair.comparison.negative());
 }
 
 }  // namespace

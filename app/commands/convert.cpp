@@ -2,6 +2,7 @@
 
 #include "app/commands/command.h"
 #include "app/output/presentation.h"
+#include "app/output/publish.h"
 #include "core/text.h"
 #include "io/job/field_observations.h"
 #include "io/job/job.h"
@@ -118,9 +119,7 @@ int run(const CommonArguments& common, const std::string& input) {
                                   [] { return PlanView(); },
                                   [&](Output& out) { write_json(file, out); },
                                   {input}};
-  if (!common.folder.empty()) write_folder(presentation, common.folder);
-  print(presentation, common.json);
-  return kDone;
+  return publish(common, presentation);
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "app/commands/command.h"
 #include "app/inspection/runs.h"
+#include "app/output/publish.h"
 #include "core/errors.h"
 
 namespace sightline {
@@ -10,12 +11,6 @@ struct Arguments {
   std::string file;
   std::string second;
 };
-
-int publish(const Presentation& presentation, const CommonArguments& common, bool doubtful) {
-  if (!common.folder.empty()) write_folder(presentation, common.folder);
-  print(presentation, common.json);
-  return common.check && doubtful ? kNegativeVerdict : kDone;
-}
 
 template <typename Result>
 bool fails_a_test(const Result& fit) {
@@ -30,7 +25,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
   if (arguments.shape != "axis") {
     if (!arguments.second.empty()) throw InputError(arguments.second, 0, "only fit axis takes a second file");
     const FitRun result = run_fit(load_points(arguments.file, overrides), arguments.shape, settings);
-    return publish(present(result), common, !result.fit.doubts.empty() || fails_a_test(result.fit));
+    return publish(common, present(result), !result.fit.doubts.empty() || fails_a_test(result.fit));
   }
   std::vector<PointSource> sources;
   for (const std::string& file : {arguments.file, arguments.second}) {
@@ -38,7 +33,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
   }
   if (sources.empty()) throw InputError("fit axis", 0, "the name of the file is empty");
   const AxisRun result = run_axis_fit(std::move(sources), settings);
-  return publish(present(result), common, result.fit.poorly_determined || fails_a_test(result.fit));
+  return publish(common, present(result), result.fit.poorly_determined || fails_a_test(result.fit));
 }
 
 }  // namespace

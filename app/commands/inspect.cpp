@@ -1,5 +1,6 @@
 #include "app/commands/command.h"
 #include "app/inspection/runs.h"
+#include "app/output/publish.h"
 #include "core/errors.h"
 
 namespace sightline {
@@ -19,11 +20,8 @@ int run(const CommonArguments& common, const Arguments& arguments) {
   plan.input_overrides.insert(plan.input_overrides.begin(), plan.reading.begin(), plan.reading.end());
   PointSource source = load_points(input, plan.input_overrides, plan.length_unit);
   const InspectionRun result = run_inspection(std::move(plan), std::move(source));
-  const Presentation presentation = present(result);
-  if (!common.folder.empty()) write_folder(presentation, common.folder);
-  print(presentation, common.json);
-  if (common.check && result.inspection.verdict != Conformity::conforms) return kNegativeVerdict;
-  return result.inspection.complete() ? kDone : kNotComputed;
+  const int status = publish(common, present(result), result.inspection.verdict != Conformity::conforms);
+  return status == kDone && !result.inspection.complete() ? kNotComputed : status;
 }
 
 }  // namespace

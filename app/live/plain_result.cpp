@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "app/output/publish.h"
 #include "core/time.h"
 #include "io/job/observation_table.h"
 
@@ -9,18 +10,8 @@ namespace sightline {
 
 void publish_plain(const CommonArguments& common, const std::string& name, const Document& document, const Style& style,
                    const std::function<void(JsonWriter&)>& fields, const PlanView& plan) {
-  const auto write_json = [&](Output& out) {
-    JsonWriter json(out);
-    json.object([&] {
-      json.field("schema", "sightline." + name + "/1");
-      json.field("version", SIGHTLINE_VERSION);
-      json.key("warnings").array(document.warnings);
-      fields(json);
-    });
-  };
-  const Presentation presentation{style, [&] { return document; }, [&] { return plan; }, write_json, document.inputs};
-  if (!common.folder.empty()) write_folder(presentation, common.folder);
-  print(presentation, common.json);
+  publish(common, {style, [&] { return document; }, [&] { return plan; },
+                   json_document(name, document.warnings, fields), document.inputs});
 }
 
 Style reading_style(const Setting& settings) {

@@ -2,6 +2,7 @@
 
 #include "app/commands/command.h"
 #include "app/output/document.h"
+#include "app/service/notice_output.h"
 #include "app/service/site.h"
 #include "io/store/journal.h"
 #include "io/store/results.h"
@@ -32,8 +33,6 @@ EpochRange range_of(const std::string& from, const std::string& to, const Store&
 /// Prints the series from the store, writes its folder, and returns the exit status.
 int publish_series(const CommonArguments& common, const Site& site, const Database& database, const Series& series);
 
-Sheet notice_sheet(const std::vector<StoredNotice>& notices, const std::string& title);
-void write_notice(JsonWriter& json, const StoredNotice& notice);
 void write_run(JsonWriter& json, const Run& run);
 
 /// The site file and what it names, which no output may replace.

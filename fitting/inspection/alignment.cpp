@@ -25,8 +25,6 @@ struct Cue {
   bool reversible = false;
 };
 
-Vector3 across(const Vector3& vector, const Vector3& unit) { return vector - vector.dot(unit) * unit; }
-
 /// Associates a later datum again, so that it stands exactly as its nominal does to the primary direction.
 void constrain(const Cue& primary, Datum& datum) {
   const Feature& feature = *datum.feature;

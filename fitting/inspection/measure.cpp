@@ -11,8 +11,6 @@
 namespace sightline {
 namespace {
 
-Vector3 across(const Vector3& vector, const Vector3& unit) { return vector - vector.dot(unit) * unit; }
-
 /// A value or a vector for each point.
 template <typename Function>
 Deviations deviations_of(const std::vector<Vector3>& points, const Function& function) {

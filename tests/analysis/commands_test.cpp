@@ -7,6 +7,7 @@
 #include "io/store/results.h"
 #include "io/store/store.h"
 #include "tests/support/files.h"
+#include "tests/support/live.h"
 
 namespace sightline::testing {
 namespace {
@@ -21,15 +22,8 @@ constexpr const char* kHall = "config/transform/hall.csv";
 constexpr const char* kWest = "config/combine/west.toml";
 constexpr const char* kEast = "config/combine/east.toml";
 
-json result_of(std::vector<std::string> arguments, int status = 0) {
-  arguments.emplace_back("--json");
-  const Exit exit = run_program(arguments);
-  EXPECT_EQ(exit.status, status) << exit.err;
-  return json::parse(exit.out);
-}
-
 std::string refusal(const std::vector<std::string>& arguments, int status) {
-  return result_of(arguments, status).value("error", "");
+  return json_from(arguments, status).value("error", "");
 }
 
 json entry(const json& list, const std::string& key, const std::string& id, const std::string& component = "") {
@@ -52,14 +46,14 @@ void expect_same_points(const json& found, const json& expected, double toleranc
 }
 
 json joint_adjustment() {
-  return result_of({"adjust", kWest, "--set", R"(observations=["config/combine/west.csv","config/combine/east.csv"])"});
+  return json_from({"adjust", kWest, "--set", R"(observations=["config/combine/west.csv","config/combine/east.csv"])"});
 }
 
 TEST(TransformCommand, FitsTheTiltedFrame) {
   REQUIRE_SHARED_DATA();
   const std::string folder = shared_data("networks/tilted-frame-136-points/");
   const json summary =
-      result_of({"transform", folder + "points.csv", folder + "frame_points.csv", "--model", "rigid"})["summary"];
+      json_from({"transform", folder + "points.csv", folder + "frame_points.csv", "--model", "rigid"})["summary"];
   EXPECT_NEAR(summary["sigma0"], 1.68364, 5e-6);
   EXPECT_EQ(summary["dof"], 402);
   EXPECT_EQ(summary["observations"], 816);
@@ -68,12 +62,12 @@ TEST(TransformCommand, FitsTheTiltedFrame) {
 
 TEST(TransformCommand, SavesEveryModelAndAppliesItLater) {
   const Scratch scratch;
-  EXPECT_EQ(entry(result_of({"transform", kPart, kHall, "--check"}, 3)["common"], "id", "N07")["outlier"], true);
+  EXPECT_EQ(entry(json_from({"transform", kPart, kHall, "--check"}, 3)["common"], "id", "N07")["outlier"], true);
   const std::string others = scratch.write("others.csv", "id,x,y,z,sigma\nA,2,1.5,0.7,0.0001\nB,9,9,9,0.0001\n");
   for (const char* model : {"rigid", "similarity", "affine", "collocation", "triangles"}) {
-    const json fitted = result_of({"transform", kPart, kHall, "--model", model, "--exclude", "N07", "--apply", others,
+    const json fitted = json_from({"transform", kPart, kHall, "--model", model, "--exclude", "N07", "--apply", others,
                                    "--save", scratch.path("saved.json")});
-    expect_same_points(result_of({"transform", others, "--load", scratch.path("saved.json")}), fitted, 1e-12, 1e-9);
+    expect_same_points(json_from({"transform", others, "--load", scratch.path("saved.json")}), fitted, 1e-12, 1e-9);
   }
   EXPECT_THAT(refusal({"transform", others, "--load", scratch.path("saved.json"), "--outside", "refuse"}, 1),
               HasSubstr("outside the mesh: B"));
@@ -84,12 +78,12 @@ TEST(TransformCommand, SavesEveryModelAndAppliesItLater) {
 
 TEST(TransformCommand, ChangesTheDatumOfASavedResult) {
   const Scratch scratch;
-  const std::string whole = scratch.write("whole.json", result_of({"adjust", kWest, "--covariance", "all"}).dump());
-  const json shifted = result_of({"transform", whole, "--datum", "J*"});
-  expect_same_points(shifted, result_of({"transform", kWest, "--datum", "J1..J5"}), 1e-12, 1e-6);
+  const std::string whole = scratch.write("whole.json", json_from({"adjust", kWest, "--covariance", "all"}).dump());
+  const json shifted = json_from({"transform", whole, "--datum", "J*"});
+  expect_same_points(shifted, json_from({"transform", kWest, "--datum", "J1..J5"}), 1e-12, 1e-6);
   EXPECT_LT(entry(shifted["points"], "id", "J3")["sy"], entry(shifted["points"], "id", "W1")["sy"]);
   EXPECT_THAT(
-      refusal({"transform", scratch.write("plain.json", result_of({"adjust", kWest}).dump()), "--datum", "J*"}, 2),
+      refusal({"transform", scratch.write("plain.json", json_from({"adjust", kWest}).dump()), "--datum", "J*"}, 2),
       HasSubstr("--covariance all"));
 }
 
@@ -98,10 +92,10 @@ TEST(SavedFiles, OfTheFirstVersionStillOpenAndNewerOnesAreRefused) {
   // The mesh takes (0, 0), (10, 0) and (0, 10) to (100, 200), (100, 210.01) and (90, 200), and has a fourth point.
   const std::string place = scratch.write("place.csv", "id,x,y\nA,2,3\n");
   const json point =
-      result_of({"transform", place, "--load", "tests/analysis/samples/transformation-1.json"})["points"][0];
+      json_from({"transform", place, "--load", "tests/analysis/samples/transformation-1.json"})["points"][0];
   EXPECT_NEAR(point["x"], 97, 1e-9);
   EXPECT_NEAR(point["y"], 202.002, 1e-9);
-  expect_same_points(result_of({"combine", "tests/analysis/samples/block-1.json", kEast}), joint_adjustment(), 1e-9,
+  expect_same_points(json_from({"combine", "tests/analysis/samples/block-1.json", kEast}), joint_adjustment(), 1e-9,
                      1e-5);
   EXPECT_THAT(
       refusal({"transform", place, "--load", scratch.write("t.json", R"({"schema": "sightline.transformation/2"})")},
@@ -116,22 +110,22 @@ TEST(SavedFiles, OfTheFirstVersionStillOpenAndNewerOnesAreRefused) {
 
 TEST(CombineCommand, StacksExportedBlocksAsOneAdjustment) {
   const Scratch scratch;
-  result_of({"combine", kWest, "--export", scratch.path("west.json"), "--shared", "J*"});
-  result_of({"combine", kEast, "--export", scratch.path("east.json"), "--shared", "J*"});
-  const json combined = result_of(
+  json_from({"combine", kWest, "--export", scratch.path("west.json"), "--shared", "J*"});
+  json_from({"combine", kEast, "--export", scratch.path("east.json"), "--shared", "J*"});
+  const json combined = json_from(
       {"combine", scratch.path("west.json"), scratch.path("east.json"), "--check", "-o", scratch.path("out")});
   const json joint = joint_adjustment();
   EXPECT_EQ(combined["points"].size(), joint["points"].size());
   expect_same_points(combined, joint, 1e-9, 1e-5);
   EXPECT_THAT(read_file(scratch.path("out/report.html")), HasSubstr("<svg"));
-  const std::string earlier = scratch.write("earlier.json", result_of({"adjust", kEast, "--covariance", "all"}).dump());
+  const std::string earlier = scratch.write("earlier.json", json_from({"adjust", kEast, "--covariance", "all"}).dump());
   // The result stays in the frame of the prior.
   const std::string updated = scratch.path("updated");
-  EXPECT_EQ(result_of({"combine", kWest, "--prior", earlier, "-o", updated})["agreement"]["dof"], 11);
-  EXPECT_LT(result_of({"transform", updated + "/points.csv", scratch.path("out/points.csv"), "--model",
+  EXPECT_EQ(json_from({"combine", kWest, "--prior", earlier, "-o", updated})["agreement"]["dof"], 11);
+  EXPECT_LT(json_from({"transform", updated + "/points.csv", scratch.path("out/points.csv"), "--model",
                        "rigid"})["summary"]["rms"],
             1e-7);
-  EXPECT_EQ(entry(result_of({"combine", kWest, kEast, "--control", "config/combine/control.csv", "--check"})["points"],
+  EXPECT_EQ(entry(json_from({"combine", kWest, kEast, "--control", "config/combine/control.csv", "--check"})["points"],
                   "id", "W1")["role"],
             "control");
   EXPECT_THAT(refusal({"combine", kWest, scratch.path("west.json")}, 2), HasSubstr("count twice"));
@@ -139,8 +133,8 @@ TEST(CombineCommand, StacksExportedBlocksAsOneAdjustment) {
 }
 
 TEST(PlanCommand, SuggestsPlacesThatMeetTheTolerance) {
-  EXPECT_EQ(result_of({"plan", "config/plan/plan.toml", "--trials", "0", "--check"}, 3)["met"], false);
-  const json better = result_of({"plan", "config/plan/plan.toml", "--suggest", "axis", "--trials", "100", "--check"});
+  EXPECT_EQ(json_from({"plan", "config/plan/plan.toml", "--trials", "0", "--check"}, 3)["met"], false);
+  const json better = json_from({"plan", "config/plan/plan.toml", "--suggest", "axis", "--trials", "100", "--check"});
   EXPECT_LT(better["suggestion"]["after"], better["suggestion"]["before"]);
   EXPECT_NEAR(better["monte_carlo"]["ratio"], 1, 0.1);
   for (const json& station : better["stations"])
@@ -149,7 +143,7 @@ TEST(PlanCommand, SuggestsPlacesThatMeetTheTolerance) {
 }
 
 TEST(TrendCommand, ExplainsTheExampleFloor) {
-  const json result = result_of({"trend", "config/trend/floor.toml"});
+  const json result = json_from({"trend", "config/trend/floor.toml"});
   const json settling = entry(result["series"], "point", "F5", "z");
   EXPECT_NEAR(settling["velocity"], -6e-5 / 86400, 1e-5 / 86400);
   EXPECT_THAT(settling["forecast"]["expected"].get<std::string>(), HasSubstr("2026-04-2"));
@@ -161,7 +155,7 @@ TEST(TrendCommand, ExplainsTheExampleFloor) {
 TEST(TrendCommand, ReportsOnTheBridge) {
   REQUIRE_SHARED_DATA();
   const Scratch scratch;
-  const json result = result_of({"trend", shared_data("networks/monitoring-series-46-rounds/monitoring.csv"),
+  const json result = json_from({"trend", shared_data("networks/monitoring-series-46-rounds/monitoring.csv"),
                                  "--columns", "id,y,x,z,time", "--detail", "12", "-o", scratch.path("out")});
   EXPECT_EQ(result["series"].size(), 45);
   EXPECT_GT(entry(result["series"], "point", "12", "z")["sigma_velocity"],
@@ -187,7 +181,7 @@ TEST(TrendCommand, ReadsAStore) {
                   {point});
     }
   }
-  const json series = entry(result_of({"trend", scratch.path("site.db"), "--check"}, 3)["series"], "point", "P1", "z");
+  const json series = entry(json_from({"trend", scratch.path("site.db"), "--check"}, 3)["series"], "point", "P1", "z");
   EXPECT_EQ(series["epochs"], 11);
   EXPECT_NEAR(series["velocity"], 1e-7, 1e-9);
 }
@@ -204,7 +198,7 @@ TEST(TrendCommand, SaysWhatATableLacksAndKeepsTextAsText) {
               AllOf(HasSubstr("c.csv:5:"), HasSubstr("twice")));
   const std::string enough =
       scratch.write("d.csv", "point;z[mm];time\n<b>;2,1;2026-01-07\n" + rows + "<b>;1,7;2026-01-03\n");
-  EXPECT_NEAR(result_of({"trend", enough, "--model", "linear", "-o", scratch.path("out")})["series"][0]["velocity"],
+  EXPECT_NEAR(json_from({"trend", enough, "--model", "linear", "-o", scratch.path("out")})["series"][0]["velocity"],
               1e-4 / 86400, 1e-18);
   EXPECT_THAT(read_file(scratch.path("out/report.html")), AllOf(HasSubstr("&lt;b&gt;"), Not(HasSubstr("<b> z"))));
   EXPECT_THAT(refusal({"trend", enough, "--model", "yearly"}, 1), HasSubstr("a yearly cycle needs"));

@@ -11,6 +11,7 @@
 #include "tests/inspection/example_part.h"
 #include "tests/support/checks.h"
 #include "tests/support/files.h"
+#include "tests/support/live.h"
 #include "tests/support/scenes.h"
 
 namespace sightline::testing {
@@ -23,13 +24,6 @@ using ::testing::Not;
 
 constexpr const char* kHousing = "config/part/plan.toml";
 constexpr const char* kSurvey = "config/part/survey.toml";
-
-json result_of(std::vector<std::string> arguments, int status = 0) {
-  arguments.emplace_back("--json");
-  const Exit exit = run_program(arguments);
-  EXPECT_EQ(exit.status, status) << exit.err;
-  return json::parse(exit.out);
-}
 
 Vector3 vector_of(const json& list) { return {list[0].get<double>(), list[1].get<double>(), list[2].get<double>()}; }
 
@@ -56,7 +50,7 @@ TEST(FitProgram, GivesTheKeysOfTheInterfaceInSiUnits) {
   add_noise(random, 0.01, made.points);
   const Scratch scratch;
   const std::string file = scratch.write("pipe.xyz", "20\n" + bare_text(made.points.positions));
-  const json result = result_of(
+  const json result = json_from(
       {"fit", "cylinder", file, "--length-unit", "mm", "--offset", "5", "--side", "inside", "-o", scratch.path("out")});
   EXPECT_EQ(result["schema"], "sightline.fit/1");
   EXPECT_NEAR(result["radius"], 0.105, 5 * result["sigma"]["radius"].get<double>());
@@ -67,25 +61,25 @@ TEST(FitProgram, GivesTheKeysOfTheInterfaceInSiUnits) {
   expect_drawable(result["features"][0], ShapeKind::cylinder);
   EXPECT_EQ(read_rows(scratch.path("out/deviations.csv")).size(), 20U);
   EXPECT_THAT(read_file(scratch.path("out/report.html")), HasSubstr("<svg"));
-  EXPECT_LT(result_of({"fit", "cylinder", file, "--length-unit", "mm", "--criterion", "minimum-zone"})["form"],
+  EXPECT_LT(json_from({"fit", "cylinder", file, "--length-unit", "mm", "--criterion", "minimum-zone"})["form"],
             result["form"]);
   EXPECT_EQ(run_program({"fit", "plane", file, "--criterion", "inscribed"}).status, 2);
   EXPECT_EQ(run_program({"fit", "torus", file}).status, 2);
   EXPECT_EQ(run_program({"fit", "plane", file, "--check"}).status, 3);
-  EXPECT_THAT(result_of({"fit", "cone", file, "--points", "1..5"}, 1)["error"], HasSubstr("too few points"));
+  EXPECT_THAT(json_from({"fit", "cone", file, "--points", "1..5"}, 1)["error"], HasSubstr("too few points"));
 }
 
 TEST(FitProgram, AJobAndItsSavedResultGiveTheSameFit) {
   const Scratch scratch;
   ASSERT_EQ(run_program({"adjust", kSurvey, "--covariance", "all", "-o", scratch.path("full")}).status, 0);
-  const json job = result_of({"fit", "circle", kSurvey, "--points", "F*"});
-  const json saved = result_of({"fit", "circle", scratch.path("full/result.json"), "--points", "F*"});
+  const json job = json_from({"fit", "circle", kSurvey, "--points", "F*"});
+  const json saved = json_from({"fit", "circle", scratch.path("full/result.json"), "--points", "F*"});
   EXPECT_NEAR(saved["radius"], job["radius"], 1e-12);
   EXPECT_NEAR(saved["sigma"]["radius"], job["sigma"]["radius"], 1e-12);
-  const json table = result_of({"fit", "circle", scratch.path("full/adjusted-points.csv"), "--points", "F*"});
+  const json table = json_from({"fit", "circle", scratch.path("full/adjusted-points.csv"), "--points", "F*"});
   EXPECT_GT(std::abs(table["sigma"]["point"][2].get<double>() / job["sigma"]["point"][2].get<double>() - 1), 0.01);
   const std::string brief = scratch.write("brief.json", run_program({"adjust", kSurvey, "--json"}).out);
-  EXPECT_THAT(result_of({"fit", "circle", brief, "--points", "F*"})["warnings"].dump(),
+  EXPECT_THAT(json_from({"fit", "circle", brief, "--points", "F*"})["warnings"].dump(),
               HasSubstr("count as independent"));
 }
 
@@ -103,9 +97,9 @@ TEST(FitProgram, TwoAxesFromOneTableOrTwoFiles) {
   }
   const Scratch scratch;
   for (const json& result :
-       {result_of({"fit", "axis", scratch.write("both.csv", table)}),
-        result_of({"fit", "axis", scratch.write("a.csv", files[0]), scratch.write("b.csv", files[1])}),
-        result_of({"fit", "axis", scratch.write("c.csv", files[0] + files[1].substr(9)), "--second", "T[23]_*"})}) {
+       {json_from({"fit", "axis", scratch.write("both.csv", table)}),
+        json_from({"fit", "axis", scratch.write("a.csv", files[0]), scratch.write("b.csv", files[1])}),
+        json_from({"fit", "axis", scratch.write("c.csv", files[0] + files[1].substr(9)), "--second", "T[23]_*"})}) {
     EXPECT_NEAR(result["pairs"][0]["offset"], 0.004, 1e-12);
     EXPECT_NEAR(result["pairs"][0]["angle"], kPi / 2, 1e-12);
     EXPECT_LT((vector_of(result["reference_point"]) - Vector3(0, 0, 1)).norm(), 1e-12);
