@@ -241,7 +241,8 @@ double Table::time(const Column& date, const Column& clock) {
   try {
     return parse_date(written, date_orders_);
   } catch (const ValueError& error) {
-    fail(date ? date : clock, error.what());
+    fail(date ? date : clock,
+         error.what() + std::string(to_number(written) ? ", or give the cell the format of a date" : ""));
   }
 }
 
