@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/lists.h"
 #include "core/text.h"
 #include "io/text/unicode.h"
 
@@ -17,24 +18,9 @@ constexpr int kMostSearches = 50;
 std::string look_of(const std::string& id) {
   std::string look = is_ascii(id) ? lower(id) : folded(id);
   std::erase_if(look, [](char c) { return c == ' ' || c == '_' || c == '-'; });
+  if (look.ends_with('.')) look.pop_back();
   std::ranges::replace(look, 'o', '0');
   return look;
-}
-
-/// Each point with the first that looks like it. Sorted hashes cost far less than a map of all names.
-std::vector<std::pair<int, int>> look_alikes(const std::vector<Point>& points) {
-  std::vector<std::pair<std::size_t, int>> hashes(points.size());
-  for (int i = 0; i < count(points); ++i) hashes[i] = {std::hash<std::string>()(look_of(points[i].id)), i};
-  std::ranges::sort(hashes);
-  std::vector<std::pair<int, int>> pairs;
-  for (int first = 0, next = 1; next < count(hashes); ++next) {
-    if (hashes[next].first != hashes[first].first) {
-      first = next;
-    } else if (look_of(points[hashes[next].second].id) == look_of(points[hashes[first].second].id)) {
-      pairs.emplace_back(hashes[first].second, hashes[next].second);
-    }
-  }
-  return pairs;
 }
 
 /// Without the zeros that lead, which a spreadsheet drops. Neighbours in a series differ in this.
@@ -60,6 +46,22 @@ std::vector<int> rows_of(const Network& network) {
 
 }  // namespace
 
+std::vector<std::pair<int, int>> look_alikes(const std::vector<std::string>& ids) {
+  // Sorted hashes cost far less than a map of all names.
+  std::vector<std::pair<std::size_t, int>> hashes(ids.size());
+  for (int i = 0; i < count(ids); ++i) hashes[i] = {std::hash<std::string>()(look_of(ids[i])), i};
+  std::ranges::sort(hashes);
+  std::vector<std::pair<int, int>> pairs;
+  for (int first = 0, next = 1; next < count(hashes); ++next) {
+    if (hashes[next].first != hashes[first].first) {
+      first = next;
+    } else if (look_of(ids[hashes[next].second]) == look_of(ids[hashes[first].second])) {
+      pairs.emplace_back(hashes[first].second, hashes[next].second);
+    }
+  }
+  return pairs;
+}
+
 void report_misspellings(const Network& network, std::vector<std::string>& warnings) {
   if (network.observations.empty()) return;
   const std::vector<Point>& points = network.points;
@@ -77,7 +79,7 @@ void report_misspellings(const Network& network, std::vector<std::string>& warni
   const auto unlisted = [&](int i) { return rows[i] > 0 && points[i].given_axes() == 0; };
   if (std::ranges::all_of(rows, [](int number) { return number == 2; })) return;
 
-  for (const auto& [other, i] : look_alikes(points)) {
+  for (const auto& [other, i] : look_alikes(network.ids(indices(count(points))))) {
     if (unlisted(i) && (rows[i] == 1 || rows[other] == 0)) {
       report(i, other);
     } else if (unlisted(other) && rows[other] == 1) {

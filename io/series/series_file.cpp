@@ -8,6 +8,7 @@
 #include "core/text.h"
 #include "core/time.h"
 #include "io/job/columns.h"
+#include "io/job/misspellings.h"
 #include "io/job/observation_table.h"
 #include "io/store/results.h"
 #include "io/store/store.h"
@@ -142,6 +143,13 @@ SeriesFile read_rows(Table& table, const Unit& length, Reading& reading) {
   }
   file.points = histories.sorted(table.path());
   if (file.points.empty()) throw InputError(table.path(), 0, "the table has no rows below its header");
+  std::vector<std::string> ids(file.points.size());
+  std::ranges::transform(file.points, ids.begin(), &PointHistory::id);
+  std::vector<std::string> pairs;
+  for (const auto& [first, later] : look_alikes(ids)) pairs.push_back(quote(ids[first]) + " and " + quote(ids[later]));
+  if (!pairs.empty())
+    reading.warnings.push_back(table.path() + ": these count as different points; did you mean one? " +
+                               list_names(pairs));
   return file;
 }
 

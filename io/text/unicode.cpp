@@ -3,7 +3,9 @@
 #include <utf8proc.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <cstdlib>
+#include <cstring>
 #include <memory>
 
 #include "core/text.h"
@@ -58,9 +60,17 @@ std::string without(std::string_view text, std::string_view mark) {
 
 }  // namespace
 
-bool is_ascii(std::string_view text) { return std::ranges::none_of(text, is_high); }
+bool is_ascii(std::string_view text) {
+  // Eight bytes at a time, since every file comes through here.
+  for (std::uint64_t word = 0; text.size() >= sizeof word; text.remove_prefix(sizeof word)) {
+    std::memcpy(&word, text.data(), sizeof word);
+    if ((word & 0x8080808080808080U) != 0) return false;
+  }
+  return std::ranges::none_of(text, is_high);
+}
 
 bool is_utf8(std::string_view text) {
+  if (is_ascii(text)) return true;
   for (std::size_t at = 0; at < text.size();) {
     utf8proc_int32_t letter = 0;
     const utf8proc_ssize_t size =

@@ -7,6 +7,7 @@
 #include "core/time.h"
 #include "io/job/job.h"
 #include "io/points/point_file.h"
+#include "io/series/series_file.h"
 #include "io/store/import.h"
 #include "io/write/csv.h"
 #include "tests/support/checks.h"
@@ -190,6 +191,14 @@ TEST_F(SavedFiles, WhetherTheDayComesFirstFollowsFromTheWholeTableOrFromAnOption
   EXPECT_THAT(error_of([&] { times({"26.03.01"}); }), HasSubstr("the year may be first or last"));
   EXPECT_THAT(error_of([&] { times({"13/03/2026", "03/14/2026"}); }),
               AllOf(HasSubstr("t.csv:3: "), HasSubstr("another order")));
+}
+
+TEST_F(SavedFiles, ASeriesIsReadLikeAnyTable) {
+  Reading reading{.columns = {{"", {"id", "z", "time"}}}, .date_orders = kMonthFirst};
+  const SeriesFile file =
+      read_series_table(scratch.write("s.txt", "Pier;0,5;01/03/2026\npier;1;01/04/2026\n"), {}, reading);
+  EXPECT_THAT(file.points.at(0).times, ElementsAre(parse_time("2026-01-03")));
+  EXPECT_THAT(reading.warnings, ElementsAre(HasSubstr("did you mean one? 'Pier' and 'pier'")));
 }
 
 TEST_F(SavedFiles, SettingsAsWordProcessorsAndWindowsWriteThem) {
