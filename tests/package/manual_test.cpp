@@ -17,8 +17,8 @@ namespace fs = std::filesystem;
 
 std::vector<fs::path> pages() {
   std::vector<fs::path> all{"README.md"};
-  for (const fs::path path : fs::directory_iterator("docs")) {
-    if (path.extension() == ".md") all.push_back(path);
+  for (const fs::directory_entry& entry : fs::directory_iterator("docs")) {
+    if (entry.path().extension() == ".md") all.push_back(entry.path());
   }
   return all;
 }
