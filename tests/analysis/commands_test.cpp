@@ -87,7 +87,7 @@ TEST(TransformCommand, ChangesTheDatumOfASavedResult) {
       HasSubstr("--covariance all"));
 }
 
-TEST(SavedFiles, OfTheFirstVersionStillOpenAndNewerOnesAreRefused) {
+TEST(SavedResults, OfTheFirstVersionStillOpenAndNewerOnesAreRefused) {
   const Scratch scratch;
   // The mesh takes (0, 0), (10, 0) and (0, 10) to (100, 200), (100, 210.01) and (90, 200), and has a fourth point.
   const std::string place = scratch.write("place.csv", "id,x,y\nA,2,3\n");
