@@ -23,7 +23,11 @@ const json& in(const json& object, const char* key) {
   return object.is_object() && object.contains(key) ? object[key] : none;
 }
 
-double number(const json& value) { return value.is_number() ? value.get<double>() : kMissing; }
+double number(const json& value) {
+  if (value.is_string()) throw ValueError(quote(value.get<std::string>()) + " is a text where a number belongs");
+  return value.is_number() ? value.get<double>() : kMissing;
+}
+
 std::string text(const json& value) {
   return value.is_string() ? value.get<std::string>() : value.is_number() ? value.dump() : "";
 }
@@ -95,7 +99,7 @@ void add_rays(Picture& picture, const json& result, const Places& places) {
   for (const auto& [ends, w] : worst) {
     picture.lines.push_back({places.at(ends.first), places.at(ends.second), scale.at(std::min(w, limit)), w > limit});
     if (w > limit) picture.explain(Symbol::bar, kOrange, "suspect or rejected ray");
-    picture.scale = scale;
+    if (w > 0) picture.scale = scale;
   }
 }
 

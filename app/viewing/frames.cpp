@@ -10,7 +10,7 @@
 #include "core/text.h"
 #include "core/time.h"
 #include "io/store/results.h"
-#include "io/text/file_bytes.h"
+#include "io/text/text_file.h"
 
 namespace sightline {
 namespace {
@@ -61,7 +61,8 @@ void write_frames(const std::string& input, const std::vector<std::string>& over
   std::error_code ignored;
   const bool folder = std::filesystem::is_directory(input, ignored);
   if (folder || lower(input).ends_with(".json")) {
-    out << read_bytes(folder ? (std::filesystem::path(input) / "result.json").string() : input, Content::binary);
+    Reading reading;
+    out << read_text(folder ? (std::filesystem::path(input) / "result.json").string() : input, reading);
     return;
   }
   if (const std::optional<StoreReference> stored = find_store(input, overrides)) {

@@ -141,9 +141,11 @@ TEST_F(Viewer, ExportsTrueCoordinates) {
 TEST_F(Viewer, SaysWhatIsWrong) {
   const std::string result = comparison();
   const std::string whole = read_file(result);
-  for (const auto& [content, cause] : {std::pair<std::string, std::string>(whole.substr(0, 500), "no whole result"),
-                                       {"{\"points\": []}", "no result of Sightline"},
-                                       {R"({"schema": "sightline.runs/1"})", "no points or shapes"}}) {
+  for (const auto& [content, cause] :
+       {std::pair<std::string, std::string>(whole.substr(0, 500), "no whole result"),
+        {"{\"points\": []}", "no result of Sightline"},
+        {R"({"schema": "sightline.adjust/1", "points": [{"x": "1.5"}]})", "where a number belongs"},
+        {R"({"schema": "sightline.runs/1"})", "no points or shapes"}}) {
     const Exit exit = run_program({"view", scratch.write("bad.json", content), "--png", scratch.path("view.png")});
     EXPECT_EQ(exit.status, 2);
     EXPECT_THAT(exit.err, AllOf(HasSubstr("bad.json"), HasSubstr(cause)));
