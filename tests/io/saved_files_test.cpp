@@ -1,5 +1,6 @@
 // Tables, settings and field files as people save them.
 
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <filesystem>
@@ -25,7 +26,7 @@ using ::testing::Not;
 using Texts = std::vector<std::string>;
 using Cases = std::vector<std::pair<std::string, std::string>>;
 
-class SavedFiles : public ::testing::Test {
+class AsSaved : public ::testing::Test {
  protected:
   Job table(const std::string& content, const Texts& overrides = {}) {
     return read_job(scratch.write("t.csv", content), overrides);
@@ -62,16 +63,16 @@ class SavedFiles : public ::testing::Test {
   Texts warnings;
 };
 
-TEST_F(SavedFiles, MoreWaysToSaveATableGiveOneResult) {
+TEST_F(AsSaved, MoreWaysToSaveATableGiveOneResult) {
+  const std::string title = "\"Hall 3, the 6\" pipe\nsep=,\n";
+  const std::string header = "station,target,hz[gon],v[gon],sd\n";
   for (const std::string& content :
        Texts{"station,target,hz_gon,V in gon,SD / mm\nSüd,=A,50.5,99.25,1234.5\n",
              "Standpunkt;Ziel;Richtung;Zenitwinkel;SCHRÄGSTRECKE\n;;[gon];[gon];[mm]\nSüd;=A;50,5;99,25;1.234,5\n",
              "station target hz [gon] v [gon] sd [mm]\nSu\u0308d =A 50.5 99.25 1'234.5\n",
-             "\"Hall 3, the 6\" "
-             "pipe\nsep=,\nstation,target,\"hz\n(gon)\",v[gon],sd[mm]\n\u200BSüd,'=A,50.5,99.25,\"1,234.5\"\n",
+             title + "station,target,\"hz\n(gon)\",v[gon],sd[mm]\n\u200BSüd,'=A,50.5,99.25,\"1,234.5\"\n",
              "# station;target;hz[gon];v[gon];sd[mm]\n=\"Süd\";=A;50.5;99.25;1\u202F234.5\n",
-             "station,target,hz[gon],v[gon],sd\n\uFEFFstation,target,hz[gon],v[gon],sd\nSüd,=A,50.5,99.25,1."
-             "2345\nTotal,,50.5,99.25,1.2345\n",
+             fmt::format("{0}\uFEFF{0}Süd,=A,50.5,99.25,1.2345\nTotal,,50.5,99.25,1.2345\n", header),
              "station\ttarget\thz\tv\tsd\nSüd\t=A\t45° 27’ 0,0”\t89d19m30s\t1,2345\n"}) {
     SCOPED_TRACE(content);
     const Network network = table(content).network;
@@ -83,7 +84,7 @@ TEST_F(SavedFiles, MoreWaysToSaveATableGiveOneResult) {
   }
 }
 
-TEST_F(SavedFiles, AFurtherNameYieldsToAUsualOne) {
+TEST_F(AsSaved, AFurtherNameYieldsToAUsualOne) {
   EXPECT_THAT(heights("id,label,z,z_mm,elev\nA,B,1,2,3\n"), ElementsAre(1));
   EXPECT_THAT(warnings, ElementsAre(HasSubstr("ignored columns: 'label', 'z_mm', 'elev'")));
   EXPECT_THAT(heights("id,z,note,Remarks\n,-,,\nA,1,a,b\n"), ElementsAre(1));
@@ -91,12 +92,12 @@ TEST_F(SavedFiles, AFurtherNameYieldsToAUsualOne) {
   EXPECT_THAT(joined(table("from,to,hz [Grad]\nA,B,3\n").warnings), HasSubstr("German for degrees"));
 }
 
-TEST_F(SavedFiles, OurOwnCellsReadBack) {
+TEST_F(AsSaved, OurOwnCellsReadBack) {
   for (const std::string id : {"=A", "-1", "+x,y", "@\"", "'=A", "'A", "#1", "# 1", "=\"A\""})
     EXPECT_EQ(table("id,z\n" + csv_cell(id) + ",1\n").network.points.at(0).id, id);
 }
 
-TEST_F(SavedFiles, ACodePageIsGuessedWithAWarning) {
+TEST_F(AsSaved, ACodePageIsGuessedWithAWarning) {
   for (const auto& [bytes, name] :
        Cases{{"S\xFC\x64-Gr\xF6\xDF\x65", "Süd-Größe"},
              {"\xD0\xE5\xEF\xE5\xF0 \xF1\xF2\xE5\xED\xE0", "Репер стена"},
@@ -110,7 +111,7 @@ TEST_F(SavedFiles, ACodePageIsGuessedWithAWarning) {
   EXPECT_THAT(heights("\x16\x04\n\0i\0d\0,\0z\0\n\0A\0,\0\x37\0"s), ElementsAre(7));
 }
 
-TEST_F(SavedFiles, ACommaThatMaySeparateThousandsIsNeverReadSilently) {
+TEST_F(AsSaved, ACommaThatMaySeparateThousandsIsNeverReadSilently) {
   const std::string quoted = "id,z\nA,950\nB,\"1,234\"\n";
   EXPECT_THAT(refusal(quoted), AllOf(HasSubstr("t.csv:3: the comma in '1,234'"), HasSubstr("--decimal")));
   EXPECT_THAT(refusal("id\tz\nA\t950\nB\t1,234\n"), HasSubstr("--decimal"));
@@ -129,7 +130,7 @@ TEST_F(SavedFiles, ACommaThatMaySeparateThousandsIsNeverReadSilently) {
   EXPECT_THAT(error_of([&] { points("950 1,234 12\n1 2 3\n"); }), HasSubstr("t.csv:1: the comma in '1,234'"));
 }
 
-TEST_F(SavedFiles, EmptyCellsMayBeLeftOffButNoneMayBeLost) {
+TEST_F(AsSaved, EmptyCellsMayBeLeftOffButNoneMayBeLost) {
   const std::string header = "station,target,hz[gon],v[gon],sd\n";
   const Job job = table(header + "S,A,1,100\nS,B,2,100,5\nS,C,3,100");
   EXPECT_EQ(job.network.observations.size(), 7U);
@@ -141,7 +142,7 @@ TEST_F(SavedFiles, EmptyCellsMayBeLeftOffButNoneMayBeLost) {
   EXPECT_THAT(refusal("id,z\n\"A,1\nB\",2\n"), HasSubstr("t.csv:2: a quotation mark is opened here"));
 }
 
-TEST_F(SavedFiles, ATableWithNoHeaderIsGivenItsColumns) {
+TEST_F(AsSaved, ATableWithNoHeaderIsGivenItsColumns) {
   for (const char* content :
        {"E,2,1.5,x,3\nN,5,4,y,6\n", "Site plan\nNr;A;B;C;D\nE;2;1,5;;3\nN;5;4;;6\n", "E 2 1,5 x 3\nN 5 4 y 6"}) {
     const PointFile file = points(content, {"columns=id,y,x,-,z[mm]"});
@@ -166,7 +167,7 @@ TEST_F(SavedFiles, ATableWithNoHeaderIsGivenItsColumns) {
   EXPECT_EQ(std::pair(network.points[0].given[2], network.observations.at(0).value), std::pair(7.0, 0.5));
 }
 
-TEST_F(SavedFiles, TheUsualSpellingsOfATime) {
+TEST_F(AsSaved, TheUsualSpellingsOfATime) {
   const double time = 1773433800;
   ASSERT_EQ(format_time(time), "2026-03-13T20:30:00.000Z");
   for (const char* text :
@@ -181,7 +182,7 @@ TEST_F(SavedFiles, TheUsualSpellingsOfATime) {
     EXPECT_THAT(error_of([&] { parse_time(bad); }), HasSubstr("is no time")) << bad;
 }
 
-TEST_F(SavedFiles, WhetherTheDayComesFirstFollowsFromTheWholeTableOrFromAnOption) {
+TEST_F(AsSaved, WhetherTheDayComesFirstFollowsFromTheWholeTableOrFromAnOption) {
   EXPECT_THAT(times({"01/03/2026", "13/03/2026"}), ElementsAre("2026-03-01", "2026-03-13"));
   EXPECT_THAT(times({"03/13/2026", "04/01/2026"}), ElementsAre("2026-03-13", "2026-04-01"));
   EXPECT_THAT(times({"01/03/2026", "2026-05-06"}, {"date_order=mdy"}), ElementsAre("2026-01-03", "2026-05-06"));
@@ -193,7 +194,7 @@ TEST_F(SavedFiles, WhetherTheDayComesFirstFollowsFromTheWholeTableOrFromAnOption
               AllOf(HasSubstr("t.csv:3: "), HasSubstr("another order")));
 }
 
-TEST_F(SavedFiles, ASeriesIsReadLikeAnyTable) {
+TEST_F(AsSaved, ASeriesIsReadLikeAnyTable) {
   Reading reading{.columns = {{"", {"id", "z", "time"}}}, .date_orders = kMonthFirst};
   const SeriesFile file =
       read_series_table(scratch.write("s.txt", "Pier;0,5;01/03/2026\npier;1;01/04/2026\n"), {}, reading);
@@ -201,7 +202,7 @@ TEST_F(SavedFiles, ASeriesIsReadLikeAnyTable) {
   EXPECT_THAT(reading.warnings, ElementsAre(HasSubstr("did you mean one? 'Pier' and 'pier'")));
 }
 
-TEST_F(SavedFiles, SettingsAsWordProcessorsAndWindowsWriteThem) {
+TEST_F(AsSaved, SettingsAsWordProcessorsAndWindowsWriteThem) {
   std::filesystem::create_directory(scratch.path("data"));
   scratch.write("data/new.csv", "station,target,hz\nSüd,A,1\n");
   scratch.write("data/Su\u0308d.csv", "station,target,hz\nSüd,B,2\n");
@@ -217,7 +218,7 @@ TEST_F(SavedFiles, SettingsAsWordProcessorsAndWindowsWriteThem) {
   EXPECT_EQ(parse_distance_sigma("0,6 mm + 1,5 ppm").at(1000), 0.6e-3 + 1.5e-3);
 }
 
-TEST_F(SavedFiles, ValidSettingsKeepTheirMeaning) {
+TEST_F(AsSaved, ValidSettingsKeepTheirMeaning) {
   const Setting settings =
       parse_settings("s", "a = \"“x” \\\" \\u00e9 True\"\nb = '''\n“[[[\\'''\nc = [1,2]\nd = 2026-03-01\n");
   EXPECT_EQ(settings.require("a").text(), "“x” \" é True");
@@ -227,7 +228,7 @@ TEST_F(SavedFiles, ValidSettingsKeepTheirMeaning) {
   EXPECT_EQ(read_settings(scratch.write("s.toml", "encoding = 'windows-1250'\na = '\xE8'")).require("a").text(), "č");
 }
 
-TEST_F(SavedFiles, DoubtfulSettingsAreRefused) {
+TEST_F(AsSaved, DoubtfulSettingsAreRefused) {
   scratch.write("points.csv", "id,z\nA,1\n");
   for (const auto& [text, message] : Cases{{"[instrument]\nsigma_distance = '1,234 mm'",
                                             "j.toml:2: instrument.sigma_distance: '1,234 mm' may have a decimal comma"},
@@ -241,7 +242,7 @@ TEST_F(SavedFiles, DoubtfulSettingsAreRefused) {
   }
 }
 
-TEST_F(SavedFiles, AFieldFileThatASpreadsheetSavedAgain) {
+TEST_F(AsSaved, AFieldFileThatASpreadsheetSavedAgain) {
   for (const char* content : {"CO;Dist Units: Metres;;\nCO;Angle Units: Gons;;\nSS;A;0,1;12,345;50,5;99\n",
                               "\"MO\",\"AD0\",\"UN1\",\"AU1\"\n\"SS\",\"OPS\",\"FPA\",\"AR50.5\",\"SD12.345\"\n",
                               "MO\tAD0\tUN1\tAU1\nSS\tOPS\tFPA\tAR50,5\tSD12,345\n"}) {
@@ -250,7 +251,7 @@ TEST_F(SavedFiles, AFieldFileThatASpreadsheetSavedAgain) {
   }
 }
 
-TEST_F(SavedFiles, AMisspeltPointGetsASuggestion) {
+TEST_F(AsSaved, AMisspeltPointGetsASuggestion) {
   const std::string rows = "from,to,dh\nP01,P02,1\nP01,P03,1\nP02,P03,1\n";
   EXPECT_THAT(joined(table(rows + "P03,PO2,1\n").warnings),
               HasSubstr("t.csv:5: 'PO2' counts as a point of its own; did you mean 'P02'?"));
