@@ -155,12 +155,13 @@ int export_epochs(const CommonArguments& common, const Arguments& arguments) {
 
 int publish_verdict(const CommonArguments& common, const Store& store, const std::string& if_whole) {
   const std::vector<std::string> problems = store.verify();
-  Document document{.title = "Store " + store.path(),
-                    .verdict = problems.empty() ? Verdict::good : Verdict::bad,
-                    .headline = problems.empty() ? if_whole + size_of(store.epochs()) + ", and every checksum matches."
-                                                 : "DAMAGED. Keep this file as it is, and go on from a backup.",
-                    .alarms = problems,
-                    .inputs = {store.path()}};
+  const Document document{.title = "Store " + store.path(),
+                          .verdict = problems.empty() ? Verdict::good : Verdict::bad,
+                          .headline = problems.empty()
+                                          ? if_whole + size_of(store.epochs()) + ", and every checksum matches."
+                                          : "DAMAGED. Keep this file as it is, and go on from a backup.",
+                          .alarms = problems,
+                          .inputs = {store.path()}};
   publish_plain(common, "epochs-verify", document, {}, [&](JsonWriter& json) {
     json.field("store", store.path());
     json.field("whole", problems.empty());
