@@ -63,24 +63,27 @@ Ticks number_ticks(const Axis& axis, int most) {
   return ticks;
 }
 
+Ticks month_ticks(const Axis& axis, double least, int first_year) {
+  Ticks ticks;
+  const double rough = least / (30.4 * kDay);
+  const int months = rough <= 1   ? 1
+                     : rough <= 3 ? 3
+                     : rough <= 6 ? 6
+                                  : 12 * static_cast<int>(round_step(std::max(1.0, rough / 12)));
+  for (int month = std::max(0, first_year) * 12 / months * months; month < 120000; month += months) {
+    const std::string name = fmt::format("{:04}-{:02}", month / 12, month % 12 + 1);
+    const double time = parse_time(name + "-01");
+    if (time > axis.high) break;
+    if (time >= axis.low) ticks.emplace_back(time, months >= 12 ? name.substr(0, 4) : name);
+  }
+  return ticks;
+}
+
 Ticks time_ticks(const Axis& axis, int most) {
   const double least = (axis.high - axis.low) / most;
-  Ticks ticks;
   const std::string first = format_time(axis.low);
-  if (least > 20 * kDay && !first.empty()) {
-    const double rough = least / (30.4 * kDay);
-    const int months = rough <= 1   ? 1
-                       : rough <= 3 ? 3
-                       : rough <= 6 ? 6
-                                    : 12 * static_cast<int>(round_step(std::max(1.0, rough / 12)));
-    for (int month = std::max(0, std::stoi(first)) * 12 / months * months; month < 120000; month += months) {
-      const std::string name = fmt::format("{:04}-{:02}", month / 12, month % 12 + 1);
-      const double time = parse_time(name + "-01");
-      if (time > axis.high) break;
-      if (time >= axis.low) ticks.emplace_back(time, months >= 12 ? name.substr(0, 4) : name);
-    }
-    return ticks;
-  }
+  if (least > 20 * kDay && !first.empty()) return month_ticks(axis, least, std::stoi(first));
+  Ticks ticks;
   constexpr std::array kSteps{1.0,    2.0,    5.0,    15.0,    30.0,    60.0, 120.0,    300.0,    900.0,
                               1800.0, 3600.0, 7200.0, 21600.0, 43200.0, kDay, 2 * kDay, 7 * kDay, 20 * kDay};
   const double step = *std::lower_bound(kSteps.begin(), kSteps.end() - 1, least);

@@ -46,7 +46,10 @@ std::vector<std::pair<std::string, std::string>> glossary_of(const Document& doc
     for (const std::string& word : split(text, ' ')) used.insert(word.size() > 1 ? lower(word) : word);
   };
   note(document.headline);
-  for (const auto& [label, value] : document.facts) note(label + " " + value);
+  for (const auto& [label, value] : document.facts) {
+    note(label);
+    note(value);
+  }
   for (const Sheet& sheet : document.sheets) {
     for (const SheetColumn& column : sheet.columns) {
       if (sheet.rows > 0 && column.detail <= Detail::report) note(column.heading);

@@ -185,6 +185,7 @@ class SeriesReport {
       for (const std::string& id : entry.verdict.moved) ++weights[id].first;
     }
     std::vector<std::string> ids;
+    ids.reserve(weights.size());
     for (const auto& [id, weight] : weights) ids.push_back(id);
     std::ranges::stable_sort(ids, std::greater(), [&](const std::string& id) { return weights[id]; });
     const auto moved = std::ranges::count_if(weights, [](const auto& entry) { return entry.second.first > 0; });

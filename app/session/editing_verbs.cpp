@@ -179,7 +179,7 @@ void align(Session& session, const Words& words) {
                 [&](const LivePoint& point) { return std::find(all.begin() + 1, all.end(), point.id) == all.end(); });
   double squares = 0;
   for (const LivePoint& point : used) squares += point.deviation().squaredNorm() / count(used);
-  Document document{
+  const Document document{
       .headline = fmt::format(
           "Aligned {} {}{}. Coordinates are now in the part's frame.",
           all[0] == "fit" ? "by best fit on" : "by plane, line and point on", counted(count(used), "point"),

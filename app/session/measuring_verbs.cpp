@@ -118,7 +118,7 @@ void measure(Session& session, const Words& words) {
 
 void remeasure(Session& session, const Words& words) {
   Words points;
-  Request request(session, words, points);
+  const Request request(session, words, points);
   refuse_both(request);
   const std::vector<Sighting>& all = session.book.epoch().sightings;
   const auto last = std::find_if(all.rbegin(), all.rend(), [](const Sighting& one) { return one.excluded.empty(); });

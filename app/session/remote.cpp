@@ -72,7 +72,7 @@ Remote::Remote(const Setting& settings) : state_(api_document("session_status", 
     table->allow({"listen", "token", "hosts"});
     if (const Setting* listen = table->find("listen")) address = listen->parse(parse_web_address);
   }
-  WebRoutes routes{
+  const WebRoutes routes{
       {"GET /api/status", [this](const WebRequest&) { return api_response(state()); }},
       {"GET /api/events", [this](const WebRequest&) { return WebResponse{.feed = [this] { return state(); }}; }},
       {"POST /api/command", [this](const WebRequest& request) { return accept(WebFields(request)); }}};

@@ -27,7 +27,7 @@ File scratch_file() {
 
 /// Graphics drivers chatter on the same stream, before it.
 std::string last_line(std::FILE* file) {
-  std::rewind(file);
+  if (std::fseek(file, 0, SEEK_SET) != 0) return "the viewer failed";
   std::string last;
   for (std::array<char, 4096> line{}; std::fgets(line.data(), line.size(), file) != nullptr;) last = trim(line.data());
   return last;

@@ -13,6 +13,7 @@ namespace sightline {
 Statement::Statement(const Database& database, std::string_view sql)
     : database_(&database), statement_(nullptr, sqlite3_finalize) {
   sqlite3_stmt* prepared = nullptr;
+  // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): the size is passed.
   if (sqlite3_prepare_v2(database.connection_.get(), sql.data(), count(sql), &prepared, nullptr) != SQLITE_OK)
     database.fail();
   statement_.reset(prepared);

@@ -300,7 +300,7 @@ TEST(Crew, AnInstrumentThatComesBackIsConnectedAgain) {
   EXPECT_EQ(next(), Report::Kind::connected);
   rig.emulator.reset();
   EXPECT_EQ(next(), Report::Kind::lost);
-  rig.emulator.emplace(rig.scene);
+  rig.emulator = std::make_unique<Emulator>(rig.scene);
   EXPECT_EQ(next(), Report::Kind::connected);
 }
 

@@ -25,7 +25,7 @@ Emulated::Emulated(Scene given, bool on_pty) : scene(std::move(given)) {
     scene.instruments[0].on_pty = true;
     scene.instruments[0].address.device = scratch.path("tty");
   }
-  emulator.emplace(scene);
+  emulator = std::make_unique<Emulator>(scene);
   settings = {.address = parse_address(emulator->url("S")), .timeout = 1, .retries = 3, .back_off = 0.02};
 }
 

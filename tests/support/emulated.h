@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -23,7 +24,7 @@ struct Emulated {
 
   Scratch scratch;
   Scene scene;
-  std::optional<Emulator> emulator;
+  std::unique_ptr<Emulator> emulator;
   DeviceSettings settings;
   std::vector<std::pair<std::string, Measurement>> records;
   std::string wire;

@@ -46,7 +46,7 @@ Process::Process(std::vector<std::string> words, const std::string& errors) {
 }
 
 Process::~Process() {
-  if (pid_ > 0) stop(SIGKILL);
+  if (pid_ > 0 && kill(pid_, SIGKILL) == 0) waitpid(pid_, nullptr, 0);
   close_input();
   close(from_);
 }
