@@ -1,3 +1,3 @@
 include(libraries.cmake)
 sightline_library(io PUBLIC sightline_core PRIVATE Boost::headers nlohmann_json::nlohmann_json pugixml::pugixml
-                                                   SQLite::SQLite3 tomlplusplus::tomlplusplus ${SIGHTLINE_READING_LIBRARIES})
+                                                   SQLite::SQLite3 ZLIB::ZLIB tomlplusplus::tomlplusplus ${SIGHTLINE_READING_LIBRARIES})

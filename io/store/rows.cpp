@@ -1,7 +1,9 @@
 #include "io/store/rows.h"
 
+#include <zlib.h>
+
+#include <array>
 #include <bit>
-#include <boost/crc.hpp>
 #include <tuple>
 
 namespace sightline {
@@ -35,25 +37,27 @@ class Checksum {
     std::array<unsigned char, 8> bytes{};
     for (unsigned i = 0; i < 8; ++i)
       bytes[i] = static_cast<unsigned char>(static_cast<std::uint64_t>(value) >> (8 * i));
-    crc_.process_bytes(bytes.data(), bytes.size());
+    bytes_.insert(bytes_.end(), bytes.begin(), bytes.end());
   }
   /// SQLite keeps neither the sign of a zero nor the kind of a missing value.
   void add(double value) { add(known(value) ? std::bit_cast<std::uint64_t>(value + 0.0) : ~std::uint64_t()); }
   void add(const std::string& text) {
     add(text.size());
-    crc_.process_bytes(text.data(), text.size());
+    bytes_.insert(bytes_.end(), text.begin(), text.end());
   }
 
   template <typename Content>
   static std::int64_t of(int epoch, const Content& content) {
     Checksum sum;
+    sum.bytes_.reserve(512);
     sum.add(epoch);
     std::apply([&](const auto&... fields) { (sum.add(fields), ...); }, fields_of(content));
-    return sum.crc_.checksum();
+    return static_cast<std::uint32_t>(crc32_z(0, sum.bytes_.data(), sum.bytes_.size()));
   }
 
  private:
-  boost::crc_32_type crc_;
+  /// Summed in one piece, which is several times as fast.
+  std::vector<unsigned char> bytes_;
 };
 
 void read(const Statement& row, int column, std::integral auto& value) {
