@@ -6,111 +6,17 @@
 #include <memory>
 #include <utility>
 
+#include "adjust/combine/block_list.h"
 #include "adjust/combine/helmert_block.h"
+#include "adjust/combine/rough_places.h"
 #include "adjust/transform/datum_shift.h"
 #include "core/ellipsoid.h"
 #include "core/errors.h"
-#include "core/lists.h"
 #include "core/side_by_side.h"
 #include "core/text.h"
 
 namespace sightline {
 namespace {
-
-void require_same_space(const std::vector<SurveyBlock>& blocks) {
-  const auto terms = [](const EarthOptions& earth) {
-    return earth.round ? std::vector{earth.radius, earth.origin[0], earth.origin[1], earth.map_coordinates ? 1.0 : 0.0}
-                       : std::vector<double>();
-  };
-  for (const SurveyBlock& block : blocks) {
-    if (block.compass.sense() * (block.compass.clockwise ? 1 : -1) !=
-        blocks[0].compass.sense() * (blocks[0].compass.clockwise ? 1 : -1))
-      throw GeometryError("the axes of " + block.name + " are a mirror image of those of " + blocks[0].name);
-    if (terms(block.earth) != terms(blocks[0].earth))
-      throw GeometryError(block.name + " and " + blocks[0].name +
-                          " lie on different Earths; give both the same [earth], with its origin");
-  }
-}
-
-/// A weighted point that several blocks take from one list is one piece of knowledge.
-void count_control_once(std::vector<SurveyBlock>& blocks, std::vector<std::string>& warnings) {
-  std::set<std::tuple<std::string, Kind, double>> seen;
-  std::set<std::string> repeated;
-  for (SurveyBlock& block : blocks) {
-    if (!block.network) continue;
-    Network& network = *block.network;
-    std::vector<bool> doomed;
-    for (const Observation& observation : network.observations) {
-      const std::string& id = network.points[observation.to].id;
-      doomed.push_back(observation.control && !seen.emplace(id, observation.kind, observation.value).second);
-      if (doomed.back()) block.shared.insert(*repeated.insert(id).first);
-    }
-    network.remove_observations(doomed);
-  }
-  if (!repeated.empty())
-    warnings.push_back("several blocks have the same weighted coordinates, which count once: " +
-                       list_names({repeated.begin(), repeated.end()}));
-}
-
-/// The names that the stack solves for: those that are declared shared and stand in two places, or in bare equations.
-std::set<std::string> stacked_names(const std::vector<SurveyBlock>& blocks, const PointSet& control,
-                                    std::vector<std::string>& warnings) {
-  std::map<std::string, int> uses;
-  std::set<std::string> declared(control.ids.begin(), control.ids.end());
-  for (const std::string& id : control.ids) ++uses[id];
-  std::set<std::string> names;
-  for (const SurveyBlock& block : blocks) {
-    declared.insert(block.shared.begin(), block.shared.end());
-    if (!block.network) names.insert(block.shared.begin(), block.shared.end());
-    for (int p = 0; block.network && p < count(block.network->points); ++p) {
-      const Point& point = block.network->points[p];
-      if ((known_axes(block.positions[p]) | point.axes_with(Role::fixed)) != 0) ++uses[point.id];
-    }
-  }
-  std::vector<std::string> apart;
-  for (const auto& [id, number] : uses) {
-    if (number > 1 && declared.contains(id)) names.insert(id);
-    if (number > 1 && !declared.contains(id)) apart.push_back(id);
-  }
-  if (!apart.empty())
-    warnings.push_back("these names stand in several blocks but are not shared, so each block keeps its own: " +
-                       list_names(apart) + "; --shared joins them");
-  return names;
-}
-
-/// The points and the defect of a block that has lost its fixed points. One without a defect stays as it is.
-ReducedEquations released(const ReducedEquations& equations) {
-  ReducedEquations body{.points = equations.points, .centre = equations.centre};
-  for (BlockPoint& point : body.points) point.fixed = 0;
-  const auto involves = [&](int motion) {
-    return equations.motions.row(motion).norm() > 1e-6 * equations.motions.bottomRows(4).norm() + 1e-12;
-  };
-  const int rotations = involves(kFirstRotation) || involves(kFirstRotation + 1) ? 3 : (involves(kYaw) ? 1 : 0);
-  if (equations.motions.cols() > 0) body.motions = datum_motions(false, rotations, involves(kScale));
-  return body;
-}
-
-/// How many of a body's motions the places that are known leave open.
-int open_motions(const ReducedEquations& body, const std::vector<Vector3>& places) {
-  std::vector<bool> placed;
-  placed.reserve(places.size());
-  for (const Vector3& place : places) placed.push_back(known_axes(place) != 0);
-  const Matrix generators = defect_generators(body, placed);
-  return columns(generators) - pseudo_inverse(inner_product(generators, generators), 1e-11).rank;
-}
-
-/// Onto the given coordinates, and then onto the fixed ones, which may be in another frame.
-Similarity fit_to_known(ReducedEquations body) {
-  std::array<std::vector<Vector3>, 2> wanted;
-  for (BlockPoint& point : body.points) {
-    wanted[0].push_back(point.given);
-    wanted[1].push_back(restricted(point.given, std::exchange(point.fixed, 0), kMissing));
-  }
-  const Similarity first = align_block(body, wanted[0]);
-  for (BlockPoint& point : body.points) point.position = first(point.position);
-  body.centre = first(body.centre);
-  return align_block(body, wanted[1]).after(first);
-}
 
 struct Member {
   const SurveyBlock* block = nullptr;
@@ -283,49 +189,14 @@ class Stack {
       throw GeometryError("no block has a point of the control; they are matched by name");
   }
 
-  /// Fits the members to each other as free bodies, each time the one that is held best, and the whole to the known
-  /// points. A member alone may lack what tells its place. Returns rough places of the shared points.
-  std::vector<Vector3> draft_places() const {
-    std::vector<Vector3> draft(shared_.size(), Vector3::Constant(kMissing));
-    std::vector<ReducedEquations> bodies;
-    bodies.reserve(members_.size());
-    for (const Member& member : members_) bodies.push_back(released(member.equations));
-    const auto wanted_by = [&](int b) {
-      std::vector<Vector3> wanted(members_[b].points.size());
-      std::ranges::transform(members_[b].points, wanted.begin(), [&](int point) { return draft[point]; });
-      return wanted;
-    };
-    ReducedEquations all;
-    for (std::vector<int> waiting = indices(count(members_)); !waiting.empty();) {
-      const int next =
-          std::ranges::min(waiting, {}, [&](int b) { return std::pair(open_motions(bodies[b], wanted_by(b)), b); });
-      std::erase(waiting, next);
-      const Member& member = members_[next];
-      const Similarity motion = align_block(bodies[next], wanted_by(next));
-      if (count(waiting) + 1 == count(members_)) all = {.motions = bodies[next].motions, .centre = bodies[next].centre};
-      for (int k = 0; k < count(member.points); ++k) {
-        const BlockPoint& own = member.equations.points[k];
-        Vector3& place = draft[member.points[k]];
-        for (const int axis : axis_list(own.axes & ~known_axes(place))) place[axis] = motion(own.position)[axis];
-      }
-      for (BlockPoint& local : member.live ? member.live->local_points() : std::vector<BlockPoint>()) {
-        local.position = motion(local.position);
-        all.points.push_back(std::move(local));
-      }
-    }
-    for (int k = 0; k < count(shared_); ++k) {
-      BlockPoint& point = all.points.emplace_back(shared_[k].point);
-      for (const int axis : axis_list(point.fixed)) point.given[axis] = point.position[axis];
-      point.position = restricted(draft[k], point.axes);
-    }
-    const Similarity motion = fit_to_known(std::move(all));
-    for (int k = 0; k < count(shared_); ++k) draft[k] = motion(restricted(draft[k], shared_[k].point.axes));
-    return draft;
-  }
-
   /// Brings the members into one frame.
   void place_members() {
-    const std::vector<Vector3> draft = draft_places();
+    std::vector<RoughBlock> rough;
+    rough.reserve(members_.size());
+    for (const Member& member : members_)
+      rough.push_back(
+          {member.equations, member.points, member.live ? member.live->local_points() : std::vector<BlockPoint>()});
+    const std::vector<Vector3> draft = draft_places(rough, shared_);
     for (int k = 0; k < count(shared_); ++k) {
       BlockPoint& point = shared_[k].point;
       point.position = restricted(point.position, point.fixed) + restricted(draft[k], point.axes & ~point.fixed);
