@@ -1,6 +1,5 @@
 #include "io/store/store.h"
 
-#include <fcntl.h>
 #include <fmt/format.h>
 #include <unistd.h>
 
@@ -11,6 +10,7 @@
 #include "core/time.h"
 #include "io/store/rows.h"
 #include "io/store/schema.h"
+#include "io/write/folder.h"
 
 namespace sightline {
 namespace {
@@ -25,14 +25,6 @@ constexpr std::string_view kSelectEpochs =
 EpochInfo epoch_in(const Statement& row) {
   return {static_cast<int>(row.integer(0)), row.number(1), row.text(2), row.text(3), row.integer(4) != 0,
           static_cast<int>(row.integer(5))};
-}
-
-/// So that a new file's name survives a power cut.
-void flush_folder_of(const std::string& path) {
-  const int folder = open(fs::absolute(path).parent_path().c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  if (folder < 0) return;
-  fsync(folder);
-  close(folder);
 }
 
 Database open_file(const std::string& path, Store::Access access, std::optional<WriterLock>& lock) {

@@ -1,28 +1,19 @@
 #include "io/write/output.h"
 
-#include <fcntl.h>
 #include <fmt/compile.h>
 #include <unistd.h>
 
 #include <cerrno>
-#include <filesystem>
 #include <memory>
 #include <system_error>
+
+#include "io/write/folder.h"
 
 namespace sightline {
 namespace {
 
 [[noreturn]] void fail(const std::string& name) {
   throw std::system_error(errno, std::generic_category(), "cannot write " + name);
-}
-
-/// Makes a new name last through a power cut. Some file systems cannot, and the file is whole either way.
-void flush_folder_of(const std::string& path) {
-  const std::filesystem::path folder = std::filesystem::path(path).parent_path() / ".";
-  const int descriptor = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  if (descriptor < 0) return;
-  fsync(descriptor);
-  close(descriptor);
 }
 
 }  // namespace
