@@ -9,8 +9,8 @@
 namespace sightline {
 
 void publish_plain(const CommonArguments& common, const std::string& name, const Document& document, const Style& style,
-                   const std::function<void(JsonWriter&)>& fields, const PlanView& plan) {
-  publish(common, {style, [&] { return document; }, [&] { return plan; },
+                   const std::function<void(JsonWriter&)>& fields) {
+  publish(common, {style, [&] { return document; }, [] { return PlanView(); },
                    json_document(name, document.warnings, fields), document.inputs});
 }
 

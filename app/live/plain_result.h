@@ -9,9 +9,9 @@
 
 namespace sightline {
 
-/// Prints a result, and writes its folder. `fields` writes what follows `schema` and `warnings`.
+/// Prints a result that has no picture, and writes its folder. `fields` writes what follows `schema` and `warnings`.
 void publish_plain(const CommonArguments& common, const std::string& name, const Document& document, const Style& style,
-                   const std::function<void(JsonWriter&)>& fields, const PlanView& plan = {});
+                   const std::function<void(JsonWriter&)>& fields);
 
 /// The units of `--angle-unit` and `--length-unit`, or else gon and metres, with digits for a reading.
 Style reading_style(const Setting& settings);

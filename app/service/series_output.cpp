@@ -4,9 +4,9 @@
 
 #include <set>
 
-#include "app/live/plain_result.h"
 #include "app/live/words.h"
 #include "app/output/json_parts.h"
+#include "app/output/publish.h"
 #include "app/service/documents.h"
 #include "app/service/series_figures.h"
 #include "core/ellipsoid.h"
@@ -320,11 +320,13 @@ EpochRange range_of(const std::string& from, const std::string& to, const Store&
 
 int publish_series(const CommonArguments& common, const Site& site, const Database& database, const Series& series) {
   const SeriesReport report(site, database, series);
-  publish_plain(
-      common, series.name, report.document(), report.style(), [&](JsonWriter& json) { report.write(json); },
-      report.plan());
-  if (report.all_failed()) return kNotComputed;
-  return common.check && (report.deformed() > 0 || report.failed() > 0) ? kNegativeVerdict : kDone;
+  const Document document = report.document();
+  const auto json = json_document(series.name, document.warnings, [&](JsonWriter& writer) { report.write(writer); });
+  const int status = publish(common,
+                             {report.style(), [&]() -> const Document& { return document; },
+                              [&] { return report.plan(); }, json, document.inputs},
+                             report.deformed() > 0 || report.failed() > 0);
+  return report.all_failed() ? kNotComputed : status;
 }
 
 void write_run(JsonWriter& json, const Run& run) {

@@ -40,7 +40,6 @@ void run_viewer(const std::function<void(Output&)>& write, std::vector<std::stri
   Output out(result.get(), "a temporary file");
   write(out);
   out.flush();
-  std::fflush(result.get());
 
   const std::string program = std::filesystem::read_symlink("/proc/self/exe").replace_filename("sightline-view");
   if (access(program.c_str(), X_OK) != 0)
