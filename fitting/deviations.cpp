@@ -1,6 +1,5 @@
 #include "fitting/deviations.h"
 
-#include "core/distributions.h"
 #include "fitting/solve/gauss_helmert.h"
 #include "fitting/solve/minimax.h"
 #include "fitting/solve/zones.h"
@@ -46,30 +45,6 @@ Vector ZoneGauge::centred(const Vector& values) const {
 
 double ZoneGauge::width(const Vector& values) const {
   return 2 * std::sqrt(centred(values).reshaped(group_, values.size() / group_).colwise().squaredNorm().maxCoeff());
-}
-
-void ZoneErrors::add(const Vector& errors) {
-  widths_.push_back(gauge_.width(errors));
-  if (widths_.size() == 1) {
-    // Made-up points tie for the extremes, where the width has no gradient.
-    values_ = gauge_.centred(values_ + 0.01 * errors);
-    width_ = gauge_.width(values_);
-    return;
-  }
-  // The gradient rests on the few extreme points, so some hundred draws tell its variance.
-  if (widths_.size() > 600) return;
-  constexpr double kStep = 1e-4;
-  slopes_.push_back((gauge_.width(values_ + kStep * errors) - width_) / kStep);
-}
-
-Uncertainty ZoneErrors::uncertainty(double confidence) const {
-  const double sigma = uncertainty_from(slopes_, confidence).sigma;
-  if (!known(sigma)) return {};
-  const double below = quantile(widths_, confidence);
-  if (sigma == 0) return {0, below, 0};
-  const double alpha = 1 - confidence;
-  const double left = std::max(alpha - normal_tail(below / sigma) / 2, alpha / 2);
-  return {sigma, below, sigma * normal_limit(std::min(2 * left, 1.0))};
 }
 
 }  // namespace sightline

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "fitting/noise.h"
 #include "fitting/solve/surface.h"
 
 namespace sightline {
@@ -35,27 +34,6 @@ class ZoneGauge {
   bool least_squares_;
   /// The values that share a zone, and an orthonormal basis of its freedoms.
   std::vector<std::pair<std::vector<int>, Matrix>> zones_;
-};
-
-/// The uncertainty of the width of a zone, from simulated errors e of its values d.
-///
-/// Noise widens a zone, so that a plain standard deviation would claim too much. The width F is a seminorm, and so
-/// g · e ≤ F(d + e) − F(d) ≤ F(e) for its gradient g, whatever the true form is. The interval reaches down by the
-/// quantile of F(e), which is exact for a perfect part, and up by the quantile of g · e that makes it exact for a form
-/// far above the noise. In between it covers more than it states.
-class ZoneErrors {
- public:
-  explicit ZoneErrors(const Deviations& measured) : gauge_(measured), values_(measured.values) {}
-
-  void add(const Vector& errors);
-  Uncertainty uncertainty(double confidence) const;
-
- private:
-  ZoneGauge gauge_;
-  Vector values_;
-  double width_ = 0;
-  std::vector<double> widths_;
-  std::vector<double> slopes_;
 };
 
 }  // namespace sightline

@@ -5,12 +5,12 @@
 #include "core/errors.h"
 #include "core/lists.h"
 #include "core/text.h"
-#include "fitting/deviations.h"
+#include "fitting/doubts.h"
 #include "fitting/monte_carlo.h"
 #include "fitting/solve/gauss_helmert.h"
-#include "fitting/solve/least_squares.h"
 #include "fitting/solve/outliers.h"
 #include "fitting/solve/zones.h"
+#include "fitting/zone_errors.h"
 
 namespace sightline {
 namespace {
@@ -69,8 +69,11 @@ class Fitter {
 
   void simulate_uncertainties() {
     if (!points_.has_sigmas()) return;
-    assess_form();
-    fit_.form_uncertainty = fit_.form_uncertainty.with_dof(options_.confidence, variance_dof_);
+    if (fit_.residual_dof > 0) {
+      fit_.form_uncertainty = form_uncertainty(surface(), points_, options_)
+                                  .times(std::abs(residual_factor()))
+                                  .with_dof(options_.confidence, variance_dof_);
+    }
     if (options_.criterion != Criterion::least_squares) simulate_criterion();
     if (!options_.monte_carlo) return;
     const int trials = trials_for(options_, points_, 10000);
@@ -249,113 +252,10 @@ class Fitter {
     fit_.warnings.push_back(fit_.doubts.back());
   }
 
-  /// The angle between the two points that are farthest apart, as seen from the centre or the axis.
-  double span_about(const Shape& shape) const {
-    const auto ray = [&](const Vector3& point) -> Vector3 {
-      const Vector3 arm = point - shape.point;
-      return has_direction(shape.kind) ? Vector3(arm - arm.dot(shape.direction) * shape.direction) : arm;
-    };
-    const auto farthest = [&](const Vector3& from) {
-      return ray(std::ranges::max(points_.positions, {},
-                                  [&](const Vector3& point) { return (ray(point) - from).squaredNorm(); }));
-    };
-    const Vector3 end = farthest(ray(Vector3::Zero()));
-    return angle_between(end, farthest(end));
-  }
-
-  /// The root mean square error of the points along a direction, without the shift that they have in common.
-  double relative_noise(const Vector3& direction) const {
-    if (!points_.has_sigmas()) return 0;
-    double own = 0;
-    for (const Matrix3& covariance : points_.covariances)
-      own += direction.dot(covariance * direction) / count(points_.covariances);
-    if (!points_.correlated()) return std::sqrt(own);
-    const double size = points_.size();
-    const Vector mean = direction.replicate(points_.size(), 1) / size;
-    return std::sqrt(std::max(0.0, own - mean.dot(points_.joint * mean)) * size / std::max(size - 1, 1.0));
-  }
-
-  /// Measured points are never exactly collinear or coplanar, but they can be so within their errors.
-  std::string degeneracy() const {
-    const std::vector<double> equal;
-    const Scatter scatter = scatter_of({picked(points_.positions, thinned(points_.size(), 2000)), equal});
-    const Vector3& spreads = scatter.spreads;
-    const auto in_noise = [&](int axis) { return spreads[axis] < 3 * relative_noise(scatter.axes.col(axis)); };
-    const int fewest = fewest_points(options_, points_.planar);
-    if (fewest > 1 && given_sigmas_ && in_noise(2)) return "coincident";
-    const auto lacks = [&](int axis) { return spreads[axis] < 0.02 * spreads[2] && in_noise(axis); };
-    if (fewest > 2 && (lacks(1) || (!points_.has_sigmas() && spreads[1] < 1e-4 * spreads[2]))) return "collinear";
-    return needs_depth(options_) && lacks(0) ? "coplanar" : "";
-  }
-
-  /// Says what makes the result less than it seems.
   void judge() {
-    const std::string_view name = name_of(options_.shape);
-    if (const std::string flaw = degeneracy(); !flaw.empty()) {
-      fit_.degeneracy = "the points are " + flaw + " within their errors";
-      doubt(fit_.degeneracy);
-    }
-    if (fit_.association.ambiguous)
-      doubt(fmt::format("a quite different {} fits the points about as well; add points, or fix its direction", name));
-    if (fit_.residual_dof <= 0) {
-      doubt(std::string("it has no point to spare, so nothing checks it and its form is 0 by construction") +
-            (given_sigmas_ ? "" : "; without sigmas it has no uncertainty either"));
-    }
-    const double extent = spread_of(points_.positions);
-    if (has_radius(options_.shape)) {
-      // The centroid of an arc lies the nearer to it, the shorter the arc is.
-      const Shape middle = fit_.association.least_squares.shape(Vector3::Zero(), 0);
-      const double share = fit_.sigma[kRadiusAt] / std::abs(middle.radius);
-      if (!known(options_.radius) && middle.point.norm() > 0.98 * middle.radius) {
-        doubt(
-            fmt::format("the points span only about {:.2g} degrees of it, so small errors move its centre and its "
-                        "radius far; measure more of it, or fix the radius",
-                        span_about(middle) / kDegree));
-      } else if (share > 0.05) {
-        doubt(fmt::format("its radius is uncertain by {:.2g} %", 100 * share));
-      }
-    }
-    if (tilt_sigma_ > 2 * kDegree)
-      doubt(fmt::format("its direction or angle is uncertain by {:.2g} degrees; spread the points out",
-                        tilt_sigma_ / kDegree));
-    if (fit_.rms > 0.1 * extent && options_.regression == Regression::orthogonal)
-      doubt(fmt::format("the points scatter about it by {:.2g} % of their extent; are they a {}?",
-                        100 * fit_.rms / extent, name));
-    if (options_.criterion == Criterion::circumscribed &&
-        surface().radius < 0.98 * fit_.association.least_squares.radius)
-      doubt("the points cover less than half of it, so the smallest one about them does not follow the surface");
-  }
-
-  void assess_form() {
-    if (fit_.residual_dof <= 0) return;
-    const double factor = std::abs(residual_factor());
-    if (points_.size() > 5000 && options_.trials == 0) {
-      // The bound that the largest of many errors keeps to, on either side.
-      double variance = 0;
-      const std::vector<int> sample = thinned(points_.size(), 5000);
-      for (const int i : sample) {
-        const Vector3 normal = surface().axes * surface().condition(points_.positions[i]).normal;
-        variance = std::max(variance, normal.dot(points_.covariance(i) * normal));
-      }
-      const double alpha = 1 - options_.confidence;
-      const double reach =
-          std::sqrt(chi_square_limit(level_for_each(alpha, points_.size()), surface().form_conditions()));
-      fit_.form_uncertainty =
-          Uncertainty{std::numbers::sqrt2, 2 * reach, std::numbers::sqrt2 * normal_limit(alpha)}.times(
-              factor * std::sqrt(variance));
-      return;
-    }
-    const Conditions linear = conditions_of(surface(), {}, points_.positions, surface().form_conditions());
-    ZoneErrors zone(form_deviations(surface(), points_.positions, options_));
-    PointNoise noise(points_);
-    Vector errors(linear.misclosure.size());
-    for (int trial = trials_for(options_, {.positions = points_.positions}, 400); trial > 0; --trial) {
-      const Vector drawn = noise.draw();
-      for (int row = 0; row < errors.size(); ++row)
-        errors[row] = linear.normals.col(row).dot(drawn.segment<3>(3L * (row / linear.per_point)));
-      zone.add(errors);
-    }
-    fit_.form_uncertainty = zone.uncertainty(options_.confidence).times(factor);
+    fit_.degeneracy = degeneracy_of(points_, options_, given_sigmas_);
+    if (!fit_.degeneracy.empty()) doubt(fit_.degeneracy);
+    for (const std::string& cause : weaknesses_of(fit_, points_, tilt_sigma_)) doubt(cause);
   }
 
   Evaluation measurement() const {

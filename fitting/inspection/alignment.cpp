@@ -158,8 +158,7 @@ PartAlignment best_fit(const InspectionPlan& plan, const Features& actual, const
     result.ambiguous = result.ambiguous || feature.ambiguous;
   }
   if (count(ids) < 3) throw GeometryError(fmt::format("too few points: a best fit needs 3, and has {}", ids.size()));
-  const std::vector<double> equal;
-  const Vector3 spreads = scatter_of({places[1], equal}).spreads;
+  const Vector3 spreads = scatter_of({places[1]}).spreads;
   if (spreads[1] <= 1e-4 * spreads[2]) throw GeometryError("the points of the best fit are collinear");
   result.motion = fit_similarity(places[0], places[1], {});
   double squares = 0;

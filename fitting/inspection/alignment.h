@@ -5,9 +5,6 @@
 
 namespace sightline {
 
-/// The part of a vector that is at right angles to a unit vector.
-inline Vector3 across(const Vector3& vector, const Vector3& unit) { return vector - vector.dot(unit) * unit; }
-
 /// From the frame of the points to that of the part.
 struct PartAlignment {
   Similarity motion;

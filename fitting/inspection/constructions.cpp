@@ -36,25 +36,25 @@ Constructed intersect(const Feature& a, const Feature& b) {
   if (a.shape.kind == ShapeKind::plane && b.shape.kind != ShapeKind::plane) return intersect(b, a);
   const Shape& first = a.shape;
   const Shape& second = b.shape;
-  const Vector3 across = cross(first.direction, second.direction);
+  const Vector3 normal = cross(first.direction, second.direction);
   const bool alike = is_axial(first.kind) == is_axial(second.kind);
-  if ((alike ? across.norm() : std::abs(first.direction.dot(second.direction))) < kLeastCrossing)
+  if ((alike ? normal.norm() : std::abs(first.direction.dot(second.direction))) < kLeastCrossing)
     refuse(a, b, "are parallel, and do not intersect");
   if (is_axial(second.kind)) {
     const auto [on_first, on_second] = common_perpendicular(first, second);
     return point_at((on_first + on_second) / 2);
   }
-  const Vector3 path = alike ? cross(across, first.direction) : first.direction;
+  const Vector3 path = alike ? cross(normal, first.direction) : first.direction;
   const Vector3 place =
       first.point + (second.point - first.point).dot(second.direction) / path.dot(second.direction) * path;
-  return alike ? spanning({ShapeKind::line, place, across}, joined(a.outline, b.outline)) : point_at(place);
+  return alike ? spanning({ShapeKind::line, place, normal}, joined(a.outline, b.outline)) : point_at(place);
 }
 
 Constructed project(const Feature& a, const Feature& b) {
   if (is_central(a.shape.kind) && !is_central(b.shape.kind)) return point_at(nearest_on(b.shape, a.shape.point));
   if (!is_axial(a.shape.kind) || b.shape.kind != ShapeKind::plane)
     refuse(a, b, "give no projection; a centre goes on a plane or an axis, and an axis on a plane");
-  const Vector3 direction = a.shape.direction - a.shape.direction.dot(b.shape.direction) * b.shape.direction;
+  const Vector3 direction = across(a.shape.direction, b.shape.direction);
   if (direction.norm() < kLeastCrossing)
     refuse(a, b, "are perpendicular, so the projection is a point; intersect them");
   return spanning({ShapeKind::line, nearest_on(b.shape, a.shape.point), direction}, a.outline);

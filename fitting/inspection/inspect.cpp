@@ -6,6 +6,7 @@
 #include "core/text.h"
 #include "fitting/inspection/measure.h"
 #include "fitting/monte_carlo.h"
+#include "fitting/zone_errors.h"
 
 namespace sightline {
 namespace {

@@ -61,28 +61,7 @@ class Gauge {
       : plan_(characteristic), part_(part), first_(first), feature_(get(characteristic.features[0], "feature")) {}
 
   Measure run() {
-    using enum Measurand;
-    const Measurand type = plan_.type;
-    if (type <= radius) {
-      require(has_radius(kind()) && kind() != ShapeKind::cone, "a circle, a sphere or a cylinder");
-      result_.value = (type == diameter ? 2 : 1) * feature_.shape.radius;
-    } else if (type == distance) {
-      measure_distance();
-    } else if (type == angle) {
-      measure_angle();
-    } else if (type <= z) {
-      result_.value = aligned()(feature_.shape.point)[static_cast<int>(type) - static_cast<int>(x)];
-    } else if (is_form(type)) {
-      measure_form();
-    } else if (type <= angularity) {
-      measure_orientation();
-    } else if (type == position) {
-      measure_position();
-    } else if (type <= symmetry) {
-      measure_centring();
-    } else {
-      measure_runout();
-    }
+    measure();
     if (result_.zone && first_ == nullptr && !known(result_.value))
       result_.value = ZoneGauge(*result_.zone).width(result_.zone->values);
     return std::move(result_);
@@ -90,6 +69,51 @@ class Gauge {
 
  private:
   ShapeKind kind() const { return feature_.shape.kind; }
+
+  void measure() {
+    using enum Measurand;
+    switch (plan_.type) {
+      case diameter:
+        return measure_size(2);
+      case radius:
+        return measure_size(1);
+      case distance:
+        return measure_distance();
+      case angle:
+        return measure_angle();
+      case x:
+        return measure_coordinate(0);
+      case y:
+        return measure_coordinate(1);
+      case z:
+        return measure_coordinate(2);
+      case straightness:
+        return measure_form(ShapeKind::line);
+      case flatness:
+        return measure_form(ShapeKind::plane);
+      case roundness:
+        return measure_form(ShapeKind::circle);
+      case sphericity:
+        return measure_form(ShapeKind::sphere);
+      case cylindricity:
+        return measure_form(ShapeKind::cylinder);
+      case parallelism:
+        return measure_orientation(0);
+      case perpendicularity:
+        return measure_orientation(kPi / 2);
+      case angularity:
+        return measure_orientation(plan_.angle);
+      case position:
+        return measure_position();
+      case coaxiality:
+        return measure_coaxiality();
+      case symmetry:
+        return measure_symmetry();
+      case runout:
+      case total_runout:
+        return measure_runout();
+    }
+  }
 
   const Feature& get(const std::string& id, std::string_view role) {
     const Feature& feature = part_.actual.get(id, role);
@@ -120,6 +144,13 @@ class Gauge {
     if (axis == std::string_view::npos) return directed(plan_.along, "feature").direction;
     return aligned().rotation.row(static_cast<Eigen::Index>(axis));
   }
+
+  void measure_size(double radii) {
+    require(has_radius(kind()) && kind() != ShapeKind::cone, "a circle, a sphere or a cylinder");
+    result_.value = radii * feature_.shape.radius;
+  }
+
+  void measure_coordinate(int axis) { result_.value = aligned()(feature_.shape.point)[axis]; }
 
   void measure_distance() {
     const Feature& other = get(plan_.features[1], "feature");
@@ -175,9 +206,7 @@ class Gauge {
     result_.fold = cross(a.direction, b.direction);
   }
 
-  void measure_form() {
-    const auto wanted =
-        static_cast<ShapeKind>(static_cast<int>(plan_.type) - static_cast<int>(Measurand::straightness) + 1);
+  void measure_form(ShapeKind wanted) {
     const bool by_sections = wanted == ShapeKind::circle && is_axial(kind()) && has_radius(kind());
     require((kind() == wanted || by_sections) && !feature_.contacts.empty(),
             fmt::format("a measured {}", name_of(wanted)));
@@ -256,14 +285,11 @@ class Gauge {
     if (columns(zone.freedoms) <= 1) result_.surface = surface.moved(kShiftW, (low + high) / 2);
   }
 
-  void measure_orientation() {
+  void measure_orientation(double angle) {
     require(!is_central(kind()), "a plane or an axis");
     const Shape& datum = directed(plan_.datums[0], "datum");
     const Vector3& own = feature_.shape.direction;
     const Vector3 pole = datum.direction;
-    double angle = plan_.type == Measurand::parallelism  ? 0
-                   : plan_.type == Measurand::angularity ? plan_.angle
-                                                         : kPi / 2;
     angle = std::min(angle, kPi - angle);
     if (is_axial(kind()) != is_axial(datum.kind)) angle = kPi / 2 - angle;
     if (angle < 1e-9 && is_axial(kind())) {
@@ -345,14 +371,14 @@ class Gauge {
     return axis;
   }
 
-  void measure_centring() {
-    if (plan_.type == Measurand::coaxiality) {
-      require(kind() != ShapeKind::plane, "an axis or a centre");
-      const Shape& datum = get(plan_.datums[0], "datum").shape;
-      const bool centres = count(plan_.datums) == 1 && !has_direction(datum.kind) && is_central(kind());
-      result_.zone = about(centres ? datum : datum_axis(), feature_.outline);
-      return;
-    }
+  void measure_coaxiality() {
+    require(kind() != ShapeKind::plane, "an axis or a centre");
+    const Shape& datum = get(plan_.datums[0], "datum").shape;
+    const bool centres = count(plan_.datums) == 1 && !has_direction(datum.kind) && is_central(kind());
+    result_.zone = about(centres ? datum : datum_axis(), feature_.outline);
+  }
+
+  void measure_symmetry() {
     const Feature& datum = get(plan_.datums[0], "datum");
     if (datum.shape.kind != ShapeKind::plane)
       throw GeometryError("symmetry needs a datum plane, not " + describe(datum));

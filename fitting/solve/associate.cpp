@@ -23,12 +23,10 @@ void check_geometry(const WeightedPoints& cloud, const FitOptions& options, bool
   if (planar && options.shape != ShapeKind::line && options.shape != ShapeKind::circle)
     throw GeometryError(fmt::format("the points have no z, and a {} needs it", name));
   if (fewest == 1) return;
-  const std::vector<double> equal;
   // A sample that has all three dimensions settles it.
   const std::vector<Vector3> sample = picked(cloud.points, thinned(size, kSecondSample));
-  Scatter scatter = scatter_of({sample, equal});
-  if (size > kSecondSample && !(scatter.spreads[0] > 1e-6 * scatter.spreads[2]))
-    scatter = scatter_of({cloud.points, equal});
+  Scatter scatter = scatter_of({sample});
+  if (size > kSecondSample && !(scatter.spreads[0] > 1e-6 * scatter.spreads[2])) scatter = scatter_of({cloud.points});
   const double extent = scatter.spreads[2];
   if (extent < 1e-12) throw GeometryError(fmt::format("the points are coincident, and give no {}", name));
   std::vector<Vector3> distinct;
@@ -58,6 +56,19 @@ std::vector<double> rough_weights(const PointSet& points, const FitOptions& opti
   return {weights.begin(), weights.end()};
 }
 
+/// Up to `most` of the points, with their weights.
+struct Sample {
+  Sample(const WeightedPoints& all, int most) {
+    for (const int point : thinned(count(all.points), most)) {
+      points.push_back(all.points[point]);
+      if (!all.weights.empty()) weights.push_back(all.weights[point]);
+    }
+  }
+
+  std::vector<Vector3> points;
+  std::vector<double> weights;
+};
+
 bool differ(const Surface& a, const Surface& b, double spread) {
   const Shape first = a.shape(Vector3::Zero(), 0);
   const Shape second = b.shape(Vector3::Zero(), 0);
@@ -68,9 +79,7 @@ bool differ(const Surface& a, const Surface& b, double spread) {
 /// The different minima that the starts lead to on a sample of the points, the lowest first.
 std::vector<Descent> minima_from(const std::vector<Surface>& starts, const WeightedPoints& all, int sample,
                                  const FitOptions& options, int iterations) {
-  const std::vector<int> chosen = thinned(count(all.points), sample);
-  const std::vector<Vector3> points = picked(all.points, chosen);
-  const std::vector<double> weights = all.weights.empty() ? all.weights : picked(all.weights, chosen);
+  const auto [points, weights] = Sample(all, sample);
   std::vector<Descent> found;
   found.reserve(starts.size());
   for (const Surface& start : starts) found.push_back(descend(start, {points, weights}, options, iterations));
@@ -113,9 +122,7 @@ Association search(const WeightedPoints& cloud, const FitOptions& options, bool 
     const Descent found = finish(principal_surface(cloud, options, planar), cloud, options);
     return {.least_squares = found.surface, .normal = found.normal};
   }
-  const std::vector<int> chosen = thinned(count(cloud.points), kFirstSample);
-  const std::vector<Vector3> points = picked(cloud.points, chosen);
-  const std::vector<double> weights = cloud.weights.empty() ? cloud.weights : picked(cloud.weights, chosen);
+  const auto [points, weights] = Sample(cloud, kFirstSample);
   std::vector<Surface> starts = starting_surfaces({points, weights}, options, planar, most);
   std::vector<Descent> minima = minima_from(starts, cloud, kFirstSample, options, 60);
   starts.clear();
@@ -216,8 +223,7 @@ Association reassociate(const Association& earlier, const PointSet& points, cons
     const Vector3 turn = cross(surface.direction(), options.direction->normalized());
     surface.axes = rotation_from_vector(surface.direction().dot(*options.direction) < 0 ? -turn : turn) * surface.axes;
   }
-  const std::vector<double> equal;
-  if (!needs_weights(points, options)) surface = finish(surface, {points.positions, equal}, options).surface;
+  if (!needs_weights(points, options)) surface = finish(surface, {points.positions}, options).surface;
   return complete(result, points, options, false);
 }
 

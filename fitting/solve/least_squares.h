@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "fitting/solve/surface.h"
 
 namespace sightline {
@@ -7,7 +9,7 @@ namespace sightline {
 /// Points about their centroid, with a weight for each or with none.
 struct WeightedPoints {
   const std::vector<Vector3>& points;
-  const std::vector<double>& weights;
+  std::span<const double> weights;
 
   double weight(int point) const { return weights.empty() ? 1 : weights[point]; }
 };

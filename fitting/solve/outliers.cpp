@@ -22,8 +22,7 @@ std::pair<std::vector<int>, double> nearest(const Surface& surface, const std::v
 }
 
 Surface fit_part(const Surface& start, const std::vector<Vector3>& points, const FitOptions& options) {
-  const std::vector<double> equal;
-  const WeightedPoints cloud{points, equal};
+  const WeightedPoints cloud{points};
   if (start.kind != ShapeKind::circle) return descend(start, cloud, options, 40).surface;
   return descend(starting_surfaces(cloud, options, start.planar, 1)[0], cloud, options, 40).surface;
 }
@@ -31,16 +30,15 @@ Surface fit_part(const Surface& start, const std::vector<Vector3>& points, const
 Surface least_median(const PointSet& all, const FitOptions& options, int fewest) {
   const std::vector<Vector3> points = picked(all.positions, thinned(all.size(), 300));
   const int kept = (count(points) + fewest + 1) / 2;
-  const std::vector<double> equal;
-  Surface best = principal_surface({points, equal}, options, all.planar);
+  Surface best = principal_surface({points}, options, all.planar);
   double least = kInfinity;
   std::vector<std::vector<int>> subsets =
       sample_subsets(count(points), std::min(fewest + (fewest > 4 ? 2 : 0), kept), fewest > 4 ? 120 : 200);
   subsets.push_back(indices(count(points)));
   for (const std::vector<int>& subset : subsets) {
     const std::vector<Vector3> part = picked(points, subset);
-    for (Surface surface : starting_surfaces({part, equal}, options, all.planar, 9)) {
-      surface = descend(surface, {part, equal}, options, 15).surface;
+    for (Surface surface : starting_surfaces({part}, options, all.planar, 9)) {
+      surface = descend(surface, {part}, options, 15).surface;
       double distance = nearest(surface, points, kept).second;
       for (int step = 0; step < 3 && distance < 3 * least; ++step) {
         surface = fit_part(surface, picked(points, nearest(surface, points, kept).first), options);

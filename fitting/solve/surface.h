@@ -60,6 +60,9 @@ struct Surface {
 /// The parameters that a fit with these options determines.
 std::vector<int> free_parameters(const Surface& surface, const FitOptions& options);
 
+/// The part of a vector that is at right angles to a unit vector.
+inline Vector3 across(const Vector3& vector, const Vector3& unit) { return vector - vector.dot(unit) * unit; }
+
 /// Right-handed axes whose third is this direction.
 Matrix3 axes_along(const Vector3& direction);
 

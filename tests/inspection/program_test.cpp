@@ -147,7 +147,6 @@ TEST(InspectProgram, CheckSetsTheExitStatus) {
 }
 
 // The whole chain: sightings with fresh errors, the adjustment with its correlations, and every characteristic.
-// The uncertainties hardly change from survey to survey, so those of one serve for all.
 TEST(InspectCoverage, IntervalsCoverTheTruthFromSightingsOnwards) {
   PlanFile file = load_plan(kHousing, {});
   file.plan.part.sigma_temperature = file.plan.part.sigma_expansion = 0;
@@ -160,8 +159,8 @@ TEST(InspectCoverage, IntervalsCoverTheTruthFromSightingsOnwards) {
     source.understated = 1;
     return source;
   };
-  const Inspection stated = run_inspection(file, surveyed(seed(0))).inspection;
-  file.plan.trials = 1;
+  // The fewest for which the errors of these points are balanced.
+  file.plan.trials = 520;
   const Simulation scene = housing_survey(0);
   PointSet exact{.positions = scene.truth};
   for (const Point& point : scene.network.points) exact.ids.push_back(point.id);
@@ -169,21 +168,17 @@ TEST(InspectCoverage, IntervalsCoverTheTruthFromSightingsOnwards) {
   constexpr int kRuns = 1000;
   std::vector<int> covered(truth.characteristics.size());
   for (int run = 1; run <= kRuns; ++run) {
-    const Inspection found = inspect(file.plan, surveyed(seed(run)).points);
+    const Inspection found = run_inspection(file, surveyed(seed(run))).inspection;
     for (int i = 0; i < count(covered); ++i) {
       const double error = found.characteristics[i].actual - truth.characteristics[i].actual;
-      covered[i] +=
-          error <= stated.characteristics[i].uncertainty.below && -error <= stated.characteristics[i].uncertainty.above
-              ? 1
-              : 0;
+      const Uncertainty& stated = found.characteristics[i].uncertainty;
+      covered[i] += error <= stated.below && -error <= stated.above ? 1 : 0;
     }
   }
   for (int i = 0; i < count(covered); ++i) {
     const Characteristic& plan = truth.characteristics[i].plan;
     std::cout << plan.id << ' ' << name_of(plan.type) << ": " << 100.0 * covered[i] / kRuns << " %\n";
-    EXPECT_GE(covered[i], 0.93 * kRuns) << plan.id;
-    // The interval of a zone that is near the noise is a bound.
-    EXPECT_LE(covered[i], (is_zone(plan.type) ? 1 : 0.97) * kRuns) << plan.id;
+    EXPECT_NEAR(covered[i], 0.95 * kRuns, 0.02 * kRuns) << plan.id;
   }
 }
 
