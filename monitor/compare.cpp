@@ -58,15 +58,13 @@ Group reference_points(const Difference& difference, const CompareOptions& optio
   if (!group.empty()) return group;
   // Fixed points that only just give a datum were not chosen as evidence of stability.
   group = points_where(difference, [](const CommonPoint& point) { return point.earlier->held || point.later->held; });
-  const int least =
-      std::ranges::all_of(difference.points(), [](const CommonPoint& point) { return point.axes == kHeight; }) ? 1 : 2;
+  const int least = difference.heights_only() ? 1 : 2;
   return count(group) >= least && !difference.in_datum_of(group).datum.widened ? group : Group();
 }
 
 std::vector<std::string> describe_freedoms(const Difference& difference) {
   const Freedoms& freedoms = difference.freedoms();
-  const bool has_plan =
-      std::ranges::any_of(difference.points(), [](const CommonPoint& point) { return (point.axes & kPlan) != 0; });
+  const bool has_plan = !difference.heights_only();
   std::vector<std::string> words;
   if (freedoms[0] || freedoms[1] || freedoms[2]) words.emplace_back("shift");
   if (freedoms[kYaw] && has_plan) words.emplace_back("rotation about z");
@@ -226,33 +224,6 @@ void analyse_shapes(const Difference& difference, const Displacements& displacem
 }
 
 }  // namespace
-
-std::string_view name_of(GroupModel model) {
-  constexpr std::array<std::string_view, 5> kNames{"untested", "still", "rigid", "strain", "irregular"};
-  return kNames[static_cast<int>(model)];
-}
-
-std::vector<std::string> Comparison::moved() const {
-  std::vector<std::string> ids;
-  for (const PointChange& point : points) {
-    if (point.test.significant) ids.push_back(point.id);
-  }
-  return ids;
-}
-
-std::vector<std::string> Comparison::stable() const {
-  std::vector<std::string> ids;
-  for (const PointChange& point : points) {
-    if (point.stable) ids.push_back(point.id);
-  }
-  return ids;
-}
-
-bool Comparison::negative() const {
-  const double level = level_for_each(alpha / 50, count(points));
-  return global_test.significant ||
-         std::ranges::any_of(points, [&](const PointChange& point) { return point.test.p_value < level; });
-}
 
 void require_targets(const std::vector<std::string>& ids, const Epoch& earlier, const Epoch& later,
                      const std::string& option) {

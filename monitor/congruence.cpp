@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "core/f_test.h"
+#include "monitor/form_tests.h"
 #include "monitor/joint.h"
 
 namespace sightline {
@@ -47,23 +47,20 @@ ChiSquareTest test_congruence(const Difference& difference, const Group& group, 
 
 std::vector<ChiSquareTest> test_points(const Difference& difference, const Displacements& displacements, double alpha,
                                        const Group& group) {
-  const int variance_dof = difference.variance().dof;
-  std::array<double, 4> limits{kMissing};
-  for (int dof = 1; dof <= 3; ++dof) limits[dof] = quadratic_form_limit(alpha, dof, variance_dof);
+  const FormTests<3> level(alpha, difference.variance().dof);
   std::vector<ChiSquareTest> tests(displacements.vector.size());
   for (const int point : group) {
     // A direction in which the datum holds the point is not tested.
     const double floor = 1e-8 * difference.variance().factor * difference.points()[point].earlier->covariance.trace();
     const auto [values, vectors] = spectrum3(displacements.covariance[point]);
-    ChiSquareTest& test = tests[point];
+    double form = 0;
+    int dof = 0;
     for (int k = 0; k < 3; ++k) {
       if (values[k] <= std::max(floor, 1e-8 * values[2])) continue;
-      test.statistic += square(vectors.col(k).dot(displacements.vector[point])) / values[k];
-      ++test.dof;
+      form += square(vectors.col(k).dot(displacements.vector[point])) / values[k];
+      ++dof;
     }
-    test.critical = limits[test.dof];
-    test.p_value = test.dof > 0 ? quadratic_form_tail(test.statistic, test.dof, variance_dof) : kMissing;
-    test.significant = test.statistic > test.critical;
+    tests[point] = level.test(form, dof);
   }
   return tests;
 }

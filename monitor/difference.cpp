@@ -83,6 +83,10 @@ ChiSquareTest Difference::test(double form, int dof, double alpha) const {
   return quadratic_form_test(std::max(0.0, form), dof, variance_.dof, alpha);
 }
 
+bool Difference::heights_only() const {
+  return std::ranges::all_of(points_, [](const CommonPoint& point) { return point.axes == kHeight; });
+}
+
 MotionMatrix Difference::motions_of(int point, const Freedoms& motions, Axes axes) const {
   MotionMatrix result = restricted(Vector3::Ones(), axes & points_[point].axes).asDiagonal() *
                         motions_at(restricted(offsets_[point], axes));

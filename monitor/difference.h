@@ -44,7 +44,8 @@ class Difference {
   const Epoch& earlier() const { return earlier_; }
   const Epoch& later() const { return later_; }
   const Freedoms& freedoms() const { return freedoms_; }
-  bool transforms() const { return transform_; }
+  /// No point has a place in plan, as in a levelling.
+  bool heights_only() const;
 
   /// A point's place in the earlier epoch, from the centre of all.
   Vector3 offset(int point) const { return offsets_[point]; }

@@ -20,12 +20,9 @@ class GroupSearch {
       : difference_(difference),
         candidates_(candidates),
         alpha_(alpha),
-        point_alpha_(level_for_each(alpha, count(difference.targets()))) {
-    const bool level_only =
-        std::ranges::all_of(difference.points(), [](const CommonPoint& point) { return point.axes == kHeight; });
-    smallest_ = level_only ? 2 : 3;
-    sample_size_ = level_only || !difference.freedoms()[kYaw] ? 1 : 3;
-  }
+        point_alpha_(level_for_each(alpha, count(difference.targets()))),
+        smallest_(difference.heights_only() ? 2 : 3),
+        sample_size_(difference.heights_only() || !difference.freedoms()[kYaw] ? 1 : 3) {}
 
   Group run() {
     if (judge(candidates_).stable) return candidates_;

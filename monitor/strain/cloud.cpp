@@ -34,6 +34,11 @@ Cloud cloud_of(const Difference& difference, const Displacements& displacements,
   return cloud;
 }
 
+Matrix3 turn_of_line(const Vector3& line, const Matrix3& linear) {
+  const Vector3 turned = linear * line;
+  return rotation_from_vector(cross(line, turned).normalized() * angle_between(line, turned));
+}
+
 Similarity rigid_motion(const Cloud& cloud, const std::vector<Vector3>& after) {
   Similarity rigid;
   if (cloud.axes == kHeight || cloud.directions.cols() == 0) {
@@ -41,11 +46,7 @@ Similarity rigid_motion(const Cloud& cloud, const std::vector<Vector3>& after) {
     return rigid;
   }
   rigid = fit_similarity(cloud.places, after, {.tilt = cloud.axes == kSpace});
-  if (cloud.directions.cols() == 1) {
-    const Vector3 line = cloud.directions.col(0);
-    rigid.rotation = rotation_from_vector(cross(line, rigid.rotation * line).normalized() *
-                                          angle_between(line, rigid.rotation * line));
-  }
+  if (cloud.directions.cols() == 1) rigid.rotation = turn_of_line(cloud.directions.col(0), rigid.rotation);
   return rigid;
 }
 

@@ -22,6 +22,9 @@ struct Cloud {
 
 Cloud cloud_of(const Difference& difference, const Displacements& displacements, Group group);
 
+/// The smallest rotation that gives a line the direction which a linear map gives it.
+Matrix3 turn_of_line(const Vector3& line, const Matrix3& linear);
+
 /// The rigid motion that takes the places closest to `after`, however far it turns. Points on a line show no turn
 /// about it, and get none.
 Similarity rigid_motion(const Cloud& cloud, const std::vector<Vector3>& after);

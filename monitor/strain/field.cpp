@@ -4,7 +4,7 @@
 #include <map>
 
 #include "core/ellipsoid.h"
-#include "core/f_test.h"
+#include "monitor/form_tests.h"
 #include "monitor/strain/cloud.h"
 #include "monitor/strain/delaunay.h"
 #include "monitor/strain/tensor.h"
@@ -80,9 +80,7 @@ class CellAnalysis {
       : displacements_(displacements),
         cloud_(cloud),
         covariances_(std::move(covariances)),
-        variance_dof_(difference.variance().dof) {
-    for (int dof = 1; dof < count(limits_); ++dof) limits_[dof] = quadratic_form_limit(level, dof, variance_dof_);
-  }
+        level_(level, difference.variance().dof) {}
 
   Strain strain_of(const std::vector<int>& corners, const Shape& shape) const {
     const Matrix3 within = product(shape.directions, shape.directions.transpose());
@@ -115,8 +113,7 @@ class CellAnalysis {
   Matrix3 rotation_of(const Matrix3& gradient, const Shape& shape) const {
     if (columns(shape.directions) > 1)
       return cloud_.axes == kSpace ? nearest_rotation(gradient) : rotation_from_vector({0, 0, yaw_of(gradient)});
-    const Vector3 line = shape.directions.col(0);
-    return rotation_from_vector(cross(line, gradient * line).normalized() * angle_between(line, gradient * line));
+    return turn_of_line(shape.directions.col(0), gradient);
   }
 
   /// Of the amounts of the basis, followed by the three small rotations.
@@ -140,17 +137,13 @@ class CellAnalysis {
   ChiSquareTest test(const Vector& amounts, const Matrix& covariance) const {
     if (amounts.size() == 0) return chi_square_test(0, 0, 1);
     const PseudoInverse weight = pseudo_inverse(covariance, 1e-13);
-    if (weight.rank == 0) return chi_square_test(0, 0, 1);
-    const double form = inner_product(amounts, product(weight.inverse, amounts))(0, 0);
-    return {form, weight.rank, limits_[weight.rank], quadratic_form_tail(form, weight.rank, variance_dof_),
-            form > limits_[weight.rank]};
+    return level_.test(inner_product(amounts, product(weight.inverse, amounts))(0, 0), weight.rank);
   }
 
   const Displacements& displacements_;
   const Cloud& cloud_;
   Neighbours covariances_;
-  int variance_dof_;
-  std::array<double, 7> limits_{};
+  FormTests<6> level_;
 };
 
 }  // namespace

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "core/f_test.h"
+#include "monitor/form_tests.h"
 
 namespace sightline {
 namespace {
@@ -13,25 +13,6 @@ using Sample = KalmanFilter::Sample;
 constexpr double kLeastInterval = 1e-3;
 /// The level at which a sample is held back from the filter.
 constexpr double kSurpriseLevel = 1e-5;
-
-/// Limits by degrees of freedom.
-class Levels {
- public:
-  Levels(double alpha, int variance_dof) : variance_dof_(variance_dof) {
-    for (int dof = 1; dof <= 3; ++dof) limits_[dof] = quadratic_form_limit(alpha, dof, variance_dof);
-  }
-
-  double limit(int dof) const { return limits_[dof]; }
-  /// The form is the largest of `tries`.
-  ChiSquareTest test(double form, int dof, int tries = 1) const {
-    return {form, dof, limits_[dof], std::min(1.0, tries * quadratic_form_tail(form, dof, variance_dof_)),
-            form > limits_[dof]};
-  }
-
- private:
-  int variance_dof_;
-  std::array<double, 4> limits_{};
-};
 
 /// Along an axis that a point lacks or the datum holds, its displacement is 0 and any small variance will do.
 /// Only the upper triangle counts, so a stored covariance gives the same track to the last bit.
@@ -106,9 +87,9 @@ std::vector<Trend> follow(Tracks& tracks, double time, const std::vector<PointCh
                           const WatchOptions& options) {
   const double level = level_for_each(options.family_alpha(), count(points));
   const int memories = count(CumulativeTest::kMemories);
-  const Levels single(level, variance_dof);
-  const Levels creep(level / memories, variance_dof);
-  const Levels surprising(kSurpriseLevel, variance_dof);
+  const FormTests<3> single(level, variance_dof);
+  const FormTests<3> creep(level / memories, variance_dof);
+  const FormTests<3> surprising(kSurpriseLevel, variance_dof);
   const std::uint32_t datum = datum_digest(points);
   std::vector<Trend> trends(points.size());
   for (int i = 0; i < count(points); ++i) {
@@ -124,7 +105,9 @@ std::vector<Trend> follow(Tracks& tracks, double time, const std::vector<PointCh
     filter_sample(track, {time, point.displacement, own}, options.smoothing, surprising.limit(dof));
 
     Trend& trend = trends[i];
-    trend.creep_test = creep.test(track.cumulative.statistic(), dof, memories);
+    trend.creep_test = creep.test(track.cumulative.statistic(), dof);
+    // The statistic is the largest of the memories' forms.
+    trend.creep_test.p_value = std::min(1.0, memories * trend.creep_test.p_value);
     if (track.samples < 2) continue;
     trend.displacement = track.filter.position();
     trend.covariance = track.filter.covariance.topLeftCorner<3, 3>() + point.shared_covariance;

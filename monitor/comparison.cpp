@@ -1,0 +1,35 @@
+#include "monitor/comparison.h"
+
+#include <algorithm>
+#include <array>
+
+namespace sightline {
+
+std::string_view name_of(GroupModel model) {
+  constexpr std::array<std::string_view, 5> kNames{"untested", "still", "rigid", "strain", "irregular"};
+  return kNames[static_cast<int>(model)];
+}
+
+std::vector<std::string> Comparison::moved() const {
+  std::vector<std::string> ids;
+  for (const PointChange& point : points) {
+    if (point.test.significant) ids.push_back(point.id);
+  }
+  return ids;
+}
+
+std::vector<std::string> Comparison::stable() const {
+  std::vector<std::string> ids;
+  for (const PointChange& point : points) {
+    if (point.stable) ids.push_back(point.id);
+  }
+  return ids;
+}
+
+bool Comparison::negative() const {
+  const double level = level_for_each(alpha / 50, count(points));
+  return global_test.significant ||
+         std::ranges::any_of(points, [&](const PointChange& point) { return point.test.p_value < level; });
+}
+
+}  // namespace sightline
