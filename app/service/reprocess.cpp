@@ -64,7 +64,10 @@ Run open_run(const Site& site, const Store& store, const ReprocessOptions& optio
 class Reprocessor {
  public:
   Reprocessor(const Site& site, const Store& store, const ReprocessOptions& options)
-      : site_(site), store_(store), options_(options), analyst_(site) {}
+      : site_(site), store_(store), options_(options), analyst_(site), rules_(site.watch) {
+    // Nobody acknowledges the past.
+    rules_.escalate_after = kInfinity;
+  }
 
   Reprocessed run() {
     const Run run = open_run(site_, store_, options_);
@@ -92,8 +95,7 @@ class Reprocessor {
  private:
   void begin_reference(int epoch) {
     analyst_.recall(Results(store_.database()), Results::kLive, {.last = epoch - 1});
-    note(book_.drop([](Rule rule, const std::string&) { return traits(rule).measured; }, "the reference was renewed",
-                    {store_.find_epoch(epoch).value_or(EpochInfo()).time, epoch}));
+    note(book_.forget_reference({store_.find_epoch(epoch).value_or(EpochInfo()).time, epoch}));
   }
 
   void examine_side_by_side(std::span<const int> ids) {
@@ -114,10 +116,7 @@ class Reprocessor {
   void note(const std::vector<Notice>& notices) { std::ranges::copy(notices, std::back_inserter(result_.notices)); }
 
   void keep(EpochFindings findings) {
-    // Nobody acknowledges the past.
-    WatchOptions options = site_.watch;
-    options.escalate_after = kInfinity;
-    note(book_.step(weigh(findings, options), {findings.time, findings.epoch}, options));
+    note(book_.step(weigh(findings, rules_), {findings.time, findings.epoch}, rules_));
     for (const std::string& warning : findings.warnings) {
       if (count(warned_) < kMostWarnings && warned_.insert(warning).second)
         result_.warnings.push_back(fmt::format("first in epoch {}: {}", findings.epoch, warning));
@@ -140,6 +139,7 @@ class Reprocessor {
   const Store& store_;
   const ReprocessOptions& options_;
   Analyst analyst_;
+  WatchOptions rules_;
   AlertBook book_;
   std::vector<int> ids_;
   std::vector<EpochFindings> batch_;

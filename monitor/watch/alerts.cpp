@@ -22,6 +22,12 @@ int looks_to_clear(Rule rule, const WatchOptions& options) {
   return rule == Rule::late_epoch || rule == Rule::full_disk ? 1 : options.clear_after;
 }
 
+/// Begins to count anew, from what this look alone proves beyond the case's severity.
+void suspect_anew(Case& state, const RuleEvidence& evidence) {
+  state.suspected = evidence.proven > state.severity ? evidence.proven : Severity::none;
+  state.sightings = state.suspected == Severity::none ? 0 : 1;
+}
+
 /// Returns whether the case has reached a higher severity.
 bool advance(Case& state, const RuleEvidence& evidence, const WatchOptions& options) {
   state.quiet = evidence.plausible == Severity::none ? state.quiet + 1 : 0;
@@ -30,15 +36,12 @@ bool advance(Case& state, const RuleEvidence& evidence, const WatchOptions& opti
     state.suspected = carried;
     ++state.sightings;
   } else {
-    state.suspected = evidence.proven > state.severity ? evidence.proven : Severity::none;
-    state.sightings = state.suspected == Severity::none ? 0 : 1;
+    suspect_anew(state, evidence);
   }
   if (state.sightings > 0) state.points = evidence.points;
   if (state.sightings < looks_to_confirm(evidence.rule, options)) return false;
   state.severity = state.suspected;
-  // What this look alone proves beyond that needs a confirmation of its own.
-  state.suspected = evidence.proven > state.severity ? evidence.proven : Severity::none;
-  state.sightings = state.suspected == Severity::none ? 0 : 1;
+  suspect_anew(state, evidence);
   return true;
 }
 
@@ -98,6 +101,10 @@ std::vector<Notice> AlertBook::step(const std::vector<RuleEvidence>& evidence, c
     const auto key = std::pair(item.rule, item.subject);
     if (item.proven == Severity::none && !cases.contains(key)) continue;
     Case& state = cases[key];
+    if (item.superseded) {
+      if (state.alert == 0) cases.erase(key);
+      continue;
+    }
     const bool rose = advance(state, item, options);
     if (rose && state.alert == 0) {
       const auto [entry, added] = fresh.try_emplace(item.rule, last_number + 1);
@@ -140,6 +147,10 @@ std::vector<Notice> AlertBook::drop(const std::function<bool(Rule, const std::st
   std::vector<Notice> notices;
   clear_empty(*this, remark, now, notices);
   return notices;
+}
+
+std::vector<Notice> AlertBook::forget_reference(const Moment& now) {
+  return drop([](Rule rule, const std::string&) { return traits(rule).measured; }, "the reference was renewed", now);
 }
 
 std::vector<std::string> AlertBook::suspects() const {

@@ -76,9 +76,11 @@ struct AlertBook {
   /// Nothing if the alert is not open or has been acknowledged. An escalation asks for a new acknowledgement.
   std::vector<Notice> acknowledge(int number, const std::string& remark, const Moment& now);
 
-  /// Closes cases that no evidence will ever close, as after a new reference or the removal of a target.
+  /// Closes cases that no evidence will ever close, as after the removal of a target.
   std::vector<Notice> drop(const std::function<bool(Rule, const std::string& subject)>& doomed,
                            const std::string& remark, const Moment& now);
+  /// Drops all that was measured against the reference, because a new one begins.
+  std::vector<Notice> forget_reference(const Moment& now);
 
   /// The points and stations that should be measured again at once.
   std::vector<std::string> suspects() const;

@@ -75,6 +75,8 @@ struct RuleEvidence {
   double value = kMissing;
   double sigma = kMissing;
   double limit = kMissing;
+  /// Another rule speaks for the subject in this look. That ends a suspicion, and leaves an alert as it is.
+  bool superseded = false;
 };
 
 }  // namespace sightline

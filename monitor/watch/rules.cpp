@@ -21,6 +21,8 @@ Estimate length_of(const Vector3& vector, const Matrix3& covariance) {
   return {vector.norm(), std::sqrt(std::max(0.0, along.dot(covariance * along)))};
 }
 
+bool has_limit(Rule rule) { return rule == Rule::displacement || rule == Rule::velocity || rule == Rule::strain; }
+
 Severity passed(const Limit& limit, double value) {
   return value > limit.alarm ? alarm : value > limit.warning ? warning : none;
 }
@@ -68,12 +70,16 @@ class Scales {
     evidence.value = size.value;
     evidence.sigma = size.sigma;
     evidence.text = fmt::format("{} {} {}", subject, verb, in_units(rule, size.value, size.sigma));
-    if (traits(rule).kind == "limit") {
+    if (has_limit(rule)) {
       const bool at_alarm = size.value > limit.alarm || !known(limit.warning);
       evidence.limit = at_alarm ? limit.alarm : limit.warning;
       evidence.text += fmt::format(" ({} limit {})", at_alarm ? "alarm" : "warning", in_units(rule, evidence.limit));
     }
     return &evidence;
+  }
+
+  void supersede(Rule rule, const std::string& subject) {
+    all_.push_back({.rule = rule, .subject = subject, .superseded = true});
   }
 
   void weigh_operation() {
@@ -109,14 +115,16 @@ class Scales {
     const Estimate size = length_of(point.displacement, point.covariance);
     add(point.reference ? Rule::reference : Rule::movement, point.id, point.test, size, any_size(),
         point.reference ? "is a reference point, and moved by" : "moved by");
+    // It may have an alert from a time when the settings gave it the other role.
+    all_.push_back(fact(point.reference ? Rule::movement : Rule::reference, point.id, none));
     add(Rule::displacement, point.id, point.test, size, limit_for(point.id, &Limits::displacement, options_),
         "is displaced by");
     if (trend == nullptr || !known(trend->velocity.x())) return;
     add(Rule::velocity, point.id, trend->velocity_test, length_of(trend->velocity, trend->velocity_covariance),
         limit_for(point.id, &Limits::velocity, options_), "moves at");
-    if (!point.test.significant)
-      add(Rule::creep, point.id, trend->creep_test, length_of(trend->displacement, trend->covariance), any_size(),
-          "is creeping, so far by");
+    if (point.test.significant) return supersede(Rule::creep, point.id);
+    add(Rule::creep, point.id, trend->creep_test, length_of(trend->displacement, trend->covariance), any_size(),
+        "is creeping, so far by");
   }
 
   /// A test at the level for each of several.
@@ -132,7 +140,11 @@ class Scales {
     std::ranges::sort(moved);
     const auto named = [&](const std::string& id) { return std::ranges::binary_search(moved, id); };
     for (const GroupChange& group : comparison.groups) {
-      if (std::ranges::any_of(group.points, named) || group.motion_test.dof == 0) continue;
+      if (std::ranges::any_of(group.points, named)) {
+        supersede(Rule::body, group.name);
+        continue;
+      }
+      if (group.motion_test.dof == 0) continue;
       const Vector3 shift = group.shift.array().isNaN().select(0, group.shift);
       const Vector3 sigma = group.shift_sigma.array().isNaN().select(0, group.shift_sigma);
       if (RuleEvidence* evidence = add(Rule::body, group.name, one_of(tests, group.motion_test),
@@ -140,7 +152,7 @@ class Scales {
                                        "moved or turned as a body, its centre by"))
         evidence->points = group.points;
     }
-    if (!moved.empty()) return;
+    if (!moved.empty()) return supersede(Rule::body, "");
     const PointChange& largest =
         *std::ranges::max_element(comparison.points, {}, [](const PointChange& point) { return point.test.statistic; });
     if (RuleEvidence* evidence = add(
@@ -162,10 +174,15 @@ class Scales {
                   own.set() ? own : options_.limits.strain, "is strained by"))
         evidence->points = group.points;
     }
-    if (!options_.limits.strain.set()) all_.push_back(fact(Rule::strain, "", none));
-    if (!comparison.field || !options_.limits.strain.set()) return;
-    // The cells change when a target is missed, so the worst of them speaks for all.
-    const std::vector<StrainCell>& cells = comparison.field->cells;
+    if (!options_.strain_field || !options_.limits.strain.set()) {
+      all_.push_back(fact(Rule::strain, "", none));
+    } else if (comparison.field) {
+      weigh_field(comparison, comparison.field->cells, tests);
+    }
+  }
+
+  /// The cells change when a target is missed, so the worst of them speaks for all, as one of so many `tests`.
+  void weigh_field(const Comparison& comparison, const std::vector<StrainCell>& cells, int tests) {
     const auto test_of = [&](const StrainCell& cell) { return one_of(tests * count(cells), cell.strain.test); };
     const StrainCell& worst = *std::ranges::max_element(cells, {}, [&](const StrainCell& cell) {
       const Estimate size = largest_strain(cell.strain);

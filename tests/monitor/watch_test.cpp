@@ -354,6 +354,62 @@ TEST_F(Alerts, AWarningEscalatesUnlessItIsAcknowledged) {
   EXPECT_FALSE(book.open.at(1).acknowledged);
 }
 
+/// An epoch with a datum and one point, P, which lies 1 mm off.
+EpochFindings one_point(bool moved, bool reference = false) {
+  const PointChange point{.id = "P",
+                          .axes = kSpace,
+                          .position = Vector3::Zero(),
+                          .displacement = {0, 0, 1e-3},
+                          .covariance = 1e-8 * Matrix3::Identity(),
+                          .test = {.significant = moved},
+                          .stable = !moved,
+                          .reference = reference};
+  return {.seen = {"P"}, .comparison = Comparison{.datum_found = true, .points = {point}}};
+}
+
+TEST_F(Alerts, ASuspicionOfCreepOrOfABodyEndsOnceThePointItselfHasMoved) {
+  options.groups = {{"beam", {"P"}}};
+  const ChiSquareTest beyond_doubt{.dof = 3, .p_value = 0, .significant = true};
+  const auto round = [&](bool moved) {
+    EpochFindings findings = one_point(moved);
+    Comparison comparison = findings.comparison.value_or(Comparison());
+    comparison.global_test = beyond_doubt;
+    comparison.groups = {{.name = "beam", .points = {"P"}, .shift = {0, 0, 1e-3}, .motion_test = beyond_doubt}};
+    findings.comparison = comparison;
+    findings.trends = {{.displacement = {0, 0, 1e-3}, .velocity = Vector3::Zero(), .creep_test = beyond_doubt}};
+    return step(weigh(findings, options));
+  };
+  EXPECT_THAT(round(false), IsEmpty());
+  EXPECT_EQ(book.cases.size(), 3U);
+  EXPECT_THAT(round(true), IsEmpty());
+  EXPECT_THAT(round(true), ElementsAre("1 raised P"));
+  EXPECT_THAT(book.suspects(), IsEmpty());
+
+  // Those that were raised before it moved stay open.
+  book = {};
+  round(false);
+  EXPECT_THAT(round(false), ElementsAre("1 raised P", "2 raised P"));
+  for (int i = 0; i < 5; ++i) round(true);
+  EXPECT_EQ(book.open.size(), 3U);
+}
+
+TEST_F(Alerts, AnAlertClearsWhenItsPointHasBeenGivenTheOtherRole) {
+  for (const bool reference : {true, false}) {
+    book = {};
+    for (int i = 0; i < 2; ++i) step(weigh(one_point(true, reference), options));
+    ASSERT_EQ(book.open.size(), 1U);
+    for (int i = 0; i < 2; ++i) EXPECT_THAT(step(weigh(one_point(false, !reference), options)), IsEmpty());
+    EXPECT_THAT(step(weigh(one_point(false, !reference), options)), ElementsAre("1 cleared P"));
+  }
+}
+
+TEST_F(Alerts, TheFieldsStrainAlertClearsWhenTheFieldHasBeenTurnedOff) {
+  options.limits.strain.warning = 1e-4;
+  for (int i = 0; i < 2; ++i) step({fact(Rule::strain, "", Severity::warning)});
+  for (int i = 0; i < 2; ++i) EXPECT_THAT(step(weigh(one_point(false), options)), IsEmpty());
+  EXPECT_THAT(step(weigh(one_point(false), options)), ElementsAre("1 cleared "));
+}
+
 TEST_F(Alerts, ATargetIsLostAfterThreeRoundsInARow) {
   const auto round = [&](bool found) {
     EpochFindings findings{.seen = {found ? "A" : "B"}};
