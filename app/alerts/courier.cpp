@@ -45,9 +45,13 @@ void Courier::carry(Letter letter) {
   changed_.notify_all();
 }
 
-void Courier::finish(const std::function<bool()>& give_up) {
+bool Courier::finish(const std::function<bool()>& give_up) {
   std::unique_lock lock(mutex_);
-  while ((news_ || !idle_) && !give_up()) changed_.wait_for(lock, Seconds(0.05));
+  while (news_ || !idle_) {
+    if (give_up()) return false;
+    changed_.wait_for(lock, Seconds(0.05));
+  }
+  return true;
 }
 
 void Courier::work() {
@@ -71,50 +75,75 @@ void Courier::work() {
   }
 }
 
-std::vector<Letter> Courier::waiting_letters() {
-  const Outbox outbox(database_);
-  std::vector<Letter> letters = outbox.waiting(route_.name);
-  std::erase_if(letters, [&](const Letter& letter) { return unrecorded_.contains(letter.row); });
-  const int stored = outbox.count_waiting(route_.name) - count(unrecorded_);
+bool Courier::collect(std::vector<Letter>& letters) {
+  bool current = true;
+  // Results come a few at a time, so the outbox may hold more than it gives. Unknown if it cannot be read.
+  std::optional<int> not_fetched;
+  try {
+    const Outbox outbox(database_);
+    std::vector<Letter> stored = outbox.waiting(route_.name);
+    not_fetched = std::max(0, outbox.count_waiting(route_.name) - count(stored));
+    for (Letter& letter : stored) {
+      if (!unrecorded_.contains(letter.id)) {
+        letters.push_back(std::move(letter));
+      } else {
+        // A store that is held by another program makes each attempt wait, so one failure is enough.
+        current = current && record(letter, "");
+      }
+    }
+  } catch (const std::exception& error) {
+    log_(route_.name + ": the outbox cannot be read: " + error.what());
+    current = false;
+  }
   const std::lock_guard lock(mutex_);
+  // Once the outbox has a letter, it has its place in the order there.
+  std::erase_if(carried_, [&](const Letter& letter) {
+    return std::ranges::find(letters, letter.id, &Letter::id) != letters.end();
+  });
   letters.insert(letters.end(), carried_.begin(), carried_.end());
-  state_.waiting = letters.empty() ? 0 : std::max(stored, 0) + count(carried_);
-  return letters;
+  if (not_fetched) state_.waiting = count(letters) + *not_fetched;
+  return current;
 }
 
 bool Courier::make_round() {
   std::vector<Letter> letters;
-  bool readable = true;
-  try {
-    letters = waiting_letters();
-  } catch (const std::exception& error) {
-    log_(route_.name + ": the outbox cannot be read: " + error.what());
-    const std::lock_guard lock(mutex_);
-    letters = carried_;
-    readable = false;
-  }
+  bool recorded = collect(letters);
   std::set<int> held_up;
   for (const Letter& letter : letters) {
     if (stopping_) return false;
     if (held_up.contains(letter.alert)) continue;
     try {
       route_.channel->send(letter, stopping_);
-      note(letter, "");
     } catch (const DeliveryError& error) {
-      if (!stopping_) note(letter, error.what());
+      if (stopping_) return false;
+      record(letter, error.what());
+      note(letter, error.what());
       if (!error.refused()) return false;
       held_up.insert(letter.alert);
+      continue;
     }
+    if (!record(letter, "")) {
+      unrecorded_.insert(letter.id);
+      // One that was carried can be recorded only once it is in the outbox, and that wakes the courier.
+      recorded = recorded && letter.row == 0;
+    }
+    note(letter, "");
   }
-  return readable && held_up.empty();
+  return recorded && held_up.empty();
+}
+
+bool Courier::record(const Letter& letter, const std::string& error) {
+  if (letter.row == 0) return false;
+  try {
+    Outbox(database_).record_attempt(letter, error);
+  } catch (const std::exception&) {
+    return false;
+  }
+  if (error.empty()) unrecorded_.erase(letter.id);
+  return true;
 }
 
 void Courier::note(const Letter& letter, const std::string& error) {
-  try {
-    if (letter.row != 0) Outbox(database_).record_attempt(letter, error);
-  } catch (const StoreError&) {
-    if (error.empty()) unrecorded_.insert(letter.row);
-  }
   std::unique_lock lock(mutex_);
   const bool repeated = error == state_.error;
   state_.error = error;

@@ -37,23 +37,26 @@ class Courier {
 
   /// The outbox has new letters. Only an urgent one cuts a pause between attempts short.
   void wake(bool urgent);
-  /// For a letter that the store could not take, as when its disk is full.
+  /// For a letter that the store could not take, as when its disk is full. It may be put in the outbox later.
   void carry(Letter letter);
-  /// Waits until nothing is waiting, or until `give_up()`.
-  void finish(const std::function<bool()>& give_up);
+  /// Waits until nothing is waiting. False if `give_up()` came first.
+  bool finish(const std::function<bool()>& give_up);
 
  private:
   void work();
-  /// Returns whether all that was tried arrived.
+  /// Returns whether all that was tried arrived, and the outbox knows of it.
   bool make_round();
-  std::vector<Letter> waiting_letters();
+  /// Fetches the next letters to send. Returns whether the outbox could be read and brought up to date.
+  bool collect(std::vector<Letter>& letters);
+  /// Returns whether the outbox has taken note of the attempt.
+  bool record(const Letter& letter, const std::string& error);
   void note(const Letter& letter, const std::string& error);
 
   Route route_;
   Database database_;
   Log log_;
-  /// Letters that arrived when the store could not record it.
-  std::set<std::int64_t> unrecorded_;
+  /// The ids of letters that have arrived, of which the outbox does not know that yet.
+  std::set<std::string> unrecorded_;
 
   mutable std::mutex mutex_;
   std::condition_variable changed_;

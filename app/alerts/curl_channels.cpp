@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <system_error>
 
 #include "app/alerts/channel.h"
 #include "app/alerts/mail_text.h"
@@ -44,12 +45,14 @@ class Transfer {
     const CURLcode result = curl_easy_perform(handle_.get());
     long status = 0;
     curl_easy_getinfo(handle_.get(), CURLINFO_RESPONSE_CODE, &status);
-    if (result != CURLE_OK) {
-      throw DeliveryError(
-          curl_easy_strerror(result) + (status >= 400 ? " (status " + std::to_string(status) + ")" : ""),
-          status >= 400);
-    }
-    return status;
+    if (result == CURLE_OK) return status;
+    std::string message = curl_easy_strerror(result);
+    long cause = 0;
+    curl_easy_getinfo(handle_.get(), CURLINFO_OS_ERRNO, &cause);
+    if (result == CURLE_COULDNT_CONNECT && cause != 0)
+      message += ": " + std::generic_category().message(static_cast<int>(cause));
+    const bool refused = status >= 400;
+    throw DeliveryError(refused ? message + " (status " + std::to_string(status) + ")" : message, refused);
   }
 
  private:

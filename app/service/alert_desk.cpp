@@ -74,7 +74,8 @@ void AlertDesk::take_acknowledgements(const Moment& now) {
 
 void AlertDesk::follow_renewal(int renewal, const Moment& now) {
   if (std::exchange(state_.renewal, renewal) == renewal) return;
-  drop([](Rule rule, const std::string&) { return traits(rule).measured; }, "the reference was renewed", now);
+  queue(state_.book.forget_reference(now));
+  changed_ = true;
 }
 
 void AlertDesk::drop(const std::function<bool(Rule, const std::string&)>& doomed, const std::string& remark,
@@ -118,7 +119,9 @@ void AlertDesk::dispatch_unrecorded() {
 }
 
 void AlertDesk::finish(const std::function<bool()>& give_up) {
-  for (Courier& courier : couriers_) courier.finish(give_up);
+  for (Courier& courier : couriers_) {
+    if (!courier.finish(give_up)) return;
+  }
 }
 
 }  // namespace sightline

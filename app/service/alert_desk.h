@@ -32,7 +32,7 @@ class AlertDesk {
   /// Within a transaction; `dispatch` follows once that is committed.
   void write() const;
   void dispatch();
-  /// The store cannot be written, so the notices go out unrecorded. They may later arrive again, with the same ids.
+  /// The store cannot be written, so the notices go out unrecorded. The next `write` still records them.
   void dispatch_unrecorded();
 
   /// Waits until all has been delivered, or until `give_up()`.

@@ -33,6 +33,11 @@ class ChoosyChannel final : public Channel {
   Inbox arrived;
 };
 
+void deliver_all(Courier& courier) {
+  const double deadline = steady_now() + 60;
+  courier.finish([&] { return steady_now() > deadline; });
+}
+
 TEST(Delivery, ARefusedLetterHoldsUpOnlyItsOwnAlert) {
   const Scratch scratch;
   const Store store(scratch.path("site.db"), Store::Access::create);
@@ -43,10 +48,48 @@ TEST(Delivery, ARefusedLetterHoldsUpOnlyItsOwnAlert) {
   channel->arrived.wait_for({"result"});
   EXPECT_THAT(channel->arrived.all(), ElementsAre("2a", "result"));
   channel->choosy = false;
-  const double deadline = steady_now() + 60;
-  courier.finish([&] { return steady_now() > deadline; });
+  deliver_all(courier);
   EXPECT_THAT(channel->arrived.all(), ElementsAre("2a", "result", "1a", "1b"));
   EXPECT_EQ(outbox.count_waiting("test"), 0);
+}
+
+TEST(Delivery, ALetterThatWasCarriedAndThenStoredArrivesOnceAndInItsTurn) {
+  for (const bool receiver_down : {false, true}) {
+    const Scratch scratch;
+    Store store(scratch.path("site.db"), Store::Access::create);
+    const Outbox outbox(store.database());
+    const auto channel = std::make_shared<ChoosyChannel>();
+    channel->choosy = receiver_down;
+    Courier courier({.name = "test", .channel = channel}, store.path(), [](const std::string&) {});
+    courier.carry({"1a", 1});
+    if (!receiver_down) deliver_all(courier);
+    store.transaction([&] {
+      for (const Letter& letter : {Letter{"1a", 1}, {"1b", 1}, {"2a", 2}}) outbox.add("test", letter);
+    });
+    courier.wake(true);
+    channel->arrived.wait_for({"2a"});
+    channel->choosy = false;
+    deliver_all(courier);
+    std::vector<std::string> arrived = channel->arrived.all();
+    std::erase(arrived, "2a");
+    EXPECT_THAT(arrived, ElementsAre("1a", "1b"));
+    EXPECT_EQ(outbox.count_waiting("test"), 0);
+  }
+}
+
+TEST(Delivery, AnArrivalThatTheStoreCouldNotRecordIsRecordedLater) {
+  const Scratch scratch;
+  const Store store(scratch.path("site.db"), Store::Access::create);
+  const Outbox outbox(store.database());
+  outbox.add("test", {"2a", 2});
+  store.database().execute("CREATE TRIGGER full BEFORE UPDATE ON outbox BEGIN SELECT RAISE(FAIL, 'full'); END");
+  const auto channel = std::make_shared<ChoosyChannel>();
+  Courier courier({.name = "test", .channel = channel}, store.path(), [](const std::string&) {});
+  ASSERT_TRUE(eventually([&] { return courier.state().delivered == 1; }));
+  store.database().execute("DROP TRIGGER full");
+  deliver_all(courier);
+  EXPECT_EQ(outbox.count_waiting("test"), 0);
+  EXPECT_THAT(channel->arrived.all(), ElementsAre("2a"));
 }
 
 TEST(Delivery, OldResultsMakeRoomButAlertsNever) {
@@ -86,6 +129,13 @@ TEST(Delivery, ACommandOrAServerThatHangsIsGivenUp) {
           {parse_url(smtp.url()), "a@example.com", {"b@example.com"}, {"me", "hush"}, EmailSettings::Tls::required},
           60)),
       HasSubstr("SSL"));
+}
+
+TEST(Delivery, AConnectionThatFailsSaysWhy) {
+  const Socket nobody;
+  const auto channel = webhook_channel({parse_url("http://127.0.0.1:" + std::to_string(nobody.port()))}, 60);
+  EXPECT_THAT([&] { channel->send({.id = "1", .json = "{}"}, false); },
+              ::testing::ThrowsMessage<DeliveryError>(HasSubstr("Connection refused")));
 }
 
 TEST(Delivery, UsersTextStaysTextInAMailAndInMetrics) {
