@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <filesystem>
-#include <fstream>
 
 #include "core/text.h"
 
@@ -13,20 +12,11 @@ namespace {
 
 namespace fs = std::filesystem;
 
-bool has_control(std::string_view text) {
-  return std::ranges::any_of(text, [](unsigned char c) { return c < ' ' || c == 0x7f; });
-}
+/// Whether a URL may hold a login, or has settings for that beside it.
+enum class LoginPlace : std::uint8_t { in_url, apart };
 
-fs::path folder_of(const Setting& setting) { return fs::absolute(setting.file).parent_path(); }
-
-std::string existing_file(const Setting& setting) {
-  const fs::path path = folder_of(setting) / setting.text();
-  if (access(path.c_str(), R_OK) != 0 || fs::is_directory(path))
-    setting.fail("cannot read the file " + quote(path.string()) + "; names are relative to the site file");
-  return path.string();
-}
-
-Url url_of(const Setting& setting, const std::vector<std::string>& schemes, const std::string& example) {
+Url url_of(const Setting& setting, const std::vector<std::string>& schemes, const std::string& example,
+           LoginPlace login = LoginPlace::apart) {
   const bool secret = setting.type == Setting::Type::table;
   Url url;
   try {
@@ -36,7 +26,8 @@ Url url_of(const Setting& setting, const std::vector<std::string>& schemes, cons
   }
   if (std::ranges::find(schemes, url.scheme) == schemes.end() || url.host.empty())
     setting.fail("the URL must begin with " + schemes[0] + ":// or " + schemes[1] + "://, such as " + example);
-  if (url.has_login && schemes[0] != "http") setting.fail("give the login as 'user' and 'password', not in the URL");
+  if (url.has_login && login == LoginPlace::apart)
+    setting.fail("give the login as 'user' and 'password', not in the URL");
   if (url.has_login && !secret)
     setting.fail(R"(a URL with a login is a secret; write { env = "NAME" } or { file = "PATH" })");
   return url;
@@ -49,7 +40,7 @@ Login login_of(const Setting& table) {
     login.password = secret_of(*password);
     if (login.user.empty()) password->fail("a password needs a 'user'");
   }
-  if (const Setting* file = table.find("ca_file")) login.ca_file = existing_file(*file);
+  if (const Setting* file = table.find("ca_file")) login.ca_file = readable_file(*file);
   return login;
 }
 
@@ -92,7 +83,7 @@ MqttSettings read_mqtt(const Setting& table, std::string site_name) {
 }
 
 CommandSettings read_command(const Setting& setting) {
-  CommandSettings command{setting.texts(), folder_of(setting).string()};
+  CommandSettings command{setting.texts(), folder_of(setting)};
   if (command.words.empty() || command.words[0].empty()) setting.fail("name a program");
   std::string& program = command.words[0];
   const char* search = std::getenv("PATH");
@@ -112,26 +103,6 @@ CommandSettings read_command(const Setting& setting) {
 
 }  // namespace
 
-std::string secret_of(const Setting& setting) {
-  if (setting.type != Setting::Type::table || setting.members.size() != 1)
-    setting.fail(R"(a secret does not stand in this file; write { env = "NAME" } or { file = "PATH" })");
-  setting.allow({"env", "file"});
-  const Setting& source = setting.members.front();
-  std::string secret;
-  if (source.key == "env") {
-    const char* value = std::getenv(source.text().c_str());
-    if (value == nullptr) source.fail("the environment has no variable of this name");
-    secret = value;
-  } else {
-    std::ifstream file(existing_file(source), std::ios::binary);
-    secret.assign(std::istreambuf_iterator<char>(file), {});
-    if (secret.starts_with("\xEF\xBB\xBF")) secret.erase(0, 3);
-  }
-  while (secret.ends_with('\n') || secret.ends_with('\r')) secret.pop_back();
-  if (secret.empty() || has_control(secret)) source.fail("the secret must be one line of text in UTF-8, and not empty");
-  return secret;
-}
-
 DeliverySettings read_delivery(const Setting& site, const std::string& site_name) {
   DeliverySettings settings;
   if (const Setting* mqtt = site.find("mqtt")) settings.mqtt = read_mqtt(*mqtt, site_name);
@@ -141,9 +112,9 @@ DeliverySettings read_delivery(const Setting& site, const std::string& site_name
   if (const Setting* webhook = alerts->find("webhook")) {
     WebhookSettings common;
     if (const Setting* token = alerts->find("webhook_token")) common.token = secret_of(*token);
-    if (const Setting* file = alerts->find("webhook_ca_file")) common.ca_file = existing_file(*file);
+    if (const Setting* file = alerts->find("webhook_ca_file")) common.ca_file = readable_file(*file);
     for (const Setting& url : webhook->type == Setting::Type::list ? webhook->members : std::vector{*webhook}) {
-      common.url = url_of(url, {"http", "https"}, "https://example.com/hook");
+      common.url = url_of(url, {"http", "https"}, "https://example.com/hook", LoginPlace::in_url);
       settings.webhooks.push_back(common);
     }
   }

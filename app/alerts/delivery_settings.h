@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "app/alerts/url.h"
+#include "app/secrets.h"
 #include "io/text/setting.h"
 
 namespace sightline {
@@ -59,8 +60,5 @@ struct DeliverySettings {
 /// Reads `[alerts]` and `[mqtt]` of a site, and fetches their secrets from the environment and from files.
 /// Throws InputError, which never repeats a secret.
 DeliverySettings read_delivery(const Setting& site, const std::string& site_name);
-
-/// From `{ env = "NAME" }` or `{ file = "PATH" }`. Throws InputError.
-std::string secret_of(const Setting& setting);
 
 }  // namespace sightline
