@@ -57,10 +57,22 @@ json packed(Value value) {  // NOLINT(performance-unnecessary-value-param): `mem
   return all;
 }
 
+[[noreturn]] void damaged() {
+  throw StoreError(
+      "the table service_state of the store is damaged; emptying it forgets the open alerts, and no reading");
+}
+
+constexpr Rule last_of(Rule /*any*/) { return static_cast<Rule>(kRuleTraits.size() - 1); }
+constexpr Severity last_of(Severity /*any*/) { return Severity::alarm; }
+
 template <typename Value>
 void unpack(const json& all, Value& value) {
   if constexpr (std::is_same_v<Value, double>) {
     value = all.is_null() ? kMissing : all.get<double>();
+  } else if constexpr (std::is_enum_v<Value>) {
+    const int index = all.get<int>();
+    if (index < 0 || index > static_cast<int>(last_of(value))) damaged();
+    value = static_cast<Value>(index);
   } else if constexpr (Plain<Value>) {
     all.get_to(value);
   } else if constexpr (Record<Value>) {
@@ -89,8 +101,7 @@ Checkpoint from_text(const std::string& text) {
   try {
     if (!text.empty()) unpack(json::parse(text), checkpoint);
   } catch (const json::exception&) {
-    throw StoreError(
-        "the table service_state of the store is damaged; emptying it forgets the open alerts, and no reading");
+    damaged();
   }
   return checkpoint;
 }

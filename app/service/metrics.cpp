@@ -49,7 +49,7 @@ class Exposition {
     text += '"';
     for (const char c : printable(content)) {
       if (c == '"' || c == '\\') text += '\\';
-      text += unicode || c > 0 ? c : '?';
+      text += unicode || static_cast<unsigned char>(c) < 0x80 ? c : '?';
     }
     text += '"';
   }
@@ -104,12 +104,12 @@ void add_points(const std::map<std::string, PointStatus>& points, Exposition& ou
 
 void add_alerts(const ServiceStatus& status, Exposition& out) {
   out.family("alerts", "Open alerts.");
-  for (const RuleTraits& rule : kRuleTraits) {
+  for (int index = 0; index < count(kRuleTraits); ++index) {
+    const auto rule = static_cast<Rule>(index);
     for (const Severity severity : {Severity::warning, Severity::alarm}) {
-      const auto open = std::ranges::count_if(status.alerts, [&](const Alert& alert) {
-        return traits(alert.rule).name == rule.name && alert.severity == severity;
-      });
-      out.sample(static_cast<double>(open), {{"rule", rule.name}, {"severity", name_of(severity)}});
+      const auto open = std::ranges::count_if(
+          status.alerts, [&](const Alert& alert) { return alert.rule == rule && alert.severity == severity; });
+      out.sample(static_cast<double>(open), {{"rule", traits(rule).name}, {"severity", name_of(severity)}});
     }
   }
   out.single("unacknowledged_alerts", "Open alerts that nobody has acknowledged.",
@@ -121,6 +121,16 @@ void add_alerts(const ServiceStatus& status, Exposition& out) {
     out.family(name, help);
     for (const CourierState& channel : status.channels) out.sample(channel.*member, {{"channel", channel.name}});
   }
+}
+
+/// An alarm stays one until it clears, and a warning becomes one by waiting, so its severity does not say how things
+/// stand now.
+bool stops_the_watch(const Alert& alert, const ServiceStatus& status) {
+  const bool grave =
+      std::ranges::all_of(alert.causes, [](const RuleEvidence& cause) { return cause.plausible == Severity::alarm; });
+  if (alert.rule == Rule::silent_instrument) return status.latest ? status.latest->seen.empty() : grave;
+  if (alert.rule == Rule::full_disk) return grave;
+  return alert.rule == Rule::no_verdict || alert.rule == Rule::late_epoch;
 }
 
 }  // namespace
@@ -150,10 +160,7 @@ std::vector<std::string> ailments(const ServiceStatus& status, double steady_tim
   std::vector<std::string> reasons;
   if (steady_time - status.heartbeat > kLongestSilence) reasons.emplace_back("the service is stuck");
   for (const Alert& alert : status.alerts) {
-    const bool blinding = alert.rule == Rule::silent_instrument || alert.rule == Rule::full_disk;
-    if (alert.rule == Rule::no_verdict || alert.rule == Rule::late_epoch ||
-        (blinding && alert.severity == Severity::alarm))
-      reasons.push_back(alert.text());
+    if (stops_the_watch(alert, status)) reasons.push_back(alert.text());
   }
   return reasons;
 }

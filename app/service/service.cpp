@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 #include <poll.h>
-#include <unistd.h>
 
 #include <filesystem>
 
@@ -44,36 +43,6 @@ std::string digest_of(const StationAims& aims) {
 }
 
 }  // namespace
-
-ServicePlan::ServicePlan(const Site& site)
-    : warnings(site.job.warnings),
-      aims(read_aims(site, warnings)),
-      routes(routes_of(read_delivery(site.setup.settings(), site.name))),
-      access(site.web ? read_web_access(site.setup.settings(), *site.web) : WebAccess()) {
-  std::set<std::string> aimed;
-  for (const StationAims& own : aims) {
-    for (const Target& target : own.targets) aimed.insert(target.id);
-  }
-  int references = 0;
-  std::vector<std::string> unwatched;
-  const std::vector<StationSetup>& stations = site.setup.stations();
-  for (const Point& point : site.job.network.points) {
-    references += point.reference && aimed.contains(point.id) ? 1 : 0;
-    if (!aimed.contains(point.id) && std::ranges::find(stations, point.id, &StationSetup::id) == stations.end())
-      unwatched.push_back(point.id);
-  }
-  if (!unwatched.empty()) warnings.push_back("no station aims at " + list_names(unwatched));
-  if (references == 0) {
-    warnings.emplace_back(
-        "no target has the role reference, so the largest group that keeps its shape counts as still");
-  } else if (references < 4) {
-    warnings.emplace_back("with fewer than four reference points, one that moves cannot be told from the others");
-  }
-  if (routes.empty()) warnings.emplace_back("there is no receiver, so alerts reach only the log and the store");
-  const std::filesystem::path folder = std::filesystem::absolute(site.setup.store()).parent_path();
-  if (::access(folder.c_str(), W_OK) != 0)
-    throw InputError(site.setup.store(), 0, "the store's folder does not exist, or may not be written");
-}
 
 Service::Service(const Site& site, ServicePlan plan, bool trace, const StopSignals& signals, StatusBoard& board)
     : site_(site),
@@ -174,8 +143,11 @@ void Service::catch_up() {
   TrackCheckpoint saved = tracks_from_text(Journal(store_.database()).state(kTracksName));
   const bool fits = saved.run == run_ &&
                     saved.renewal == Analyst::renewal_before(Journal(store_.database()).renewals(), analysed + 1);
-  if (fits) analyst_.tracks = std::move(saved.tracks);
-  analyst_.recall(results, run_, {.first = fits ? saved.epoch + 1 : 1});
+  if (fits) {
+    analyst_.tracks = std::move(saved.tracks);
+    tracks_saved_ = saved.epoch;
+  }
+  analyst_.recall(results, run_, {.first = tracks_saved_ + 1});
   for (int id = analysed + 1, last = last_epoch_; id <= last && wait(-1, 0); ++id) {
     const std::optional<EpochInfo> info = store_.find_epoch(id);
     due_ = steady_now();
@@ -251,14 +223,14 @@ void Service::analyse(int epoch) {
       log_line("warning: " + warning);
   }
   desk_.take(findings, moment);
-  const bool checkpoint = ++untracked_epochs_ >= kCheckpointInterval;
+  const bool checkpoint = epoch - tracks_saved_ >= kCheckpointInterval;
   persist([&] {
     store_findings(Results(store_.database()), run_, site_.name, findings);
     if (checkpoint)
       Journal(store_.database())
           .keep_state(kTracksName, to_text(TrackCheckpoint{run_, epoch, renewal, analyst_.tracks}));
   });
-  if (checkpoint) untracked_epochs_ = 0;
+  if (checkpoint) tracks_saved_ = epoch;
   status_.verdict_seconds = steady_now() - last_reading_;
   log_line(fmt::format("epoch {}: {}{}", epoch, summary_of(findings),
                        findings.rejected.empty() ? "" : "; rejected " + list_names(findings.rejected, 4)));
@@ -311,6 +283,7 @@ RuleEvidence Service::disk_evidence() {
     const double share = status_.free_bytes / (margin * site_.least_free_space);
     return share < 0.1 ? Severity::alarm : share < 1 ? Severity::warning : Severity::none;
   };
+  // It takes a tenth more room to clear the alert than to raise it, so that it does not come and go.
   RuleEvidence evidence = fact(Rule::full_disk, "", below(1.1),
                                fmt::format("the store's disk has only {:.0f} MB left", status_.free_bytes / 1e6));
   evidence.proven = below(1);

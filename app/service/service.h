@@ -1,25 +1,13 @@
 #pragma once
 
-#include "app/alerts/channel.h"
 #include "app/live/signals.h"
 #include "app/service/alert_desk.h"
 #include "app/service/analyst.h"
 #include "app/service/rounds.h"
+#include "app/service/service_plan.h"
 #include "app/service/status.h"
-#include "app/web/access.h"
 
 namespace sightline {
-
-/// All that the service needs of a site file, read and checked without touching an instrument, a receiver or the store.
-struct ServicePlan {
-  /// Throws InputError.
-  explicit ServicePlan(const Site& site);
-
-  std::vector<std::string> warnings;
-  std::vector<StationAims> aims;
-  std::vector<Route> routes;
-  WebAccess access;
-};
 
 /// Watches a site: measures rounds on schedule, stores, analyses and alerts, all in one thread. The instruments and the
 /// receivers have threads of their own.
@@ -28,7 +16,7 @@ class Service {
   /// Becomes the store's writer.
   Service(const Site& site, ServicePlan plan, bool trace, const StopSignals& signals, StatusBoard& board);
 
-  /// Until a signal comes, or until it has measured so many epochs, unless that is 0. Returns those that it analysed.
+  /// Until a signal comes, or until it has measured so many epochs, unless that is 0. Returns those that it began.
   EpochRange run(int epochs);
 
   const Store& store() const { return store_; }
@@ -68,7 +56,8 @@ class Service {
   ServiceStatus status_;
   int run_ = 0;
   int last_epoch_ = 0;
-  int untracked_epochs_ = 0;
+  /// The epoch up to which the tracks in the store hold.
+  int tracks_saved_ = 0;
   bool stopping_ = false;
   /// By `steady_now`: when the round that is awaited was due, when its last reading came, and the next chores.
   double due_ = 0;

@@ -1,0 +1,88 @@
+#include <gmock/gmock.h>
+
+#include "app/service/alert_desk.h"
+#include "app/service/metrics.h"
+#include "io/store/journal.h"
+#include "io/store/store.h"
+#include "monitor/watch/rules.h"
+#include "tests/service/emulated_site.h"
+
+namespace sightline::testing {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::IsEmpty;
+using enum Severity;
+
+class Health : public ::testing::Test {
+ protected:
+  std::vector<std::string> after(const std::vector<RuleEvidence>& evidence) {
+    now_.time += 600;
+    book.step(evidence, now_, options);
+    ServiceStatus status;
+    for (const auto& [number, alert] : book.open) status.alerts.push_back(alert);
+    return ailments(status, 0);
+  }
+  static RuleEvidence silent(const std::string& id, Severity severity) {
+    return fact(Rule::silent_instrument, id, severity, id);
+  }
+
+  WatchOptions options;
+  AlertBook book;
+
+ private:
+  Moment now_{0};
+};
+
+TEST_F(Health, ReturnsWithTheFirstInstrumentThatMeasuresAgain) {
+  EXPECT_THAT(after({silent("S1", alarm), silent("S2", alarm)}), ElementsAre("S1; S2"));
+  EXPECT_THAT(after({silent("S1", none), silent("S2", warning)}), IsEmpty());
+  EXPECT_THAT(after({silent("S1", alarm), silent("S2", alarm)}), ElementsAre("S1; S2"));
+}
+
+TEST_F(Health, ReturnsWhenTheStoreCanBeWrittenThoughRoomIsShort) {
+  EXPECT_THAT(after({fact(Rule::full_disk, "", alarm, "full")}), ElementsAre("full"));
+  EXPECT_THAT(after({fact(Rule::full_disk, "", warning, "short")}), IsEmpty());
+}
+
+TEST_F(Health, DoesNotDependOnWhetherAWarningIsAcknowledged) {
+  options.escalate_after = 1;
+  after({silent("S2", warning)});
+  EXPECT_THAT(after({silent("S2", warning)}), IsEmpty());
+  EXPECT_EQ(book.open.at(1).severity, alarm);
+}
+
+TEST(Checkpoint, ARuleOrASeverityThatDoesNotExistIsDamage) {
+  AlertCheckpoint state;
+  state.book.open[1] = {.number = 1, .rule = Rule::test, .severity = alarm};
+  const std::string text = to_text(state);
+  EXPECT_EQ(to_text(alerts_from_text(text)), text);
+  const std::string good = "[1,13,2,";
+  for (const char* bad : {"[1,14,2,", "[1,13,3,", "[1,-1,2,"})
+    EXPECT_THROW(alerts_from_text(std::string(text).replace(text.find(good), good.size(), bad)), StoreError) << bad;
+}
+
+TEST(Checkpoint, TracksAreSavedAlthoughTheServiceNeverRunsForLong) {
+  const EmulatedSite site(1);
+  for (int start = 0; start < 2; ++start) site.monitor(51);
+  const Store store(site.store(), Store::Access::read);
+  EXPECT_EQ(tracks_from_text(Journal(store.database()).state("tracks")).epoch, 100);
+}
+
+TEST(AlertDesk, OneSignalEndsTheWaitForAllReceivers) {
+  const Scratch scratch;
+  const Site site(scratch.write("site.toml", "[[station]]\nid = 'S1'\n"), {});
+  const Store store(scratch.path("site.db"), Store::Access::create);
+  std::vector<Route> routes;
+  for (const char* name : {"first", "second"}) {
+    Outbox(store.database()).add(name, {"1a", 1});
+    routes.push_back({.name = name, .channel = command_channel({{"/bin/false"}, "/"}, 60)});
+  }
+  AlertDesk desk(site, routes, store.database());
+  int asked = 0;
+  desk.finish([&] { return ++asked > 0; });
+  EXPECT_EQ(asked, 1);
+}
+
+}  // namespace
+}  // namespace sightline::testing
