@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include <filesystem>
 
 #include "app/commands/command.h"
@@ -22,6 +20,7 @@ struct Arguments {
 };
 
 int report_plan(const CommonArguments& common, const Site& site, const ServicePlan& plan) {
+  // A store that cannot be read says so here.
   if (std::filesystem::exists(site.setup.store())) Store(site.setup.store(), Store::Access::read).last_epoch();
   const double every = site.schedule.every;
   Document document{
@@ -31,8 +30,8 @@ int report_plan(const CommonArguments& common, const Site& site, const ServicePl
       .facts = {{"Store", site.setup.store()},
                 {"Rounds", (every > 0 ? "every " + format_duration(every) : "back to back") + ", in " +
                                counted(site.schedule.faces, "face")},
-                {"False alerts", fmt::format("at most 1 in {:.0f} epochs", 1 / site.watch.alpha) +
-                                     (every > 0 ? ", or in " + format_duration(every / site.watch.alpha) : "")}},
+                {"False alerts",
+                 false_alerts_of(site) + (every > 0 ? ", or in " + format_duration(every / site.watch.alpha) : "")}},
       .warnings = plan.warnings,
       .inputs = inputs_of(site)};
   for (const StationAims& aims : plan.aims) {

@@ -1,5 +1,6 @@
 #include "app/commands/command.h"
 #include "app/live/words.h"
+#include "app/service/period.h"
 #include "app/service/series_output.h"
 #include "core/text.h"
 
@@ -13,30 +14,41 @@ struct Arguments {
   std::vector<std::string> points;
 };
 
+std::vector<std::string> points_named(const std::vector<std::string>& words) {
+  try {
+    return expand_ranges(words);
+  } catch (const ValueError& error) {
+    throw InputError("--points", 0, error.what());
+  }
+}
+
+bool has_history(const Results& results, const Verdicts& verdicts, const std::string& id) {
+  // Most points are in the newest epoch, which spares a search of the period.
+  if (std::ranges::find(verdicts.points, id, &StoredDisplacement::point) != verdicts.points.end()) return true;
+  bool found = false;
+  results.each_displacement(verdicts.run, id, verdicts.range(),
+                            [&](const EpochVerdict& verdict, const auto&) { found = found || verdict.datum_found; });
+  return found;
+}
+
 int run(const CommonArguments& common, const Arguments& arguments) {
   const Site site(arguments.site, common.overrides);
   const Store store(site.setup.store(), Store::Access::read);
+  const EpochRange range = range_of(arguments.from, arguments.to, store);
   Series series{.name = "report",
                 .title = "Monitoring of " + site.name,
-                .range = range_of(arguments.from, arguments.to, store),
+                .verdicts = read_verdicts(store.database(), Results::kLive, range),
                 .notices = Journal(store.database()).notices(false),
-                .plotted = text_setting({.file = "--points"}, "points", "").parse([&](const std::string&) {
-                  return expand_ranges(arguments.points);
-                })};
-  const Results results(store.database());
-  bool found = false;
-  results.each_verdict(series.run, series.range, [&](const EpochVerdict&) { found = true; });
-  if (!found)
+                .plotted = points_named(arguments.points)};
+  if (series.verdicts.entries.empty())
     throw InputError(store.path(), 0, "the service analysed no epoch in this period; see sightline epochs list");
   for (const std::string& id : series.plotted) {
-    bool measured = false;
-    results.each_displacement(series.run, id, series.range, [&](const auto&, const auto&) { measured = true; });
-    if (!measured)
+    if (!has_history(Results(store.database()), series.verdicts, id))
       throw InputError("--points", 0,
                        quote(id) + " has no displacement in this period" + site.job.network.suggest_point(id));
   }
   std::erase_if(series.notices, [&](const StoredNotice& notice) {
-    return std::max(notice.epoch, 1) < series.range.first || notice.epoch > series.range.last;
+    return std::max(notice.epoch, 1) < range.first || notice.epoch > range.last;
   });
   return publish_series(common, site, store.database(), series);
 }

@@ -6,6 +6,7 @@
 #include "app/commands/command.h"
 #include "app/live/words.h"
 #include "app/service/documents.h"
+#include "app/service/period.h"
 #include "app/service/series_output.h"
 #include "core/text.h"
 #include "core/time.h"
@@ -56,9 +57,8 @@ int run(const CommonArguments& common, const Arguments& arguments) {
   const Reprocessed result = reprocess(site, store, options);
   Series series{.name = "reprocess",
                 .title = "Reprocessing of " + site.name,
-                .run = result.run,
-                .range = result.range,
-                .against = Results::kLive,
+                .verdicts = read_verdicts(store.database(), result.run, result.range, Results::kLive),
+                .by_present_settings = true,
                 .notices_title = "Alerts that these settings would have given; none was sent",
                 .warnings = result.warnings};
   for (const Notice& notice : result.notices) series.notices.push_back(record_of(site.name, notice));

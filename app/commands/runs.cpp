@@ -65,14 +65,13 @@ int run(const CommonArguments& common, const Arguments& arguments) {
   const Store store(site.setup.store(), Store::Access::read);
   const std::vector<Run> runs = Results(store.database()).runs();
   if (arguments.run.empty()) return list(common, site, runs);
-  Series series{
-      .name = "run", .title = "Run " + arguments.run + " of " + site.name, .run = id_of(arguments.run, "RUN", runs)};
-  if (!arguments.against.empty()) {
-    series.against = id_of(arguments.against, "--against", runs);
-  } else if (series.run != Results::kLive) {
-    series.against = Results::kLive;
-  }
-  return publish_series(common, site, store.database(), series);
+  const int shown = id_of(arguments.run, "RUN", runs);
+  const int usual = shown == Results::kLive ? kNone : Results::kLive;
+  const int against = arguments.against.empty() ? usual : id_of(arguments.against, "--against", runs);
+  return publish_series(common, site, store.database(),
+                        {.name = "run",
+                         .title = "Run " + arguments.run + " of " + site.name,
+                         .verdicts = read_verdicts(store.database(), shown, {}, against)});
 }
 
 }  // namespace

@@ -14,27 +14,30 @@ Figure history_of(const Site& site, const Results& results, int run, const Epoch
   for (const char* name : {"dx", "dy", "dz"}) chart.series.push_back({.name = name, .colour = count(chart.series)});
   chart.series.push_back({.name = "length", .colour = 4});
   chart.series.push_back({.name = "moved", .mark = Chart::Mark::dots, .colour = 4});
+  constexpr int kLength = 3;
+  constexpr int kMoved = 4;
   const auto add = [&](int series, double time, double value) {
     chart.series[series].x.push_back(time);
     chart.series[series].y.push_back(1e3 * value);
   };
   const double factor = normal_limit(0.05);
+  const auto add_lines = [&](double time, const StoredDisplacement& point, const Vector3& displacement) {
+    for (const int axis : axis_list(point.axes)) {
+      add(axis, time, displacement[axis]);
+      chart.series[axis].band.push_back(1e3 * factor * std::sqrt(std::max(0.0, point.covariance(axis, axis))));
+    }
+    add(kLength, time, displacement.norm());
+  };
   int reference = 0;
-  int moved = 0;
   results.each_displacement(run, id, range, [&](const EpochVerdict& verdict, const StoredDisplacement& point) {
     if (!verdict.datum_found) return;
     // No line joins displacements from different references.
-    for (int gap = reference != 0 && verdict.reference != reference ? 1 : 0; gap >= 0; --gap) {
-      for (const int axis : axis_list(point.axes)) {
-        add(axis, verdict.time, gap > 0 ? kMissing : point.displacement[axis]);
-        chart.series[axis].band.push_back(1e3 * factor * std::sqrt(std::max(0.0, point.covariance(axis, axis))));
-      }
-      add(3, verdict.time, gap > 0 ? kMissing : point.displacement.norm());
-    }
+    if (reference != 0 && verdict.reference != reference) add_lines(verdict.time, point, Vector3::Constant(kMissing));
     reference = verdict.reference;
-    if (point.moved) add(4, verdict.time, point.displacement.norm());
-    moved += point.moved ? 1 : 0;
+    add_lines(verdict.time, point, point.displacement);
+    if (point.moved) add(kMoved, verdict.time, point.displacement.norm());
   });
+  const int moved = count(chart.series[kMoved].x);
   std::erase_if(chart.series, [](const Chart::Series& series) { return series.x.empty(); });
   const Limit& limit = limit_for(id, &Limits::displacement, site.watch);
   for (const auto& [name, value] : {std::pair("warning", limit.warning), {"alarm", limit.alarm}}) {

@@ -4,7 +4,6 @@
 
 #include <set>
 
-#include "app/live/words.h"
 #include "app/output/json_parts.h"
 #include "app/output/publish.h"
 #include "app/service/documents.h"
@@ -30,104 +29,46 @@ std::string words_for(const EpochVerdict& verdict) {
   return verdict.in_reference ? "joins the reference" : "no movement";
 }
 
-std::set<std::string> as_set(const std::vector<std::string>& ids) { return {ids.begin(), ids.end()}; }
-
-/// The epoch that an id or a time names as the first or the last of a range. A date alone ends with its day.
-int bound_of(const std::string& text, bool last, const Store& store) {
-  if (is_whole(text)) return std::stoi(text);
-  double time = 0;
-  try {
-    time = parse_time(text) + (last && text.find(':') == std::string::npos ? 86400 - 1e-3 : 0);
-  } catch (const ValueError&) {
-    throw InputError(last ? "--to" : "--from", 0,
-                     quote(text) + " is neither an epoch's id nor a time, such as 2026-03-01T08:30");
-  }
-  int bound = last ? 0 : EpochRange().last;
-  for (const EpochInfo& epoch : store.epochs()) {
-    // Times are shown to the millisecond.
-    if (last && epoch.time <= time + 1e-3) bound = epoch.id;
-    if (!last && epoch.time >= time - 1e-3) bound = std::min(bound, epoch.id);
-  }
-  return bound;
-}
-
-struct Entry {
-  EpochVerdict verdict;
-  /// Of the other run, if that has the epoch; in full only where they differ.
-  bool had_verdict = false;
-  std::unique_ptr<EpochVerdict> before;
-};
+using Entry = Verdicts::Entry;
 
 class SeriesReport {
  public:
   SeriesReport(const Site& site, const Database& database, const Series& series)
-      : site_(site), series_(series), database_(database) {
-    const Results results(database);
-    results.each_verdict(series.run, series.range, [&](const EpochVerdict& verdict) {
-      Entry& entry = entries_.emplace_back(Entry{verdict});
-      const auto before = series.against == kNone ? std::nullopt : results.verdict(series.against, verdict.epoch);
-      entry.had_verdict = before.has_value();
-      if (before && (before->deformed != verdict.deformed || as_set(before->moved) != as_set(verdict.moved) ||
-                     before->failure.empty() != verdict.failure.empty()))
-        entry.before = std::make_unique<EpochVerdict>(*before);
-    });
-    const auto newest =
-        std::find_if(entries_.rbegin(), entries_.rend(), [](const Entry& entry) { return entry.verdict.datum_found; });
-    if (newest != entries_.rend()) {
-      newest_ = newest->verdict.epoch;
-      points_ = results.displacements(newest->verdict);
-      std::ranges::stable_sort(points_, std::greater(), &StoredDisplacement::moved);
-    }
-    for (Run& run : results.runs()) {
-      if (run.id == series.run || (series.run == Results::kLive && run.live)) run_ = std::move(run);
-    }
-  }
-
-  int where(bool (*holds)(const Entry&)) const { return static_cast<int>(std::ranges::count_if(entries_, holds)); }
-  int deformed() const {
-    return where([](const Entry& entry) { return entry.verdict.deformed; });
-  }
-  int failed() const {
-    return where([](const Entry& entry) { return !entry.verdict.failure.empty(); });
-  }
-  int changed() const {
-    return where([](const Entry& entry) { return entry.before != nullptr; });
-  }
-  bool all_failed() const { return !entries_.empty() && failed() == count(entries_); }
+      : site_(site), series_(series), verdicts_(series.verdicts), database_(database) {}
 
   Document document() const {
     Document document{
         .title = series_.title,
-        .verdict = deformed() > 0 || all_failed() ? Verdict::bad
-                   : failed() > 0 || newest_ == 0 ? Verdict::open
-                                                  : Verdict::good,
+        .verdict = verdicts_.deformed() > 0 || verdicts_.all_failed() ? Verdict::bad
+                   : verdicts_.failed() > 0 || verdicts_.newest == 0  ? Verdict::open
+                                                                      : Verdict::good,
         .headline = headline(),
         .facts = {{"Store", site_.setup.store()}},
         .warnings = warnings(),
         .sheets = {changes(), epochs(), notice_sheet(series_.notices, series_.notices_title), displacements()},
         .inputs = inputs_of(site_),
-        .figures = [this] { return history_figures(site_, Results(database_), series_.run, series_.range, plotted()); },
+        .figures =
+            [this] { return history_figures(site_, Results(database_), verdicts_.run, verdicts_.range(), plotted()); },
         .advice = advice()};
-    if (!entries_.empty()) {
-      const EpochVerdict& first = entries_.front().verdict;
-      const EpochVerdict& last = entries_.back().verdict;
+    if (!verdicts_.entries.empty()) {
+      const EpochVerdict& first = verdicts_.entries.front().verdict;
+      const EpochVerdict& last = verdicts_.entries.back().verdict;
       document.facts.emplace_back("Period", fmt::format("epochs {} to {}, {} to {}", first.epoch, last.epoch,
                                                         format_time(first.time), format_time(last.time)));
     }
-    if (run_.id != 0)
-      document.facts.emplace_back("Run", fmt::format("{}{}, by Sightline {}", run_.id,
-                                                     run_.name.empty() ? "" : " " + quote(run_.name), run_.version));
-    document.facts.emplace_back("False alerts", fmt::format("at most 1 in {:.0f} epochs", 1 / site_.watch.alpha));
-    if (series_.name == "run" || series_.name == "report") document.facts.pop_back();
+    if (const Run& run = verdicts_.described; run.id != 0)
+      document.facts.emplace_back("Run", fmt::format("{}{}, by Sightline {}", run.id,
+                                                     run.name.empty() ? "" : " " + quote(run.name), run.version));
+    if (series_.by_present_settings) document.facts.emplace_back("False alerts", false_alerts_of(site_));
     return document;
   }
 
-  PlanView plan() const { return plan_of(points_); }
+  PlanView plan() const { return plan_of(verdicts_.points); }
 
   Style style() const {
     std::vector<double> sigmas;
-    sigmas.reserve(points_.size());
-    for (const StoredDisplacement& point : points_)
+    sigmas.reserve(verdicts_.points.size());
+    for (const StoredDisplacement& point : verdicts_.points)
       sigmas.push_back(std::sqrt(std::max(0.0, point.covariance.trace()) / 3));
     return {site_.job.angle_unit, site_.job.length_unit, median(sigmas), true};
   }
@@ -135,24 +76,24 @@ class SeriesReport {
   void write(JsonWriter& json) const {
     json.field("site", site_.name);
     json.field("store", site_.setup.store());
-    json.key("run").object([&] { write_run(json, run_); });
-    json.key("epochs").objects(entries_, [&](const Entry& entry) {
+    json.key("run").object([&] { write_run(json, verdicts_.described); });
+    json.key("epochs").objects(verdicts_.entries, [&](const Entry& entry) {
       write_verdict(json, entry.verdict);
       json.field("statistic", entry.verdict.statistic);
       json.field("dof", entry.verdict.dof);
       json.field("p_value", entry.verdict.p_value);
-      if (series_.against == kNone) return;
-      entry.had_verdict ? json.field("changed", entry.before != nullptr) : json.key("changed").null();
+      if (!verdicts_.compared) return;
+      entry.in_other_run ? json.field("changed", entry.before != nullptr) : json.key("changed").null();
       if (entry.before) json.key("before").object([&] { write_verdict(json, *entry.before); });
     });
-    if (series_.against != kNone) {
-      json.key("changed").array(entries_, [&](const Entry& entry) {
+    if (verdicts_.compared) {
+      json.key("changed").array(verdicts_.entries, [&](const Entry& entry) {
         if (entry.before) json.value(entry.verdict.epoch);
       });
     }
     json.key("alerts").objects(series_.notices, [&](const StoredNotice& notice) { write_notice(json, notice); });
-    newest_ != 0 ? json.field("points_epoch", newest_) : json.key("points_epoch").null();
-    json.key("points").objects(points_, [&](const StoredDisplacement& point) {
+    verdicts_.newest != 0 ? json.field("points_epoch", verdicts_.newest) : json.key("points_epoch").null();
+    json.key("points").objects(verdicts_.points, [&](const StoredDisplacement& point) {
       json.field("id", point.point);
       write_vector(json.key("position"), point.position, point.axes);
       write_vector(json.key("displacement"), point.displacement, point.axes);
@@ -170,18 +111,18 @@ class SeriesReport {
   std::vector<std::string> warnings() const {
     std::vector<std::string> all = series_.warnings;
     const auto failure =
-        std::ranges::find_if(entries_, [](const Entry& entry) { return !entry.verdict.failure.empty(); });
-    if (failure != entries_.end())
+        std::ranges::find_if(verdicts_.entries, [](const Entry& entry) { return !entry.verdict.failure.empty(); });
+    if (failure != verdicts_.entries.end())
       all.push_back(fmt::format("epoch {} has no verdict: {}", failure->verdict.epoch, failure->verdict.failure));
     return all;
   }
 
   /// Those that were asked for; or those that moved most often, and then those that lie farthest off now.
   std::vector<std::string> plotted() const {
-    if (!series_.plotted.empty() || count(entries_) < 3) return series_.plotted;
+    if (!series_.plotted.empty() || count(verdicts_.entries) < 3) return series_.plotted;
     std::map<std::string, std::pair<int, double>> weights;
-    for (const StoredDisplacement& point : points_) weights[point.point].second = point.displacement.norm();
-    for (const Entry& entry : entries_) {
+    for (const StoredDisplacement& point : verdicts_.points) weights[point.point].second = point.displacement.norm();
+    for (const Entry& entry : verdicts_.entries) {
       for (const std::string& id : entry.verdict.moved) ++weights[id].first;
     }
     std::vector<std::string> ids;
@@ -195,40 +136,45 @@ class SeriesReport {
 
   std::vector<std::string> advice() const {
     std::vector<std::string> advice;
-    if (newest_ != 0 && entries_.back().verdict.deformed) {
+    const auto last = std::find_if(verdicts_.entries.rbegin(), verdicts_.entries.rend(),
+                                   [](const Entry& entry) { return entry.verdict.failure.empty(); });
+    if (last != verdicts_.entries.rend() && last->verdict.deformed) {
       advice.emplace_back(
-          "The last epoch is still deformed. Look at the moved points on site. If their new places are "
+          "The last epoch with a verdict is still deformed. Look at the moved points on site. If their new places are "
           "accepted, renew the reference with: sightline reference renew");
-    } else if (deformed() > 0) {
+    } else if (verdicts_.deformed() > 0) {
       advice.emplace_back(
           "Movement came and went. See in the time series whether it follows the day or the load; "
           "sightline trend tests that.");
-    } else if (newest_ != 0) {
+    } else if (verdicts_.newest != 0) {
       advice.emplace_back("Nothing, unless a movement below the detectable size matters; see the displacements.");
     }
-    if (failed() > 0) advice.emplace_back("Nothing is known of the epochs without a verdict; their causes are listed.");
+    if (verdicts_.failed() > 0)
+      advice.emplace_back("Nothing is known of the epochs without a verdict; their causes are listed.");
     return advice;
   }
 
   std::string headline() const {
-    if (entries_.empty()) return "No epoch was analysed.";
+    if (verdicts_.entries.empty()) return "No epoch was analysed.";
     std::set<std::string> moved;
-    for (const Entry& entry : entries_) moved.insert(entry.verdict.moved.begin(), entry.verdict.moved.end());
-    const std::string all = counted(count(entries_), "epoch");
-    std::string words = all_failed()     ? "NO VERDICT in " + all + "."
-                        : deformed() > 0 ? fmt::format("DEFORMED in {} of {}.", deformed(), all)
-                        : newest_ == 0   ? "The reference is begun; the next epoch is compared with it."
-                                         : "No movement found in " + all + ".";
+    for (const Entry& entry : verdicts_.entries) moved.insert(entry.verdict.moved.begin(), entry.verdict.moved.end());
+    const std::string all = counted(count(verdicts_.entries), "epoch");
+    std::string words = verdicts_.all_failed()     ? "NO VERDICT in " + all + "."
+                        : verdicts_.deformed() > 0 ? fmt::format("DEFORMED in {} of {}.", verdicts_.deformed(), all)
+                        : verdicts_.newest == 0    ? "The reference is begun; the next epoch is compared with it."
+                                                   : "No movement found in " + all + ".";
     if (!moved.empty()) words += " Moved: " + list_names({moved.begin(), moved.end()}, 20) + ".";
-    if (failed() > 0 && !all_failed()) words += fmt::format(" {} without a verdict.", failed());
-    if (where([](const Entry& entry) { return entry.had_verdict; }) > 0)
-      words += changed() == 0 ? " No verdict changed." : " " + counted(changed(), "verdict") + " changed.";
+    if (verdicts_.failed() > 0 && !verdicts_.all_failed())
+      words += fmt::format(" {} without a verdict.", verdicts_.failed());
+    if (std::ranges::any_of(verdicts_.entries, &Entry::in_other_run))
+      words += verdicts_.changed() == 0 ? " No verdict changed."
+                                        : " " + counted(verdicts_.changed(), "verdict") + " changed.";
     return words;
   }
 
   Sheet changes() const {
-    std::vector<int> order = indices(count(entries_));
-    std::erase_if(order, [&](int index) { return !entries_[index].before; });
+    std::vector<int> order = indices(count(verdicts_.entries));
+    std::erase_if(order, [&](int index) { return !verdicts_.entries[index].before; });
     return {"changes",
             "Verdicts that changed",
             "",
@@ -239,7 +185,7 @@ class SeriesReport {
              {"moved_now", "moved"}},
             count(order),
             [this, order](int index) {
-              const Entry& entry = entries_[order[index]];
+              const Entry& entry = verdicts_.entries[order[index]];
               return Cells{1.0 * entry.verdict.epoch, words_for(*entry.before), list_names(entry.before->moved),
                            words_for(entry.verdict), list_names(entry.verdict.moved)};
             },
@@ -257,9 +203,9 @@ class SeriesReport {
              {"dof", "dof", whole},
              {"moved", "moved"},
              {"failure", "cause"}},
-            count(entries_),
+            count(verdicts_.entries),
             [this](int index) {
-              const EpochVerdict& verdict = entries_[count(entries_) - 1 - index].verdict;
+              const EpochVerdict& verdict = verdicts_.entries[count(verdicts_.entries) - 1 - index].verdict;
               return Cells{1.0 * verdict.epoch,
                            format_time(verdict.time),
                            words_for(verdict),
@@ -277,12 +223,12 @@ class SeriesReport {
       columns.push_back({key, key, fine_length});
     columns.insert(columns.end(), {{"verdict", "verdict"}, {"role", "role"}});
     return {"displacements",
-            fmt::format("Displacements in epoch {}", newest_),
+            fmt::format("Displacements in epoch {}", verdicts_.newest),
             "From the reference; moved points first.",
             columns,
-            count(points_),
+            count(verdicts_.points),
             [this](int index) {
-              const StoredDisplacement& point = points_[index];
+              const StoredDisplacement& point = verdicts_.points[index];
               const Vector3 d = restricted(point.displacement, point.axes, kMissing);
               const Vector3 s = sigmas_of(point.covariance, point.axes);
               return Cells{point.point,
@@ -301,22 +247,11 @@ class SeriesReport {
 
   const Site& site_;
   const Series& series_;
+  const Verdicts& verdicts_;
   const Database& database_;
-  Run run_;
-  std::vector<Entry> entries_;
-  /// The last epoch with a datum, and its points.
-  int newest_ = 0;
-  std::vector<StoredDisplacement> points_;
 };
 
 }  // namespace
-
-EpochRange range_of(const std::string& from, const std::string& to, const Store& store) {
-  EpochRange range;
-  if (!from.empty()) range.first = bound_of(from, false, store);
-  if (!to.empty()) range.last = bound_of(to, true, store);
-  return range;
-}
 
 int publish_series(const CommonArguments& common, const Site& site, const Database& database, const Series& series) {
   const SeriesReport report(site, database, series);
@@ -325,8 +260,8 @@ int publish_series(const CommonArguments& common, const Site& site, const Databa
   const int status = publish(common,
                              {report.style(), [&]() -> const Document& { return document; },
                               [&] { return report.plan(); }, json, document.inputs},
-                             report.deformed() > 0 || report.failed() > 0);
-  return report.all_failed() ? kNotComputed : status;
+                             series.verdicts.deformed() > 0 || series.verdicts.failed() > 0);
+  return series.verdicts.all_failed() ? kNotComputed : status;
 }
 
 void write_run(JsonWriter& json, const Run& run) {
@@ -340,12 +275,8 @@ void write_run(JsonWriter& json, const Run& run) {
   json.key("settings").array(split(run.settings, '\n'));
 }
 
-std::vector<std::string> inputs_of(const Site& site) {
-  std::vector<std::string> files = site.job.network.files;
-  for (const StationSetup& station : site.setup.stations()) {
-    if (const Setting* aims = station.table.find("aims")) files.push_back(aims->named_path());
-  }
-  return files;
+std::string false_alerts_of(const Site& site) {
+  return fmt::format("at most 1 in {:.0f} epochs", 1 / site.watch.alpha);
 }
 
 }  // namespace sightline

@@ -4,6 +4,7 @@
 #include "app/output/document.h"
 #include "app/service/notice_output.h"
 #include "app/service/site.h"
+#include "app/service/verdicts.h"
 #include "io/store/journal.h"
 #include "io/store/results.h"
 #include "io/store/store.h"
@@ -16,10 +17,9 @@ struct Series {
   /// Of the command, for the JSON's schema.
   std::string name;
   std::string title;
-  int run = Results::kLive;
-  EpochRange range;
-  /// The run whose verdicts are set beside these; `kNone` for none.
-  int against = kNone;
+  Verdicts verdicts;
+  /// The site's settings are those that gave the verdicts, so their false-alert rate can be stated.
+  bool by_present_settings = false;
   std::vector<StoredNotice> notices;
   std::string notices_title = "Alerts";
   std::vector<std::string> warnings;
@@ -27,15 +27,12 @@ struct Series {
   std::vector<std::string> plotted;
 };
 
-/// From `--from` and `--to`, each an epoch's id, a time or empty. A date alone takes in its whole day.
-EpochRange range_of(const std::string& from, const std::string& to, const Store& store);
-
-/// Prints the series from the store, writes its folder, and returns the exit status.
+/// Prints the series, writes its folder with histories from the store, and returns the exit status.
 int publish_series(const CommonArguments& common, const Site& site, const Database& database, const Series& series);
 
 void write_run(JsonWriter& json, const Run& run);
 
-/// The site file and what it names, which no output may replace.
-std::vector<std::string> inputs_of(const Site& site);
+/// "at most 1 in 100000 epochs".
+std::string false_alerts_of(const Site& site);
 
 }  // namespace sightline

@@ -170,4 +170,12 @@ std::string Site::analysis_settings() const {
   return fmt::format("{}", fmt::join(lines, "\n"));
 }
 
+std::vector<std::string> inputs_of(const Site& site) {
+  std::vector<std::string> files = site.job.network.files;
+  for (const StationSetup& station : site.setup.stations()) {
+    if (const Setting* aims = station.table.find("aims")) files.push_back(aims->named_path());
+  }
+  return files;
+}
+
 }  // namespace sightline

@@ -41,4 +41,7 @@ struct Site {
   std::string analysis_settings() const;
 };
 
+/// The site file and what it names, which no output may replace.
+std::vector<std::string> inputs_of(const Site& site);
+
 }  // namespace sightline

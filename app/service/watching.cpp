@@ -34,7 +34,8 @@ int watch_site(const CommonArguments& common, const Site& site, ServicePlan plan
   // A receiver that hangs up and a limit on file sizes are errors to handle, not reasons to die.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
-  Series series{.name = "monitor", .title = "Monitoring of " + site.name, .warnings = plan.warnings};
+  Series series{
+      .name = "monitor", .title = "Monitoring of " + site.name, .by_present_settings = true, .warnings = plan.warnings};
   for (const std::string& warning : plan.warnings) log_line("warning: " + warning);
   const StopSignals signals;
   StatusBoard board;
@@ -48,10 +49,11 @@ int watch_site(const CommonArguments& common, const Site& site, ServicePlan plan
   }
   const double started = time_now();
   log_line("watching " + site.name + ", with the store " + site.setup.store());
-  series.range = service.run(options.epochs);
+  EpochRange range = service.run(options.epochs);
 
-  if (options.epochs == 0) series.range.first = std::max(series.range.first, series.range.last - kMostReported + 1);
+  if (options.epochs == 0) range.first = std::max(range.first, range.last - kMostReported + 1);
   const Database& database = service.store().database();
+  series.verdicts = read_verdicts(database, Results::kLive, range);
   series.notices = Journal(database).notices(false);
   std::erase_if(series.notices, [&](const StoredNotice& notice) { return notice.time < started; });
   const std::shared_ptr<const ServiceStatus> status = board.get();
