@@ -22,11 +22,14 @@ std::string headline_of(const Comparison& comparison) {
   const std::vector<std::string> moved = comparison.moved();
   const std::string named = fmt::format("{} of {} moved: {}.", moved.size(), counted(count(comparison.points), "point"),
                                         list_names(moved, 20));
+  if (!comparison.datum_found) {
+    return comparison.global_test.significant ? "DEFORMED, and no group of points stayed stable."
+                                              : "The network as a whole passes, but no group of points stayed stable.";
+  }
   if (!comparison.global_test.significant) {
     return moved.empty() ? "No deformation found: no point moved by more than its uncertainty explains."
                          : "The network as a whole passes, but " + named;
   }
-  if (!comparison.common_datum && comparison.stable().empty()) return "DEFORMED, and no group of points stayed stable.";
   return "DEFORMED. " + (moved.empty() ? "No single point stands out, so the change is spread over many." : named);
 }
 
@@ -137,7 +140,8 @@ Document document_of(const EpochPair& pair, const Style& style) {
                                field_sheet(comparison)},
                     .inputs = pair.files,
                     .advice = advice_of(pair, style)};
-  document.verdict = comparison.negative() ? Verdict::bad : comparison.moved().empty() ? Verdict::good : Verdict::open;
+  const bool still = comparison.datum_found && comparison.moved().empty();
+  document.verdict = comparison.negative() ? Verdict::bad : still ? Verdict::good : Verdict::open;
   auto& facts = document.facts;
   for (int index = 0; index < 2; ++index) {
     const std::optional<Solution>& solution = pair.solutions[index];

@@ -122,6 +122,17 @@ TEST(Analysis, RefusesBadOptionsByName) {
   EXPECT_THAT(error({"--power", "0.01"}), HasSubstr("--power"));
 }
 
+TEST(Analysis, ANetworkThatPassesWithoutAStableGroupIsNotCalledStill) {
+  const Scratch scratch;
+  const auto table = [&](const std::string& name, double apart) {
+    std::string text = "id,z,sz\n";
+    for (int i = 0; i < 40; ++i) text += fmt::format("P{},{},0.001\n", i, i + (i == 0 ? apart : 0));
+    return scratch.write(name, text);
+  };
+  EXPECT_THAT(run_program({"compare", table("a.csv", 0), table("b.csv", 0.005), "--reference=P0,P1"}).out,
+              HasSubstr("The network as a whole passes, but no group of points stayed stable."));
+}
+
 TEST(Analysis, DetectableFormsAreThePublishedOnes) {
   // Baarda's 17.075 for one degree of freedom, and the tables of the noncentral chi-square.
   EXPECT_NEAR(detectable_form(0.001, 0.8, 1, 0), 17.075, 1e-3);
