@@ -85,21 +85,25 @@ void Device::connect() {
 }
 
 Measurement Device::measure(const Shot& shot) {
-  Measurement measurement;
-  with_retries([&] {
-    measurement = driver_->measure(shot);
-    return (measurement.doubts & kDistanceFailed) == 0;
-  });
-  return measurement;
+  std::optional<Measurement> last;
+  try {
+    with_retries([&] {
+      last = driver_->measure(shot);
+      return (last->doubts & kDistanceFailed) == 0;
+    });
+  } catch (const DeviceError&) {
+    if (!last) throw;
+  }
+  return last.value_or(Measurement());
 }
 
 void Device::find_target(const Aim& aim, const Shot& shot, bool narrow) {
   const bool fine_aim = settings_.fine_aim && identity_.can.fine_aim && shot.on_prism();
   if (fine_aim && narrow && identity_.can.search) {
     // Only as far as the tolerance reaches, so that a neighbour stays out of view.
-    const double window = std::min(settings_.search_window, aim.tolerance / aim.sd);
+    const double reach = aim.tolerance / aim.sd;
     driver_->turn(aim.hz, aim.v, shot, false);
-    driver_->search(known(window) ? window : settings_.search_window / 8);
+    driver_->search(known(reach) ? std::min(settings_.search_window, reach) : settings_.search_window / 8);
     return;
   }
   try {

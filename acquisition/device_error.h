@@ -43,4 +43,9 @@ class DeviceError : public std::runtime_error {
   Trouble trouble;
 };
 
+/// For a reply that cannot be read. `what` says which, or why not.
+inline DeviceError garbled_by_noise(const std::string& what) {
+  return {Trouble::garbled, what + "; check the cable for noise"};
+}
+
 }  // namespace sightline

@@ -20,6 +20,9 @@ std::string unquoted(const std::string& value) {
   return printable(value.size() > 1 && value.starts_with('"') ? value.substr(1, value.size() - 2) : value);
 }
 
+/// Whether a reading with this return code has all its values.
+bool is_complete(int code) { return code == 0 || code == rpc::kUncorrected || code == rpc::kInaccurate; }
+
 class GeoCom : public Driver {
  public:
   GeoCom(Link& link, const DeviceSettings& settings) : Driver(link, settings), client_(link, settings) {}
@@ -43,7 +46,7 @@ class GeoCom : public Driver {
     const auto [scale, constant] = corrections();
     clear_distance();
     const Reply started = client_.exchange(rpc::kDoMeasure, {rpc::kOneDistance, kAutomaticTilt}, settings_.timeout);
-    if (started.code != 0 && started.code != 1283 && started.code != 1284) throw geocom_error(started.code);
+    if (!is_complete(started.code)) throw geocom_error(started.code);
     const double wait = std::round(800 * settings_.timeout);
     Measurement measurement =
         read(client_.exchange(rpc::kMeasurement, {wait, kAutomaticTilt}, settings_.timeout), true);
@@ -178,7 +181,7 @@ class GeoCom : public Driver {
   void drive(int procedure, const std::vector<double>& arguments) {
     const int code = client_.exchange(procedure, arguments, 2 * settings_.timeout).code;
     if (code == 0) return;
-    if (code != 8714) throw geocom_error(code);
+    if (code != rpc::kRecognitionOff) throw geocom_error(code);
     // Somebody has switched target recognition off; the next attempt switches it on.
     recognition_on_ = false;
     throw DeviceError(Trouble::failed, geocom_error(code).what());
@@ -186,15 +189,15 @@ class GeoCom : public Driver {
 
   static Measurement read(const Reply& reply, bool with_distance) {
     const int code = reply.code;
-    const bool angles_only = code == 1285 || code == 1288 || code == 1289;
-    if (code != 0 && code != 1283 && code != 1284 && (!angles_only || count(reply.values) < 2))
-      throw geocom_error(code);
+    const bool angles_only =
+        code == rpc::kAnglesOnly || code == rpc::kAnglesUncorrected || code == rpc::kAnglesInaccurate;
+    if (!is_complete(code) && (!angles_only || count(reply.values) < 2)) throw geocom_error(code);
     const bool distance = with_distance && !angles_only;
     GeoComClient::require_values(reply, distance ? 3 : 2);
     Measurement measurement =
         measurement_of(reply.number(0), reply.number(1), distance ? reply.number(2) : 0, reply.raw);
-    if (code == 1283 || code == 1288) measurement.doubts |= kCorrectionMissing;
-    if (code == 1284 || code == 1289) measurement.doubts |= kAccuracyDoubtful;
+    if (code == rpc::kUncorrected || code == rpc::kAnglesUncorrected) measurement.doubts |= kCorrectionMissing;
+    if (code == rpc::kInaccurate || code == rpc::kAnglesInaccurate) measurement.doubts |= kAccuracyDoubtful;
     if (with_distance && !known(measurement.sd)) measurement.doubts |= kDistanceFailed;
     return measurement;
   }

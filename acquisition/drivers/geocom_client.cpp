@@ -18,9 +18,7 @@ std::string format_argument(double value) {
   return value == std::floor(value) ? fmt::format("{:.0f}", value + 0.0) : fmt::format("{:.12f}", value);
 }
 
-DeviceError damaged(std::string_view raw) {
-  return {Trouble::garbled, "the reply " + quote(raw) + " is damaged; check the cable for noise"};
-}
+DeviceError damaged(std::string_view raw) { return garbled_by_noise("the reply " + quote(raw) + " is damaged"); }
 
 }  // namespace
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// The numbers of the GeoCOM procedures that Sightline calls or emulates.
+// The numbers of the GeoCOM procedures that Sightline calls or emulates, and of their answers.
 
 namespace sightline::rpc {
 
@@ -73,6 +73,29 @@ inline constexpr int kSetRecognition = 18005;
 inline constexpr int kGetRecognition = 18006;
 inline constexpr int kSetLock = 18007;
 inline constexpr int kGetLock = 18008;
+
+/// Return codes that the driver or the emulator acts on; `geocom_error` has the words for all.
+inline constexpr int kBadValue = 2;
+inline constexpr int kNotImplemented = 5;
+inline constexpr int kNoLicence = 27;
+/// A reading that has all its values, but lacks a correction or is of doubtful accuracy.
+inline constexpr int kUncorrected = 1283;
+inline constexpr int kInaccurate = 1284;
+/// A reading without a distance, and the same two doubts about its angles.
+inline constexpr int kAnglesOnly = 1285;
+inline constexpr int kAnglesUncorrected = 1288;
+inline constexpr int kAnglesInaccurate = 1289;
+inline constexpr int kBusy = 1293;
+inline constexpr int kNoMotor = 8707;
+inline constexpr int kNoTarget = 8710;
+inline constexpr int kSeveralTargets = 8711;
+inline constexpr int kRecognitionOff = 8714;
+
+/// Transport codes.
+inline constexpr int kUnreadableHeader = 3078;
+inline constexpr int kUnreadableArguments = 3080;
+inline constexpr int kUnknownProcedure = 3081;
+inline constexpr int kWrongChecksum = 3101;
 
 /// Commands of `kDoMeasure`.
 inline constexpr int kOneDistance = 1;

@@ -171,7 +171,7 @@ class Gsi : public Driver {
         if (request.find("WI31") != std::string::npos && !known(measurement.sd)) measurement.doubts |= kDistanceFailed;
         return measurement;
       } catch (const ValueError& error) {
-        throw DeviceError(Trouble::garbled, error.what() + std::string("; check the cable for noise"));
+        throw garbled_by_noise(error.what());
       }
     };
     if (!talkative_) {

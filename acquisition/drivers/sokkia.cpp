@@ -20,7 +20,7 @@ double angle_of(const std::string& field, const std::string& line) {
     throw DeviceError(Trouble::refused,
                       quote(field) + " is not in degrees, minutes and seconds; set the instrument to those");
   }
-  throw DeviceError(Trouble::garbled, "the reply " + quote(line) + " is damaged; check the cable for noise");
+  throw garbled_by_noise("the reply " + quote(line) + " is damaged");
 }
 
 class Sokkia : public Driver {
@@ -39,7 +39,7 @@ class Sokkia : public Driver {
       if (count(fields) < 3) return std::nullopt;
       const bool failed = fields[0].starts_with('E');
       if (!failed && (!is_digits(fields[0]) || fields[0].size() > 8))
-        throw DeviceError(Trouble::garbled, "the reply " + quote(frame) + " is damaged; check the cable for noise");
+        throw garbled_by_noise("the reply " + quote(frame) + " is damaged");
       const double distance = failed || !shot.distance ? 0 : parse_number(fields[0]) / 1e3;
       Measurement measurement = measurement_of(angle_of(fields[2], frame), angle_of(fields[1], frame), distance, frame);
       if (shot.distance && !known(measurement.sd)) measurement.doubts |= kDistanceFailed;

@@ -40,7 +40,7 @@ class Topcon : public Driver {
         if (shot.distance && !known(measurement.sd)) measurement.doubts |= kDistanceFailed;
         return measurement;
       } catch (const ValueError& error) {
-        throw DeviceError(Trouble::garbled, error.what() + std::string("; check the cable for noise"));
+        throw garbled_by_noise(error.what());
       }
     });
   }

@@ -232,6 +232,12 @@ struct Emulator::Parts {
     return static_cast<int>(found - ids.begin());
   }
 
+  void require_point(const std::string& id) const {
+    if (std::ranges::find(scene.targets, id, &SceneTarget::id) == scene.targets.end() &&
+        std::ranges::find(scene.instruments, id, &SceneInstrument::id) == scene.instruments.end())
+      throw ValueError("the scene has no target or instrument " + quote(id));
+  }
+
   /// In the emulator's thread, and waits for it.
   void perform(const std::function<void()>& action) {
     const auto task = std::make_shared<std::packaged_task<void()>>(action);
@@ -295,19 +301,14 @@ void Emulator::press_key(const std::string& instrument) {
 
 void Emulator::move(Movement movement) {
   parts_->perform([&] {
-    const std::vector<SceneTarget>& targets = parts_->scene.targets;
-    for (const std::string& id : movement.points) {
-      const bool is_instrument =
-          std::ranges::any_of(parts_->urls, [&](const auto& entry) { return entry.first == id; });
-      if (!is_instrument && std::ranges::find(targets, id, &SceneTarget::id) == targets.end())
-        throw ValueError("the scene has no target or instrument " + quote(id));
-    }
+    for (const std::string& id : movement.points) parts_->require_point(id);
     movement.after += steady_now() - parts_->start;
     parts_->scene.movements.push_back(std::move(movement));
   });
 }
 
 void Emulator::add_fault(const std::string& instrument, const Fault& fault) {
+  if (!fault.target.empty()) parts_->require_point(fault.target);
   parts_->with(instrument, [&](Endpoint& endpoint) { endpoint.actor.telescope().faults.add(fault); });
 }
 

@@ -15,7 +15,6 @@ using Numbers = std::vector<double>;
 
 /// Half the field of view of target recognition.
 constexpr double kFieldOfView = 0.625 * kDegree;
-constexpr int kBadValue = 2;
 
 /// A setting that is stored and read back. `kinds` has `i` for each whole number and `d` for each other.
 struct Stored {
@@ -38,19 +37,19 @@ class GeoComResponder : public Responder {
   Answer answer(const std::string& request) override {
     if (request == "c") return {"?\r\n"};
     const std::optional<GeoComLine> line = parse_geocom(request, kGeoComRequest);
-    if (!line) return {request.find("%R") == std::string::npos ? "" : reply_to({}, 3078, 0)};
+    if (!line) return {request.find("%R") == std::string::npos ? "" : reply_to({}, kUnreadableHeader, 0)};
     if (line->id < 0) return {};
     values_.clear();
     result_ = {};
     arguments_.clear();
     for (const std::string& value : line->values) arguments_.push_back(to_number(value).value_or(kMissing));
-    if (!line->intact) return {reply_to(*line, 3101, 0)};
+    if (!line->intact) return {reply_to(*line, kWrongChecksum, 0)};
     try {
       const std::optional<int> code = dispatch(line->head);
-      result_.text = reply_to(*line, code ? 0 : 3081, code.value_or(0));
+      result_.text = reply_to(*line, code ? 0 : kUnknownProcedure, code.value_or(0));
     } catch (const std::out_of_range&) {
       values_.clear();
-      result_.text = reply_to(*line, 3080, 0);
+      result_.text = reply_to(*line, kUnreadableArguments, 0);
     }
     return result_;
   }
@@ -59,7 +58,7 @@ class GeoComResponder : public Responder {
     if (kind == Fault::Kind::sleep) return "%N1,0,255,,0%T0,0,0,:%R1P,1,0:0,1\r\n";
     values_.clear();
     return reply_to(parse_geocom(request, kGeoComRequest).value_or(GeoComLine()), 0,
-                    kind == Fault::Kind::busy ? 1293 : 0);
+                    kind == Fault::Kind::busy ? kBusy : 0);
   }
 
  private:
@@ -88,8 +87,8 @@ class GeoComResponder : public Responder {
   /// Nothing for a procedure that it does not have.
   std::optional<int> dispatch(int procedure) {
     const bool motorised = procedure / 1000 == 9 || procedure == kSearchTarget;
-    if (motorised && !telescope_.description().motor) return 8707;
-    if (motorised && telescope_.faults.strikes(Fault::Kind::no_licence, "") != nullptr) return 27;
+    if (motorised && !telescope_.description().motor) return kNoMotor;
+    if (motorised && telescope_.faults.strikes(Fault::Kind::no_licence, "") != nullptr) return kNoLicence;
     for (const auto group :
          {&GeoComResponder::describe, &GeoComResponder::configure, &GeoComResponder::read, &GeoComResponder::move}) {
       if (const std::optional<int> code = (this->*group)(procedure)) return code;
@@ -107,7 +106,7 @@ class GeoComResponder : public Responder {
       case kEnablePowerSearchRange:
         return 0;
       case kSwitchOn:
-        return 5;
+        return kNotImplemented;
       case kProtocolVersion:
         return give("iii", {1, 50, 0});
       case kFirmware:
@@ -228,14 +227,16 @@ class GeoComResponder : public Responder {
     result_.complete = angles_only || known(distance_) || mode == 1 || mode == 5;
     result_.delay =
         angles_only ? telescope_.description().measure_time / 4 : std::max(0.0, distance_ready_ - steady_now());
-    if (telescope_.tilted_too_far()) return result_.complete ? 1283 : 1288;
-    return result_.complete ? 0 : 1285;
+    if (telescope_.tilted_too_far()) return result_.complete ? kUncorrected : kAnglesUncorrected;
+    return result_.complete ? 0 : kAnglesOnly;
   }
 
   int centre(double window) {
-    if (stored(kGetRecognition)[0] == 0) return 8714;
+    if (stored(kGetRecognition)[0] == 0) return kRecognitionOff;
     const Telescope::Finding finding = telescope_.centre(std::max(window, 1e-5));
-    return finding == Telescope::Finding::centred ? 0 : finding == Telescope::Finding::none ? 8710 : 8711;
+    return finding == Telescope::Finding::centred ? 0
+           : finding == Telescope::Finding::none  ? kNoTarget
+                                                  : kSeveralTargets;
   }
 
   std::optional<int> move(int procedure) {

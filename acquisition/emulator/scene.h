@@ -117,6 +117,8 @@ struct Scene {
   std::vector<SceneTarget> targets;
   std::vector<SceneInstrument> instruments;
   std::vector<Movement> movements;
+  /// What there was to say about its files.
+  std::vector<std::string> warnings;
 };
 
 }  // namespace sightline

@@ -15,6 +15,8 @@ namespace {
 
 using asio::ip::tcp;
 
+constexpr const char* kFrameEnds = "\r\n\x03";
+
 void configure(asio::serial_port& port, const Address& address, ErrorCode& error) {
   using Port = asio::serial_port_base;
   const SerialFormat& format = address.serial;
@@ -45,6 +47,8 @@ struct Link::Parts {
   std::string received;
   /// The rest of a frame that grew too long is being dropped.
   bool overlong = false;
+  /// Something was written, and no frame has been refused since.
+  bool asked = false;
   /// Since the last write.
   std::size_t bytes_heard = 0;
 
@@ -104,19 +108,47 @@ struct Link::Parts {
     return size > 0;
   }
 
+  /// Drops the first frame, or as much of it as has come.
+  void drop_frame() {
+    const std::size_t end = received.find_first_of(kFrameEnds);
+    overlong = end == std::string::npos;
+    received.erase(0, overlong ? end : end + 1);
+  }
+
   std::optional<std::string> take_frame() {
-    while (true) {
-      const std::size_t end = received.find_first_of("\r\n\x03");
+    while (!received.empty()) {
+      const std::size_t end = received.find_first_of(kFrameEnds);
+      if (overlong || std::min(end, received.size()) > kLongestFrame) {
+        drop_frame();
+        if (std::exchange(asked, false)) throw too_long();
+        continue;
+      }
       if (end == std::string::npos) break;
       std::string frame = received.substr(0, end);
       received.erase(0, end + 1);
-      if (!std::exchange(overlong, false) && !frame.empty() && end <= kLongestFrame) return frame;
-    }
-    if (received.size() > kLongestFrame) {
-      received.clear();
-      overlong = true;
+      if (!frame.empty()) return frame;
     }
     return std::nullopt;
+  }
+
+  /// Drops what has arrived of a frame that was too long. It may never end, so what comes later is a new frame.
+  void leave_overlong_frame() {
+    for (int reads = 0; overlong && reads < 1024 && receive(0); ++reads) drop_frame();
+    overlong = false;
+  }
+
+  /// What the instrument has to be set to.
+  std::string interface() const {
+    if (!address.is_serial()) return address.protocol;
+    const SerialFormat& format = address.serial;
+    return fmt::format("{} at {} baud, {}{}{}", address.protocol, format.baud, format.data_bits, format.parity,
+                       format.stop_bits);
+  }
+
+  DeviceError too_long() const {
+    return {Trouble::garbled, fmt::format("the reply is longer than the limit of {} bytes; check the cable for noise, "
+                                          "and that the instrument's interface is set to {}",
+                                          kLongestFrame, interface())};
   }
 
   void open_serial() {
@@ -173,7 +205,7 @@ struct Link::Parts {
     ignored = port.close(ignored);
     ignored = socket.close(ignored);
     received.clear();
-    overlong = false;
+    overlong = asked = false;
   }
 };
 
@@ -199,7 +231,9 @@ void Link::close() { parts_->close(); }
 
 void Link::write(std::string_view bytes, double deadline) {
   parts_->check_cancelled();
+  parts_->leave_overlong_frame();
   parts_->note('>', bytes);
+  parts_->asked = true;
   parts_->bytes_heard = 0;
   const ErrorCode error = parts_->transfer(deadline, [&](auto& stream, const auto& done) {
     asio::async_write(stream, asio::buffer(bytes.data(), bytes.size()),
@@ -213,9 +247,10 @@ void Link::write(std::string_view bytes, double deadline) {
 
 std::optional<std::string> Link::read_frame(double deadline) {
   // A device that never stops talking must not hold off the deadline.
-  for (int late_reads = 0; late_reads<8; late_reads += steady_now()> deadline ? 1 : 0) {
+  for (int late_reads = 0; late_reads < 8;) {
     if (std::optional<std::string> frame = parts_->take_frame()) return frame;
     if (!parts_->receive(deadline)) break;
+    if (steady_now() > deadline) ++late_reads;
   }
   return parts_->take_frame();
 }
@@ -241,15 +276,11 @@ void Link::cancel() {
 void Link::resume() { parts_->cancelled = false; }
 
 DeviceError Link::silence(double waited) const {
-  const SerialFormat& format = address().serial;
-  const std::string settings = address().is_serial() ? fmt::format(" at {} baud, {}{}{}", format.baud, format.data_bits,
-                                                                   format.parity, format.stop_bits)
-                                                     : "";
   const bool heard = parts_->bytes_heard > 0;
-  return {Trouble::silent, fmt::format("no answer within {}: it timed out{}; check {}that its interface is set to {}{}",
-                                       format_duration(waited), heard ? ", and what came was not the reply" : "",
-                                       heard ? "the cable for noise, and " : "that the instrument is on, and ",
-                                       address().protocol, settings)};
+  return {Trouble::silent,
+          fmt::format("no answer within {}: it timed out{}; check {}that its interface is set to {}",
+                      format_duration(waited), heard ? ", and what came was not the reply" : "",
+                      heard ? "the cable for noise, and " : "that the instrument is on, and ", parts_->interface())};
 }
 
 }  // namespace sightline

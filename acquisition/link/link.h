@@ -13,7 +13,7 @@ namespace sightline {
 /// Told of all that crosses a link: `>` sent, `<` received, `*` opened or closed. Called from the link's thread.
 using Trace = std::function<void(char direction, std::string_view bytes)>;
 
-/// No reply of any protocol comes near this. A longer run of bytes is noise, and is dropped.
+/// No reply of any protocol comes near this. A longer run of bytes is dropped while it arrives.
 inline constexpr std::size_t kLongestFrame = 4096;
 
 /// A serial or TCP connection that one thread uses. Every call has a deadline, on the clock of `steady_now`, and
@@ -35,6 +35,7 @@ class Link {
 
   /// The next frame that is not empty, without the CR, LF or ETX that ends it; nothing at the deadline.
   /// With a deadline in the past it gives only what has arrived already.
+  /// The first frame after a write that outgrows `kLongestFrame` is refused as garbled, without waiting for its end.
   std::optional<std::string> read_frame(double deadline);
 
   /// Drops all that has arrived, the beginning of a frame too.

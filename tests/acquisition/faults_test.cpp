@@ -1,12 +1,16 @@
 // Each fault of a real link, through real sockets and terminals.
 
+#include <fmt/format.h>
 #include <gmock/gmock.h>
+#include <sys/socket.h>
+#include <unistd.h>
 
 #include <thread>
 
 #include "acquisition/crew.h"
 #include "acquisition/weather.h"
 #include "core/time.h"
+#include "tests/service/receivers.h"
 #include "tests/support/emulated.h"
 
 namespace sightline::testing {
@@ -109,6 +113,67 @@ TEST(Faults, RetriesAreBoundedAndTheMessageNamesTheCause) {
   EXPECT_FALSE(gone.device().connected());
 }
 
+/// A peer on loopback that answers each request with `reply(its number)`.
+class ScriptedPeer {
+ public:
+  explicit ScriptedPeer(std::function<std::string(int)> reply) {
+    EXPECT_EQ(listen(port_.descriptor(), 1), 0);
+    thread_ = std::jthread([this, reply = std::move(reply)] {
+      const int connection = accept(port_.descriptor(), nullptr, nullptr);
+      std::array<char, 256> request{};
+      for (int number = 0; recv(connection, request.data(), request.size(), 0) > 0; ++number) {
+        const std::string text = reply(number);
+        send(connection, text.data(), text.size(), MSG_NOSIGNAL);
+      }
+      close(connection);
+    });
+  }
+
+  /// No answer is ever given up, so only a refusal ends a wait.
+  DeviceSettings settings(const std::string& protocol) const {
+    return {.address = {.protocol = protocol, .host = "127.0.0.1", .port = port_.port()},
+            .timeout = 600,
+            .checksum = Choice::off};
+  }
+
+ private:
+  Socket port_;
+  std::jthread thread_;
+};
+
+TEST(Faults, AnOverlongReplyIsRefusedByItsLimitWhetherOrNotItEnds) {
+  for (const char* protocol : {"geocom", "gsi", "topcon", "sokkia"}) {
+    for (const char* end : {"", "\r\n"}) {
+      const ScriptedPeer peer([&](int) { return std::string(kLongestFrame + 1, 'x') + end; });
+      EXPECT_THAT(trouble_of([&] { Device(peer.settings(protocol)).measure({}); }),
+                  AllOf(HasSubstr("longer than the limit of 4096 bytes"), HasSubstr("(3 attempts)")))
+          << protocol;
+    }
+  }
+}
+
+TEST(Faults, TheReplyAfterAnOverlongOneIsRead) {
+  const std::string longest(kLongestFrame, 'y');
+  for (const char* end : {"", "\r\n"}) {
+    const ScriptedPeer peer(
+        [&](int number) { return number == 0 ? std::string(5 * kLongestFrame, 'x') + end : longest + "\r\n"; });
+    Link link(peer.settings("gsi").address, nullptr);
+    link.open(steady_now() + 60);
+    link.write("1\r\n", steady_now() + 60);
+    EXPECT_THAT(trouble_of([&] { link.read_frame(steady_now() + 60); }), HasSubstr("4096 bytes"));
+    link.write("2\r\n", steady_now() + 60);
+    EXPECT_EQ(link.read_frame(steady_now() + 60), longest);
+  }
+}
+
+TEST(Faults, AnglesWithoutTheirDistanceAreKeptWhenTheRetriesFail) {
+  Scene scene = small_scene("geocom");
+  scene.instruments[0].faults = {{.kind = no_target}, {.kind = empty_reply, .first = 2, .count = 0}};
+  const Measurement measurement = Emulated(scene).device().measure({});
+  EXPECT_EQ(measurement.doubts, kDistanceFailed);
+  EXPECT_NEAR(measurement.hz, true_aim(scene, "A").hz, 1e-10);
+}
+
 TEST(Faults, ASerialPortHasOneUser) {
   Emulated rig(small_scene("geocom"), true);
   rig.device().connect();
@@ -192,6 +257,14 @@ TEST(Robot, ANeighbouringPrismIsCaughtAndMeasuredAgain) {
   const Measurement wrong = rig.device().measure_at(truth, {});
   EXPECT_EQ(wrong.doubts, kOffTarget);
   EXPECT_NEAR(wrong.hz, true_aim(rig.scene, "B2").hz, 1e-9);
+}
+
+TEST(Robot, TheSearchAmongSeveralTargetsIsNarrowWithoutAKnownDistance) {
+  Emulated rig(small_scene("geocom"));
+  const Aim truth = true_aim(rig.scene, "B");
+  rig.emulator->add_fault("S", {.kind = several_targets});
+  expect_reading(rig.device().measure_at({truth.hz, truth.v, kMissing, truth.tolerance}, {}), truth);
+  EXPECT_THAT(rig.wire, HasSubstr(fmt::format(":{0:.12f},{0:.12f},0", 0.25 * kGon)));
 }
 
 TEST(Robot, ATargetThatMovedFarIsKeptAndMarked) {
