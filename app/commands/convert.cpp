@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "app/commands/command.h"
+#include "app/output/json_parts.h"
 #include "app/output/presentation.h"
 #include "app/output/publish.h"
 #include "core/text.h"
@@ -82,43 +83,35 @@ Document document_of(const FieldFile& file) {
           .inputs = {file.path}};
 }
 
-void write_json(const FieldFile& file, Output& out) {
-  JsonWriter json(out);
-  const auto name = [&](std::string_view key, const std::string& value) {
-    value.empty() ? json.key(key).null() : json.field(key, value);
-  };
-  json.object([&] {
-    json.field("schema", "sightline.convert/1");
-    json.field("version", SIGHTLINE_VERSION);
-    json.key("files").array(std::array{file.path});
-    json.key("warnings").array(file.warnings);
-    json.field("format", file.format);
-    json.key("sightings").objects(file.sightings, [&](const FieldFile::Sighting& s) {
-      name("station", file.setups[s.setup].station);
-      name("target", s.target);
-      for (const auto& [key, value] :
-           {std::pair("hz", s.hz), {"v", s.v}, {"sd", s.sd}, {"hd", s.hd}, {"dh", s.dh}, {"hi", s.hi}, {"ht", s.ht}})
-        json.field(key, value);
-      json.field("set", s.setup + 1);
-      name("code", s.code);
-      json.field("line", s.line);
-    });
-    json.key("points").objects(file.points, [&](const FieldFile::Point& point) {
-      name("id", point.id);
-      for (int axis = 0; axis < 3; ++axis) json.field(axis_name(axis), point.position[axis]);
-      name("code", point.code);
-      json.field("line", point.line);
-    });
+void write_fields(const FieldFile& file, JsonWriter& json) {
+  json.key("files").array(std::array{file.path});
+  json.field("format", file.format);
+  json.key("sightings").objects(file.sightings, [&](const FieldFile::Sighting& s) {
+    write_text_or_null(json, "station", file.setups[s.setup].station);
+    write_text_or_null(json, "target", s.target);
+    for (const auto& [key, value] :
+         {std::pair("hz", s.hz), {"v", s.v}, {"sd", s.sd}, {"hd", s.hd}, {"dh", s.dh}, {"hi", s.hi}, {"ht", s.ht}})
+      json.field(key, value);
+    json.field("set", s.setup + 1);
+    write_text_or_null(json, "code", s.code);
+    json.field("line", s.line);
+  });
+  json.key("points").objects(file.points, [&](const FieldFile::Point& point) {
+    write_text_or_null(json, "id", point.id);
+    for (int axis = 0; axis < 3; ++axis) json.field(axis_name(axis), point.position[axis]);
+    write_text_or_null(json, "code", point.code);
+    json.field("line", point.line);
   });
 }
 
 int run(const CommonArguments& common, const std::string& input) {
   const FieldFile file = read_recording(input, common.overrides);
-  const Presentation presentation{Style(file.angle_unit, Unit(), 1e-3, true),
-                                  [&] { return document_of(file); },
-                                  [] { return PlanView(); },
-                                  [&](Output& out) { write_json(file, out); },
-                                  {input}};
+  const Presentation presentation{
+      Style(file.angle_unit, Unit(), 1e-3, true),
+      [&] { return document_of(file); },
+      [] { return PlanView(); },
+      json_document("convert", file.warnings, [&](JsonWriter& json) { write_fields(file, json); }),
+      {input}};
   return publish(common, presentation);
 }
 

@@ -4,13 +4,14 @@
 
 #include "acquisition/emulator/emulator.h"
 #include "app/commands/command.h"
+#include "app/live/command_lines.h"
 #include "app/live/scene_file.h"
 #include "app/live/signals.h"
 #include "app/live/station_setup.h"
 #include "app/live/trace.h"
 #include "app/live/words.h"
+#include "app/output/publish.h"
 #include "core/text.h"
-#include "io/write/json_writer.h"
 
 namespace sightline {
 namespace {
@@ -23,19 +24,21 @@ struct Arguments {
   bool trace = false;
 };
 
-void announce(const Emulator& emulator, bool as_json) {
+void warn_of(const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings) fmt::print(stderr, "Warning: {}\n", printable(warning));
+}
+
+void announce(const Emulator& emulator, const std::vector<std::string>& warnings, bool as_json) {
   Output out(stdout, "the standard output");
-  JsonWriter json(out);
   if (as_json) {
-    json.object([&] {
-      json.field("schema", "sightline.emulate/1");
-      json.key("warnings").array(std::vector<std::string>());
+    json_document("emulate", warnings, [&](JsonWriter& json) {
       json.key("instruments").objects(emulator.urls(), [&](const auto& entry) {
         json.field("id", entry.first);
         json.field("url", entry.second);
       });
-    });
+    })(out);
   } else {
+    warn_of(warnings);
     for (const auto& [id, url] : emulator.urls()) out << printable(id) << "  " << printable(url) << '\n';
   }
   out.flush();
@@ -46,7 +49,11 @@ void obey(Emulator& emulator, const std::vector<std::string>& words) {
   const auto is = [&](std::string_view verb, int least, int most) {
     return words[0] == verb && count(words) > least && count(words) <= most + 1;
   };
-  if (is("sight", 2, 3)) return emulator.sight(words[1], {words[2], count(words) > 3 && words[3] == "II" ? 2 : 1});
+  if (is("sight", 2, 3)) {
+    const std::string face = count(words) > 3 ? words[3] : "I";
+    if (face != "I" && face != "II") throw ValueError(quote(face) + " is no face; write I or II");
+    return emulator.sight(words[1], {words[2], face == "II" ? 2 : 1});
+  }
   if (is("press", 1, 1)) return emulator.press_key(words[1]);
   if (is("recover", 1, 1)) return emulator.clear_faults(words[1]);
   if (is("move", 4, 4)) {
@@ -63,19 +70,34 @@ void obey(Emulator& emulator, const std::vector<std::string>& words) {
   emulator.add_fault(words[1], read_fault(table));
 }
 
-/// Each line gets `ok`, or its error.
-void obey_lines(Emulator& emulator, std::string& input) {
-  for (std::size_t end = input.find('\n'); end != std::string::npos; end = input.find('\n')) {
-    const std::string line = input.substr(0, end);
-    input.erase(0, end + 1);
+void complain(const std::runtime_error& error) { fmt::print(stderr, "error: {}\n", printable(error.what())); }
+
+/// Each line that has come gets `ok`, or its error.
+void obey_input(Emulator& emulator, CommandLines& input) {
+  std::vector<std::string> lines;
+  try {
+    lines = input.read_from(STDIN_FILENO);
+  } catch (const InputError& error) {
+    complain(error);
+  }
+  warn_of(input.take_warnings());
+  for (const std::string& line : lines) {
     try {
       const std::vector<std::string> words = split_words(line);
       if (!words.empty()) obey(emulator, words);
       std::fputs("ok\n", stderr);
     } catch (const std::runtime_error& error) {
-      fmt::print(stderr, "error: {}\n", printable(error.what()));
+      complain(error);
     }
   }
+}
+
+std::string encoding_in(const std::vector<std::string>& overrides) {
+  Setting settings{.file = "--set"};
+  for (const std::string& assignment : encoding_overrides(overrides)) override_setting(settings, assignment);
+  Reading reading;
+  reading.configure(settings);
+  return reading.encoding;
 }
 
 int run(const CommonArguments& common, const Arguments& arguments) {
@@ -91,16 +113,12 @@ int run(const CommonArguments& common, const Arguments& arguments) {
     serve_on(address, scene);
   }
   const StopSignals signals;
-  Emulator emulator(std::move(scene), arguments.trace ? log_wire : Emulator::NamedTrace());
-  announce(emulator, common.json);
-  std::array<pollfd, 2> waiting{
-      {{signals.descriptor(), POLLIN, 0}, {arguments.control ? STDIN_FILENO : -1, POLLIN, 0}}};
-  for (std::string input; signals.take() == 0;) {
-    if (poll(waiting.data(), waiting.size(), -1) <= 0 || waiting[1].revents == 0) continue;
-    std::array<char, 4096> chunk{};
-    const ssize_t size = read(STDIN_FILENO, chunk.data(), chunk.size());
-    if (size <= 0) waiting[1].fd = -1;
-    obey_lines(emulator, input.append(chunk.data(), std::max<ssize_t>(size, 0)));
+  Emulator emulator(scene, arguments.trace ? log_wire : Emulator::NamedTrace());
+  announce(emulator, scene.warnings, common.json);
+  for (CommandLines input("standard input", encoding_in(common.overrides)); signals.take() == 0;) {
+    const int commands = arguments.control && !input.ended() ? STDIN_FILENO : -1;
+    std::array<pollfd, 2> waiting{{{signals.descriptor(), POLLIN, 0}, {commands, POLLIN, 0}}};
+    if (poll(waiting.data(), waiting.size(), -1) > 0 && waiting[1].revents != 0) obey_input(emulator, input);
   }
   return kDone;
 }

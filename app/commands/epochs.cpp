@@ -25,8 +25,8 @@ struct Arguments {
 using Action = int (*)(const CommonArguments&, const Arguments&);
 
 /// The store may be named by its session or site.
-std::string store_path(const Arguments& arguments) {
-  return Setup(settings_for(arguments.store, {}), {.any = true}).store();
+std::string store_path(const CommonArguments& common, const Arguments& arguments) {
+  return store_named_by(settings_for(arguments.store, common.overrides));
 }
 
 std::vector<int> numbers_in(const std::vector<std::string>& words, const std::string& option) {
@@ -74,7 +74,7 @@ std::string size_of(const std::vector<EpochInfo>& epochs) {
 }
 
 int list(const CommonArguments& common, const Arguments& arguments) {
-  const Store store(store_path(arguments), Store::Access::read);
+  const Store store(store_path(common, arguments), Store::Access::read);
   const std::vector<EpochInfo> epochs = store.epochs();
   publish_epochs(common, store, epochs, {.headline = size_of(epochs) + "."});
   return kDone;
@@ -101,7 +101,7 @@ int import_files(const CommonArguments& common, const Arguments& arguments) {
   if (known(given) && count(epochs) > 1)
     throw InputError("--time", 0, "it is the time of one epoch; import the files one by one");
 
-  Store store(store_path(arguments), Store::Access::create);
+  Store store(store_path(common, arguments), Store::Access::create);
   std::vector<EpochInfo> known_epochs = store.epochs();
   std::vector<EpochInfo> added;
   store.transaction([&] {
@@ -132,9 +132,11 @@ int import_files(const CommonArguments& common, const Arguments& arguments) {
 
 int export_epochs(const CommonArguments& common, const Arguments& arguments) {
   const Setting settings = settings_for(arguments.store, common.overrides);
-  const Store store(Setup(settings, {.any = true}).store(), Store::Access::read);
+  const Store store(store_named_by(settings), Store::Access::read);
   std::vector<int> ids = numbers_in(arguments.epochs, "--epoch");
-  for (const EpochInfo& epoch : ids.empty() ? store.epochs() : std::vector<EpochInfo>()) ids.push_back(epoch.id);
+  if (ids.empty()) {
+    for (const EpochInfo& epoch : store.epochs()) ids.push_back(epoch.id);
+  }
   std::vector<StoredEpoch> epochs;
   std::vector<EpochInfo> infos;
   infos.reserve(ids.size());
@@ -143,9 +145,11 @@ int export_epochs(const CommonArguments& common, const Arguments& arguments) {
                     .headline = size_of(infos) + ".",
                     .sheets = {readings_sheet(epochs), notes_sheet(epochs)},
                     .inputs = {store.path()}};
-  for (const StoredEpoch& epoch : common.folder.empty() ? std::span<const StoredEpoch>() : epochs)
-    document.sheets.push_back(
-        corrected_sheet(fmt::format("epoch-{}", epoch.info.id), setup_of(settings, epoch).corrected(epoch.sightings)));
+  if (!common.folder.empty()) {
+    for (const StoredEpoch& epoch : epochs)
+      document.sheets.push_back(corrected_sheet(fmt::format("epoch-{}", epoch.info.id),
+                                                setup_of(settings, epoch).corrected(epoch.sightings)));
+  }
   publish_plain(common, "epochs-export", document, reading_style(settings), [&](JsonWriter& json) {
     json.key("epochs").objects(infos, [&](const EpochInfo& epoch) { write_epoch(json, epoch); });
     write_readings(json, epochs);
@@ -171,16 +175,16 @@ int publish_verdict(const CommonArguments& common, const Store& store, const std
 }
 
 int verify(const CommonArguments& common, const Arguments& arguments) {
-  return publish_verdict(common, Store(store_path(arguments), Store::Access::read), "Whole: ");
+  return publish_verdict(common, Store(store_path(common, arguments), Store::Access::read), "Whole: ");
 }
 
 int back_up(const CommonArguments& common, const Arguments& arguments) {
-  Store(store_path(arguments), Store::Access::read).back_up(arguments.text);
+  Store(store_path(common, arguments), Store::Access::read).back_up(arguments.text);
   return publish_verdict(common, Store(arguments.text, Store::Access::read), "The copy is whole: ");
 }
 
 int annotate(const CommonArguments& common, const Arguments& arguments, const char* kind, const std::string& done) {
-  Store store(store_path(arguments), Store::Access::write);
+  Store store(store_path(common, arguments), Store::Access::write);
   const std::vector<int> ids = numbers_in(arguments.items, "SIGHTING");
   store.transaction([&] {
     for (const int id : ids) {

@@ -112,7 +112,13 @@ void await_key(Device& device, const std::vector<Measurement>& measurements) {
       throw DeviceError(Trouble::silent, "no record within " + format_duration(device.settings().timeout) +
                                              "; press the record key, or raise --timeout");
     device.connect();
-    device.idle(std::min(deadline, steady_now() + 0.02));
+    try {
+      device.idle(std::min(deadline, steady_now() + 0.02));
+    } catch (const DeviceError& error) {
+      // The observer can make up for a damaged record.
+      if (error.trouble != Trouble::garbled) throw;
+      fmt::print(stderr, "Warning: {}\n", printable(error.what()));
+    }
   }
 }
 
@@ -128,9 +134,11 @@ int run_measure(const CommonArguments& common, const Arguments& arguments, const
   std::string failure;
   try {
     while (count(measurements) < arguments.count) {
-      if (by_key) await_key(device, measurements);
-      if (!by_key)
+      if (by_key) {
+        await_key(device, measurements);
+      } else {
         measurements.push_back(aim.given() ? device.measure_at(aim, request.shot) : device.measure(request.shot));
+      }
     }
   } catch (const DeviceError& error) {
     // The readings that were made are not lost with the rest.

@@ -40,14 +40,18 @@ int run(const CommonArguments& common, const Arguments& arguments) {
                          .say = say,
                          .guided = arguments.script.empty() && isatty(STDIN_FILENO) != 0};
   std::optional<Rehearsal> rehearsal;
-  if (!arguments.scene.empty()) rehearsal.emplace(read_scene(arguments.scene)).stand_in(settings, options.floor);
+  if (!arguments.scene.empty()) {
+    const Scene scene = read_scene(arguments.scene, encoding_overrides(common.overrides));
+    reading.warnings.insert(reading.warnings.end(), scene.warnings.begin(), scene.warnings.end());
+    rehearsal.emplace(scene).stand_in(settings, options.floor);
+  }
 
   Session session(std::move(settings), options);
   for (const std::string& warning : reading.warnings) session.warn(warning);
   if (remote) say("The live page is at " + remote->url());
   session.start();
   if (from_file) run_script(session, arguments.script, script, remote.get());
-  if (!from_file && !options.guided) run_piped(session, remote.get());
+  if (!from_file && !options.guided) run_piped(session, reading.encoding, remote.get());
   // With a page, the session goes on after its script.
   if (!session.ended && (options.guided || remote)) {
     if (!options.guided) say("The live page takes commands now.");

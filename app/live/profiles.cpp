@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "app/embedded.h"
+#include "app/live/station_setup.h"
 #include "core/text.h"
 
 namespace sightline {
@@ -37,11 +38,10 @@ std::vector<std::pair<std::string, std::string>> builtin_profiles() {
 Setting with_profile(Setting table) {
   const Setting* name = table.find("profile");
   if (name == nullptr) return table;
-  const Setting profile = read_profile(*name);
+  Setting profile = read_profile(*name);
+  std::erase_if(profile.members, [](const Setting& member) { return member.key == "description"; });
   std::erase_if(table.members, [](const Setting& member) { return member.key == "profile"; });
-  for (const Setting& member : profile.members) {
-    if (member.key != "description" && table.find(member.key) == nullptr) table.members.push_back(member);
-  }
+  add_defaults(table, profile);
   return table;
 }
 

@@ -34,6 +34,7 @@ class SceneReader {
  public:
   explicit SceneReader(const Setting& file) {
     file.allow(reading_keys({"seed", "weather", "targets", "target", "defaults", "instrument", "movement"}));
+    scene.warnings = file.warnings;
     file.read("seed", scene.seed, &Setting::integer, 0, kMostRepeats);
     if (const Setting* weather = file.find("weather")) {
       weather->allow({"temperature", "pressure", "humidity"});
@@ -46,9 +47,7 @@ class SceneReader {
     for (const Setting& table : tables) add_name(table.require("id"));
     const Setting* defaults = file.find("defaults");
     for (Setting& table : tables) {
-      for (const Setting& member : defaults != nullptr ? defaults->members : std::vector<Setting>()) {
-        if (table.find(member.key) == nullptr) table.members.push_back(member);
-      }
+      if (defaults != nullptr) add_defaults(table, *defaults);
       read_instrument(table);
     }
     for (const Setting& table : file.items_of("movement")) read_movement(table);
@@ -75,7 +74,9 @@ class SceneReader {
   }
 
   void read_target_table(const Setting& name, const Setting& file) {
-    const Network table = read_job(name.named_file(), reading_overrides(file, "points")).network;
+    const Job job = read_job(name.named_file(), reading_overrides(file, "points"));
+    scene.warnings.insert(scene.warnings.end(), job.warnings.begin(), job.warnings.end());
+    const Network& table = job.network;
     for (const Point& point : table.points) {
       if (point.given_axes() != kSpace)
         throw InputError(table.files[0], point.source.line, "a target needs x, y and z");
@@ -190,10 +191,16 @@ Fault read_fault(const Setting& table) {
 }
 
 Scene read_scene(const std::string& path, const std::vector<std::string>& overrides) {
+  if (!path.empty()) return SceneReader(read_settings(path, overrides)).scene;
   const std::string hall = "config/scenes/hall.toml";
-  Setting file = path.empty() ? parse_settings(hall, std::string(embedded_file(hall))) : read_settings(path);
+  Setting file = parse_settings(hall, std::string(embedded_file(hall)));
   for (const std::string& assignment : overrides) override_setting(file, assignment);
   return SceneReader(file).scene;
+}
+
+std::vector<std::string> encoding_overrides(std::vector<std::string> overrides) {
+  std::erase_if(overrides, [](const std::string& assignment) { return !assignment.starts_with("encoding="); });
+  return overrides;
 }
 
 void serve_on_terminals(Scene& scene) {

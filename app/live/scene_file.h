@@ -11,6 +11,9 @@ Scene read_scene(const std::string& path, const std::vector<std::string>& overri
 /// Reads one `[[instrument.fault]]`.
 Fault read_fault(const Setting& table);
 
+/// Those of a command's overrides that are meant for any file that it reads, so also for a scene.
+std::vector<std::string> encoding_overrides(std::vector<std::string> overrides);
+
 /// Puts all instruments on pseudo-terminals; or on this address and the ports after it, where port 0 means any.
 void serve_on_terminals(Scene& scene);
 void serve_on(const Address& first, Scene& scene);

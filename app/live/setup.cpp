@@ -70,11 +70,15 @@ Weather read_weather(const Setting& table) {
   return weather;
 }
 
+std::string store_named_by(const Setting& settings) {
+  const Setting* store = settings.find("store");
+  return store != nullptr ? store->named_path()
+                          : std::filesystem::path(settings.file).replace_extension(".db").string();
+}
+
 Setup::Setup(Setting settings, const OwnKeys& own) : settings_(std::move(settings)) {
   if (!own.any) settings_.allow(joined(joined(job_keys(), {"store", "weather", "target_type"}), own.top));
-  const Setting* store = settings_.find("store");
-  store_ =
-      store != nullptr ? store->named_path() : std::filesystem::path(settings_.file).replace_extension(".db").string();
+  store_ = store_named_by(settings_);
   const Keys measuring = joined(device_keys(), own.station);
   const Setting* instrument = settings_.find("instrument");
   const Setting defaults = instrument != nullptr ? with_profile(*instrument) : Setting();

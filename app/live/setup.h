@@ -34,6 +34,9 @@ struct WeatherSetup {
 /// Reads `temperature`, `pressure` and `humidity`.
 Weather read_weather(const Setting& table);
 
+/// The path of the store of a session or a site: its `store`, or else one named after its file.
+std::string store_named_by(const Setting& settings);
+
 /// The keys that a command reads itself: at the top of its file, and in `[instrument]` and `[[station]]`.
 struct OwnKeys {
   std::vector<std::string> top;
@@ -50,9 +53,9 @@ class Setup {
   Setup(Setting settings, const OwnKeys& own);
 
   const Setting& settings() const { return settings_; }
-  /// By default named after the settings file.
   const std::string& store() const { return store_; }
   const std::vector<StationSetup>& stations() const { return stations_; }
+  bool has_station(const std::string& id) const { return &station(id) != &defaults_; }
   /// The defaults, for a station that has no table.
   const StationSetup& station(const std::string& id) const;
   const WeatherSetup& weather() const { return weather_; }

@@ -99,10 +99,14 @@ void put(Setting& table, Setting member) {
   table.members.push_back(std::move(member));
 }
 
-StationSetup read_station_setup(Setting table, const Setting& defaults) {
+void add_defaults(Setting& table, const Setting& defaults) {
   for (const Setting& member : defaults.members) {
     if (table.find(member.key) == nullptr) table.members.push_back(member);
   }
+}
+
+StationSetup read_station_setup(Setting table, const Setting& defaults) {
+  add_defaults(table, defaults);
   StationSetup station;
   table.read("id", station.id, &Setting::text);
   if (const Setting* found = table.find("url")) {

@@ -12,10 +12,11 @@ bool is_settings_file(const std::string& path) { return lower(path).ends_with(".
 
 /// A job names its observations; a session or a site has a store, or instruments that fill one.
 bool names_a_store(const Setting& settings) {
+  if (settings.find("store") != nullptr) return true;
   const std::vector<Setting> stations = settings.items_of("station");
   const bool has_own_store = settings.find("observations") == nullptr && settings.find("covariance") == nullptr &&
-                             Store::recognises(std::filesystem::path(settings.file).replace_extension(".db").string());
-  return settings.find("store") != nullptr || has_own_store ||
+                             Store::recognises(store_named_by(settings));
+  return has_own_store ||
          std::ranges::any_of(stations, [](const Setting& station) { return station.find("url") != nullptr; });
 }
 

@@ -10,6 +10,7 @@
 #include <cstring>
 #include <utility>
 
+#include "app/live/command_lines.h"
 #include "app/live/signals.h"
 #include "app/session/remote.h"
 #include "core/text.h"
@@ -17,8 +18,6 @@
 
 namespace sightline {
 namespace {
-
-constexpr std::size_t kLongestLine = 1000000;
 
 /// Attends to the instruments and the page until something happens. Returns whether `input` has something to read.
 bool wait_once(Session& session, const StopSignals& signals, int input, Remote* remote) {
@@ -40,7 +39,7 @@ void guarded(Session& session, const Action& action) {
   } catch (const StoreError&) {
     throw;
   } catch (const std::runtime_error& error) {
-    session.say("Error: " + printable(error.what()));
+    session.complain(error.what());
   }
 }
 
@@ -53,6 +52,8 @@ class Script {
   void carry_out(std::string_view line) {
     ++number_;
     if (session_.ended || trim(line).empty()) return;
+    // A record that came before a command is no answer to it.
+    session_.floor.attend(0);
     session_.say("> " + printable(trim(line)));
     try {
       session_.execute(std::string(line));
@@ -212,22 +213,14 @@ void run_script(Session& session, const std::string& name, const std::string& te
   for (const std::string& line : split(text, '\n')) script.carry_out(line);
 }
 
-void run_piped(Session& session, Remote* remote) {
-  Script script(session, "standard input", false, remote);
-  std::string pending;
-  for (bool open = true; open && !session.ended;) {
+void run_piped(Session& session, const std::string& encoding, Remote* remote) {
+  const std::string name = "standard input";
+  Script script(session, name, false, remote);
+  for (CommandLines input(name, encoding); !input.ended() && !session.ended;) {
     if (!script.wait(STDIN_FILENO)) continue;
-    std::array<char, 4096> chunk{};
-    const ssize_t size = read(STDIN_FILENO, chunk.data(), chunk.size());
-    open = size > 0;
-    pending.append(open ? std::string_view(chunk.data(), size) : "\n");
-    if (pending.starts_with("\xEF\xBB\xBF")) pending.erase(0, 3);
-    for (std::size_t end = pending.find('\n'); end != std::string::npos; end = pending.find('\n')) {
-      script.carry_out(pending.substr(0, end));
-      pending.erase(0, end + 1);
-    }
-    if (pending.size() > kLongestLine)
-      throw InputError("standard input", 0, "a line is longer than 1 MB; commands are expected");
+    const std::vector<std::string> lines = input.read_from(STDIN_FILENO);
+    for (const std::string& warning : input.take_warnings()) session.warn(warning);
+    for (const std::string& line : lines) script.carry_out(line);
   }
 }
 

@@ -14,8 +14,8 @@ class Remote;
 /// fails ends it, with an error that names the line.
 void run_script(Session& session, const std::string& name, const std::string& text, Remote* remote = nullptr);
 
-/// The same for the standard input, line by line as it comes.
-void run_piped(Session& session, Remote* remote = nullptr);
+/// The same for the standard input, line by line as it comes. `encoding` is its code page, or empty for a guess.
+void run_piped(Session& session, const std::string& encoding, Remote* remote = nullptr);
 
 /// Prompts in a terminal, with line editing and history, until the session is left. An error only gets its message.
 void run_terminal(Session& session, Remote* remote = nullptr);

@@ -2,9 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <cstdio>
-#include <memory>
-
 #include "app/adjustment/adjustment_output.h"
 #include "app/output/render.h"
 #include "core/text.h"
@@ -166,8 +163,7 @@ Sheet points_sheet(const std::vector<LivePoint>& points) {
                          std::move(all), count(points));
   sheet.note =
       "sx, sy and sz are one sigma, with the uncertainty of the stations and of the alignment. dx, dy and dz are "
-      "measured minus "
-      "nominal. The miss is how closely the rays meet.";
+      "measured minus nominal. The miss is how closely the rays meet.";
   return sheet;
 }
 

@@ -6,6 +6,7 @@
 
 #include "app/live/journal.h"
 #include "app/live/plain_result.h"
+#include "app/live/words.h"
 #include "app/session/display.h"
 #include "app/session/session.h"
 #include "core/text.h"
@@ -37,8 +38,9 @@ void with_orientation(Session& session, const Change& change) {
 
 void orient(Session& session, const Words& /*words*/) {
   std::map<std::string, Vector3> before;
-  for (const std::string& id : session.geometry.locator() != nullptr ? session.book.targets() : Words())
-    before[id] = session.geometry.measured_place(id);
+  if (session.geometry.locator() != nullptr) {
+    for (const std::string& id : session.book.targets()) before[id] = session.geometry.measured_place(id);
+  }
   session.record(session.geometry.prepare_orientation());
   session.show_orientation();
   std::pair<double, std::string> largest{0, ""};
@@ -65,7 +67,7 @@ void bar(Session& session, const Words& words) {
 void station(Session& session, const Words& words) {
   if (words[0] == "from" || words[0] == "type" || words[0] == "both")
     throw ValueError(quote(words[0]) + " is a word of the commands; choose another name");
-  if (!session.book.sightings_of(words[0]).empty() && session.book.setup().station(words[0]).id.empty())
+  if (!session.book.sightings_of(words[0]).empty() && !session.book.setup().has_station(words[0]))
     session.warn(words[0] + " is a measured point, so the instrument is taken to stand on it");
   with_orientation(session, [&] { session.record({journal::note_of(journal::kStation, words)}); });
   session.await_instruments();
@@ -73,14 +75,12 @@ void station(Session& session, const Words& words) {
 }
 
 void move(Session& session, const Words& words) {
-  const Words all = session.floor.stations();
-  if (std::ranges::find(all, words[0]) == all.end())
-    throw ValueError("there is no instrument " + quote(words[0]) + expected_one_of(words[0], all));
+  session.floor.require_station(words[0]);
   session.record({journal::note_of(journal::kMove, words)});
   session.say(
       printable(fmt::format("{0} now stands on {1}. Measure three or more earlier targets from it, as in: measure NAME "
                             "from {0}. Then: orient",
-                            words[0], place_of(words[0], session.book.setup_of(words[0])))));
+                            words[0], session.book.current_place(words[0]))));
 }
 
 void undo(Session& session, const Words& /*words*/) {
@@ -98,7 +98,7 @@ void rename(Session& session, const Words& words) {
   const std::vector<Sighting> sightings = session.book.sightings_of(words[0]);
   if (sightings.empty())
     throw ValueError(quote(words[0]) + " has not been measured" + did_you_mean(words[0], session.book.targets()));
-  if (!session.book.sightings_of(words[1]).empty() || !session.book.setup().station(words[1]).id.empty())
+  if (!session.book.sightings_of(words[1]).empty() || session.book.setup().has_station(words[1]))
     throw ValueError(quote(words[1]) + " is in use; rename that first. To give single readings to it: use NUMBER " +
                      words[1]);
   std::vector<Note> notes{journal::note_of(journal::kRenamed, words)};
@@ -114,9 +114,8 @@ void rename(Session& session, const Words& words) {
 }
 
 const Sighting& numbered(const Session& session, const std::string& word) {
-  const std::optional<double> number = to_number(std::string_view(word).substr(word.starts_with('#') ? 1 : 0));
-  const Sighting* sighting =
-      number && std::abs(*number) < 1e15 ? session.book.find_sighting(std::llround(*number)) : nullptr;
+  const std::string digits = word.substr(word.starts_with('#') ? 1 : 0);
+  const Sighting* sighting = is_whole(digits) ? session.book.find_sighting(std::stoi(digits)) : nullptr;
   if (sighting == nullptr)
     throw ValueError(quote(word) + " is no sighting's number in this session; show POINT lists them");
   return *sighting;
@@ -153,7 +152,9 @@ void weather(Session& session, const Words& words) {
 }
 
 void nominals(Session& session, const Words& words) {
-  const int size = count(read_nominals(words[0], session.book.setup().settings()));
+  Words remarks;
+  const int size = count(read_nominals(words[0], session.book.setup().settings(), &remarks));
+  for (const std::string& remark : remarks) session.warn(remark);
   session.record(
       {journal::note_of(journal::kNominals, {std::filesystem::absolute(words[0]).lexically_normal().string()})});
   session.say(counted(size, "nominal point") + ". With three of them measured: align");
@@ -167,9 +168,10 @@ void align(Session& session, const Words& words) {
   session.locator();
   Words all = words;
   if (words.empty() || words[0] != "plane") all.insert(all.begin(), "fit");
-  for (const auto& [id, place] :
-       words.empty() ? session.geometry.nominals() : std::vector<std::pair<std::string, Vector3>>()) {
-    if (session.geometry.measured_place(id).allFinite()) all.push_back(id);
+  if (words.empty()) {
+    for (const auto& [id, place] : session.geometry.nominals()) {
+      if (session.geometry.measured_place(id).allFinite()) all.push_back(id);
+    }
   }
   session.geometry.alignment_of(all);
   session.record({journal::note_of(journal::kAlign, all)});

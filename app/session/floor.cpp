@@ -58,6 +58,10 @@ std::vector<std::string> Floor::stations() const {
   return ids;
 }
 
+void Floor::require_station(const std::string& id) const {
+  if (!members_.contains(id)) throw ValueError("there is no instrument " + quote(id) + expected_one_of(id, stations()));
+}
+
 bool Floor::all_reported() const {
   return std::ranges::all_of(members_, [](const auto& entry) { return entry.second.connected.has_value(); });
 }
@@ -106,18 +110,21 @@ Errand Floor::end() {
 
 void Floor::attend(double deadline) {
   const std::vector<Report> reports = crew_.collect(deadline);
-  // Readings that cannot be stored are at least in the message.
   for (auto report = reports.begin(); report != reports.end(); ++report) {
     const auto from =
         std::ranges::find_if(members_, [&](const auto& entry) { return entry.second.index == report->member; });
     try {
       if (from != members_.end()) take(*report, from->first);
     } catch (const StoreError& error) {
+      // Readings that cannot be stored are at least in the message.
       std::vector<std::string> lost;
       for (; report != reports.end(); ++report) {
         if (!report->measurement.raw.empty()) lost.push_back(report->target + " " + report->measurement.raw);
       }
       throw StoreError(fmt::format("{}. Not stored: {}", error.what(), list_names(lost, 100)));
+    } catch (const std::runtime_error& error) {
+      // A point that cannot be shown must not cost the readings that came with it.
+      warn_of(from->first, error.what());
     }
   }
 }
@@ -169,7 +176,7 @@ void Floor::take_key(const Report& report, const std::string& station) {
     ticket.part = *std::ranges::find(errand_->parts, station, &Errand::Part::station);
     errand_->awaited.erase(station);
   } else if (members_.contains(name)) {
-    ticket.part.target = place_of(name, book_.setup_of(name));
+    ticket.part.target = book_.current_place(name);
   }
   keep(
       report, ticket,
@@ -187,13 +194,13 @@ void Floor::keep(const Report& report, const Ticket& ticket, const std::string& 
   Errand* own = errand_ && errand_->step == ticket.step ? &*errand_ : nullptr;
 
   std::vector<Note> notes;
-  for (const Sighting& old : ticket.purpose == Purpose::replace && sighting.excluded.empty()
-                                 ? book_.sightings_of(part.target)
-                                 : std::vector<Sighting>()) {
-    if (old.place() != sighting.place() || old.step == ticket.step) continue;
-    notes.push_back({Note::kExclude, old.id, "measured again"});
-    if (own != nullptr && old.step <= own->replacing_up_to)
-      std::ranges::move(std::exchange(own->if_replacing, {}), std::back_inserter(notes));
+  if (ticket.purpose == Purpose::replace && sighting.excluded.empty()) {
+    for (const Sighting& old : book_.sightings_of(part.target)) {
+      if (old.place() != sighting.place() || old.step == ticket.step) continue;
+      notes.push_back({Note::kExclude, old.id, "measured again"});
+      if (own != nullptr && old.step <= own->replacing_up_to)
+        std::ranges::move(std::exchange(own->if_replacing, {}), std::back_inserter(notes));
+    }
   }
   book_.record(ticket.step, one, notes);
   if (own != nullptr) {

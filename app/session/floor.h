@@ -91,6 +91,8 @@ class Floor {
   void follow_settings();
   /// In the order of the settings.
   std::vector<std::string> stations() const;
+  /// Throws ValueError unless it is one of them.
+  void require_station(const std::string& id) const;
   const Member& member(const std::string& station) const { return members_.at(station); }
   bool all_reported() const;
   Weather weather(double deadline = 0);

@@ -8,8 +8,6 @@
 #include "adjust/adjust.h"
 #include "app/live/journal.h"
 #include "core/text.h"
-#include "io/job/observation_table.h"
-#include "io/text/text_file.h"
 
 namespace sightline {
 namespace {
@@ -26,69 +24,7 @@ std::shared_ptr<Solution> solve(Job job) {
   return solution;
 }
 
-/// The ids after each of `plane`, `line` and `point`.
-std::array<std::vector<std::string>, 3> split_construction(const std::vector<std::string>& words) {
-  const std::array<std::string, 3> keywords{"plane", "line", "point"};
-  std::array<std::vector<std::string>, 3> parts;
-  int part = kNone;
-  for (const std::string& word : words) {
-    if (part < 2 && word == keywords[part + 1]) {
-      ++part;
-    } else if (part != kNone) {
-      parts[part].push_back(word);
-    }
-  }
-  if (count(parts[2]) != 1) throw ValueError("write it like: align plane A B C line A B point A");
-  return parts;
-}
-
 }  // namespace
-
-std::vector<std::pair<std::string, Vector3>> read_nominals(const std::string& path, const Setting& settings) {
-  std::vector<std::string> overrides = reading_overrides(settings, "nominals");
-  overrides.push_back("units.length=" + read_units(settings).length.name);
-  const Network table = read_job(path, overrides).network;
-  std::vector<std::pair<std::string, Vector3>> nominals;
-  for (const Point& point : table.points) {
-    if (point.given_axes() != kSpace) throw InputError(path, point.source.line, "a nominal point needs id, x, y and z");
-    nominals.emplace_back(point.id, Vector3(point.given.data()));
-  }
-  return nominals;
-}
-
-std::vector<std::pair<std::string, Vector3>> nominals_in_force(const Setting& settings,
-                                                               const std::vector<Note>& notes) {
-  if (const Note* note = journal::latest(notes, journal::kNominals)) return read_nominals(note->text, settings);
-  if (const Setting* named = settings.find("nominals")) return read_nominals(named->named_file(), settings);
-  return {};
-}
-
-std::vector<std::string> alignment_words(const std::vector<Note>& notes) {
-  const Note* note = journal::latest(notes, journal::kAlign);
-  return note == nullptr || note->text == "off" ? std::vector<std::string>() : journal::words_of(*note);
-}
-
-FrameRecipe frame_recipe(const std::vector<std::string>& words,
-                         const std::vector<std::pair<std::string, Vector3>>& nominals) {
-  std::array<std::vector<std::string>, 3> parts{{{words.begin() + 1, words.end()}}};
-  if (words[0] != "fit") parts = split_construction(words);
-  const std::map<std::string, Vector3> by_id(nominals.begin(), nominals.end());
-  std::vector<std::string> points;
-  std::vector<Vector3> nominal;
-  for (const std::vector<std::string>& part : parts) {
-    for (const std::string& id : part) {
-      points.push_back(id);
-      if (const auto found = by_id.find(id); found != by_id.end()) {
-        nominal.push_back(found->second);
-      } else if (words[0] == "fit") {
-        throw GeometryError(quote(id) + " has no nominal; name a table that has it with: nominals FILE");
-      }
-    }
-  }
-  if (words[0] == "fit") return {points, best_fit(nominal)};
-  if (nominal.size() != points.size()) nominal.clear();
-  return {points, plane_line_point(count(parts[0]), count(parts[1]), nominal)};
-}
 
 std::shared_ptr<const Solution> Geometry::adjusted_without(const std::vector<std::string>& points) const {
   return solve(job_up_to(std::numeric_limits<int>::max(), points));
@@ -169,8 +105,9 @@ std::optional<LivePoint> Geometry::locate(const std::string& id, const std::vect
          return solution.observations[suspect.observation].status == Status::used &&
                 solution.network.points[solution.network.observations[suspect.observation].to].id == id;
        }));
+  if (!location->test.significant) return point;
   std::vector<std::string> culprits;
-  for (const std::string& station : location->test.significant ? stations : std::set<std::string>()) {
+  for (const std::string& station : stations) {
     std::vector<Sighting> others = fresh;
     if (std::erase_if(others, [&](const Sighting& one) { return one.place() == station; }) == 0) continue;
     const std::optional<Location> without = from(others);
@@ -256,14 +193,14 @@ const Alignment* Geometry::alignment() {
   return &*alignment_;
 }
 
-const std::vector<std::pair<std::string, Vector3>>& Geometry::nominals() {
+const Nominals& Geometry::nominals(std::vector<std::string>* warnings) {
   const Setting& settings = book_.setup().settings();
   const Note* note = journal::latest(book_.epoch().notes, journal::kNominals);
   const Setting* named = settings.find("nominals");
   const std::string path = note != nullptr ? note->text : named != nullptr ? named->named_path() : "";
   const std::string source = path + (note != nullptr ? std::to_string(note->id) : "");
   if (source == nominals_source_) return nominals_;
-  nominals_ = nominals_in_force(settings, book_.epoch().notes);
+  nominals_ = nominals_in_force(settings, book_.epoch().notes, warnings);
   nominal_by_id_ = {nominals_.begin(), nominals_.end()};
   nominals_source_ = source;
   return nominals_;

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "adjust/live/alignment.h"
+#include "app/session/part_frame.h"
 #include "app/session/workbook.h"
 
 namespace sightline {
@@ -61,8 +61,8 @@ class Geometry {
   /// The alignment that these words of the journal would give.
   Alignment alignment_of(const std::vector<std::string>& words);
 
-  /// By id, in the order of their table.
-  const std::vector<std::pair<std::string, Vector3>>& nominals();
+  /// Those that are in force. If their table has to be read, adds what there is to say about it to `warnings`.
+  const Nominals& nominals(std::vector<std::string>* warnings = nullptr);
   /// Missing if it has none.
   Vector3 nominal_of(const std::string& id);
   /// In the frame of the orientation; missing if it has no coordinates.
@@ -100,27 +100,8 @@ class Geometry {
 
   /// Where they were read from.
   std::string nominals_source_;
-  std::vector<std::pair<std::string, Vector3>> nominals_;
+  Nominals nominals_;
   std::map<std::string, Vector3> nominal_by_id_;
 };
-
-/// How an alignment makes the part's frame, and from which points.
-struct FrameRecipe {
-  std::vector<std::string> points;
-  FrameRule rule;
-};
-
-/// From the words of its note. Throws GeometryError if a best fit lacks a nominal.
-FrameRecipe frame_recipe(const std::vector<std::string>& words,
-                         const std::vector<std::pair<std::string, Vector3>>& nominals);
-
-/// The words of the alignment that is in force; none if there is no such.
-std::vector<std::string> alignment_words(const std::vector<Note>& notes);
-
-/// The nominals that a session has named last. Throws InputError.
-std::vector<std::pair<std::string, Vector3>> nominals_in_force(const Setting& settings, const std::vector<Note>& notes);
-
-/// A table of points, in the units of the settings. Throws InputError.
-std::vector<std::pair<std::string, Vector3>> read_nominals(const std::string& path, const Setting& settings);
 
 }  // namespace sightline

@@ -31,10 +31,7 @@ struct Request {
     if (count(types) > 1 || (list != &names && list->empty()))
       throw ValueError("write it like: POINT from T1 T2 type mini");
     if (!types.empty()) type = session.book.setup().type_named(types[0]);
-    for (const std::string& station : stations) {
-      if (std::ranges::find(all, station) == all.end())
-        throw ValueError("there is no instrument " + quote(station) + expected_one_of(station, all));
-    }
+    for (const std::string& station : stations) session.floor.require_station(station);
 
     Words chosen = all;
     std::erase_if(chosen, [&](const std::string& id) {
@@ -47,7 +44,7 @@ struct Request {
   /// A station's name stands for the place where its instrument is now.
   Errand::Part part(const Session& session, const std::string& station, const std::string& point) const {
     const Setup& setup = session.book.setup();
-    return {station, point, place_of(point, session.book.setup_of(point)),
+    return {station, point, session.book.current_place(point),
             type ? *type : setup.type_of(setup.station(station), point)};
   }
 
@@ -55,7 +52,8 @@ struct Request {
     const std::string label = several ? fmt::format("{} of {}", point, quote(command)) : command;
     Errand result{.purpose = purpose, .step = session.book.begin_step(label), .faces = faces};
     for (const std::string& station : stations) {
-      if (station != point) result.parts.push_back(part(session, station, point));
+      if (session.book.current_place(station) != session.book.current_place(point))
+        result.parts.push_back(part(session, station, point));
     }
     if (result.parts.empty()) throw ValueError("an instrument cannot sight itself");
     return result;
@@ -75,16 +73,12 @@ bool is_robot(const Session& session, const std::string& station) {
 
 /// Not given if the station is not oriented.
 Aim aim_of(Session& session, const Errand::Part& part) {
-  const std::string place = place_of(part.station, session.book.setup_of(part.station));
-  if (!session.locator().is_oriented(place)) return {};
+  if (!session.locator().is_oriented(session.book.current_place(part.station))) return {};
   const Vector3 position = session.geometry.expected_place(part.target);
   if (!position.allFinite())
     throw GeometryError("the place of " + quote(part.shown) +
                         " is not known; measure it, or align to nominals that have it");
-  const auto or_zero = [](double height) { return known(height) ? height : 0; };
-  const Vector3 readings = session.locator().readings_to(
-      place, position, or_zero(part.type.height) - or_zero(session.book.setup().station(part.station).height));
-  return {readings[0], readings[1], readings[2]};
+  return session.aim_at(part.station, position, part.type);
 }
 
 void require_readings(const Errand& errand, const std::string& what) {
@@ -125,7 +119,7 @@ void remeasure(Session& session, const Words& words) {
   if (last == all.rend()) throw ValueError("nothing has been measured yet");
   if (points.empty()) points = {last->target};
   for (const std::string& point : points) {
-    if (session.book.sightings_of(place_of(point, session.book.setup_of(point))).empty())
+    if (session.book.sightings_of(session.book.current_place(point)).empty())
       throw ValueError(quote(point) + " has not been measured" + did_you_mean(point, session.book.targets()));
   }
   for (const std::string& point : points) {

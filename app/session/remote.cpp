@@ -4,6 +4,7 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include <system_error>
 #include <utility>
 
 #include "app/live/plain_result.h"
@@ -50,12 +51,13 @@ void write_state(JsonWriter& json, Session& session) {
   std::string trouble;
   try {
     next = session.next_point();
-    frame = frame_name(session.geometry);
+    frame = frame_name(session.geometry.alignment() != nullptr);
     for (const std::string& id : recent_points(session)) points.emplace_back(id, session.geometry.point(id));
   } catch (const std::runtime_error& error) {
     trouble = error.what();
   }
   write_text_or_null(json, "trouble", trouble);
+  json.key("complaints").array(session.complaints);
   write_text_or_null(json, "next", next);
   write_text_or_null(json, "frame", frame);
   json.field("measured", count(session.book.targets()));
@@ -78,6 +80,7 @@ Remote::Remote(const Setting& settings) : state_(api_document("session_status", 
       {"POST /api/command", [this](const WebRequest& request) { return accept(WebFields(request)); }}};
   server_ = std::make_unique<WebServer>(address, portal("session", read_web_access(settings, address), routes));
   descriptor_ = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+  if (descriptor_ < 0) throw std::system_error(errno, std::generic_category(), "cannot wait for the live page");
 }
 
 Remote::~Remote() {
@@ -93,21 +96,22 @@ void Remote::hear(const std::string& text) {
 
 void Remote::serve(Session& session, bool free) {
   show(session, free);
-  std::string line;
+  std::optional<Request> request;
+  bool current = false;
   {
     const std::lock_guard lock(mutex_);
-    if (!waiting_) return;
+    request = std::exchange(waiting_, std::nullopt);
+    if (!request) return;
     eventfd_t unused = 0;
     eventfd_read(descriptor_, &unused);
-    if (waiting_->second == revision_) line = waiting_->first;
-    waiting_.reset();
-    ++revision_;
+    current = request->revision == revision_++;
   }
-  if (line.empty()) {
-    session.say("Warning: a command from the page was dropped, because the session had moved on");
+  if (!current) {
+    session.warn("a command from the page was dropped, because the session had moved on");
   } else {
-    session.say("page> " + line);
-    line == "cancel" ? session.interrupt() : session.execute(line);
+    session.complaints.clear();
+    session.say("page> " + request->line);
+    request->cancels ? session.interrupt() : session.execute(request->line);
   }
   show(session, free);
 }
@@ -152,7 +156,7 @@ WebResponse Remote::accept(const WebFields& fields) {
   const std::lock_guard lock(mutex_);
   if (!free_) throw WebRefusal(409, "the session is running a script");
   if (waiting_ || revision != revision_) throw WebRefusal(409, "the session has moved on; look again");
-  waiting_.emplace(point.empty() ? verb : verb + " \"" + point + "\"", revision);
+  waiting_ = {point.empty() ? verb : verb + " \"" + point + "\"", verb == "cancel", revision};
   eventfd_write(descriptor_, 1);
   return api_response(api_document("command", [&](JsonWriter& json) { json.field("command", verb); }), 202);
 }

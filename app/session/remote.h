@@ -34,6 +34,14 @@ class Remote {
   void serve(Session& session, bool free);
 
  private:
+  /// A command from the page: a line of the session, unless it cancels.
+  struct Request {
+    std::string line;
+    bool cancels;
+    /// That it was meant for.
+    int revision;
+  };
+
   WebResponse accept(const WebFields& fields);
   std::string state() const;
   void show(Session& session, bool free);
@@ -48,8 +56,7 @@ class Remote {
   std::string state_;
   int revision_ = 0;
   bool free_ = false;
-  /// With the revision that it was meant for.
-  std::optional<std::pair<std::string, int>> waiting_;
+  std::optional<Request> waiting_;
 
   std::unique_ptr<WebServer> server_;
 };

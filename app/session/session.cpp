@@ -11,6 +11,7 @@
 #include "core/text.h"
 #include "core/time.h"
 #include "io/job/observation_table.h"
+#include "io/text/unicode.h"
 
 namespace sightline {
 namespace {
@@ -21,6 +22,7 @@ using Purpose = Errand::Purpose;
 constexpr double kPatience = 1;
 /// Below this, the uncertainty along the rays is over five times that across them.
 constexpr double kPoorAngle = 20 * kDegree;
+constexpr int kMostComplaints = 3;
 
 }  // namespace
 
@@ -54,7 +56,10 @@ void Session::read_session_settings() {
     table->read("show_readings", shows_readings, &Setting::flag);
   }
   // A table that an earlier run named may be gone, which must not keep the session from being resumed.
-  if (journal::latest(book.epoch().notes, journal::kNominals) == nullptr) geometry.nominals();
+  if (journal::latest(book.epoch().notes, journal::kNominals) != nullptr) return;
+  Words remarks;
+  geometry.nominals(&remarks);
+  for (const std::string& remark : remarks) warn(remark);
 }
 
 void Session::start() {
@@ -77,8 +82,10 @@ void Session::await_instruments() {
 }
 
 void Session::execute(const std::string& line) {
-  const Words words = split_words(line);
+  // A typed name must be the same as that in a table, which was composed when it was read.
+  const Words words = split_words(composed(line));
   if (words.empty()) return;
+  complaints.clear();
   const auto verb = std::ranges::find(all_verbs(), lower(words[0]), &Verb::name);
   if (verb == all_verbs().end()) {
     Words names;
@@ -164,7 +171,7 @@ void Session::interrupt() {
   floor.attend(0);
   try {
     end_errand();
-  } catch (const DeviceError& error) {
+  } catch (const std::runtime_error& error) {
     warn(error.what());
   }
 }
@@ -181,7 +188,15 @@ void Session::record(std::vector<Note> notes) {
 
 void Session::warn(const std::string& text) {
   if (count(warnings) < 1000) warnings.push_back(text);
-  say("Warning: " + printable(text));
+  show_complaint("Warning: " + printable(text));
+}
+
+void Session::complain(const std::string& text) { show_complaint("Error: " + printable(text)); }
+
+void Session::show_complaint(const std::string& line) {
+  complaints.push_back(line);
+  if (count(complaints) > kMostComplaints) complaints.pop_front();
+  say(line);
 }
 
 void Session::show_sighting(const Sighting& sighting, bool asked) {
@@ -249,10 +264,19 @@ const Locator& Session::locator() {
   return *stations;
 }
 
+Aim Session::aim_at(const std::string& station, const Vector3& position, const TargetType& type) {
+  const std::string place = book.current_place(station);
+  if (!locator().is_oriented(place)) return {};
+  const auto or_zero = [](double height) { return known(height) ? height : 0; };
+  const Vector3 readings =
+      locator().readings_to(place, position, or_zero(type.height) - or_zero(book.setup().station(station).height));
+  return {readings[0], readings[1], readings[2]};
+}
+
 void Session::show_orientation() {
   say(as_text(orientation_document(locator(), style), style));
   for (const std::string& station : floor.stations()) {
-    if (!locator().is_oriented(place_of(station, book.setup_of(station))))
+    if (!locator().is_oriented(book.current_place(station)))
       warn(station + " is not oriented; measure at least three common targets from it, then orient again");
   }
 }
@@ -265,7 +289,7 @@ std::string Session::next_point() {
   }
   const std::vector<Sighting>& all = book.epoch().sightings;
   const auto last = std::find_if(all.rbegin(), all.rend(), [&](const Sighting& one) {
-    return one.excluded.empty() && book.setup().station(one.target.substr(0, one.target.rfind('/'))).id.empty();
+    return one.excluded.empty() && !book.setup().has_station(one.target.substr(0, one.target.rfind('/')));
   });
   std::string name = last != all.rend() ? next_name(last->target) : "P1";
   while (!name.empty() && !book.sightings_of(name).empty()) name = next_name(name);
@@ -285,7 +309,7 @@ void Session::hint() {
   }
   if (count(stations) == 1)
     return say(
-        "Next: aim at a target, then: measure NAME. After the first one, or the known ones: orient. For all commands: "
+        "Next: aim at a target, then: measure NAME. After the first two, or the known ones: orient. For all commands: "
         "help");
   say(
       fmt::format("Next: aim all instruments at one target, then: measure NAME. Do that for six or more targets around "

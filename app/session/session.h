@@ -98,6 +98,8 @@ class Session {
   void record(std::vector<Note> notes);
   void say(const std::string& text) const { options_.say(text); }
   void warn(const std::string& text);
+  /// Shows an error that does not end the session.
+  void complain(const std::string& text);
   /// Its coordinates and all that is wrong with them; or why it has none.
   void show_point(const std::string& id);
   void show_orientation();
@@ -109,6 +111,8 @@ class Session {
   std::string next_point();
   /// Throws GeometryError if the stations are not oriented.
   const Locator& locator();
+  /// The readings that lead a station to a target of this type at a place. Not given if the station is not oriented.
+  Aim aim_at(const std::string& station, const Vector3& position, const TargetType& type);
   const std::string& command() const { return command_; }
 
   Workbook book;
@@ -120,6 +124,8 @@ class Session {
   std::vector<DriftCheck> checks;
   Findings findings;
   std::vector<std::string> warnings;
+  /// The last few warnings and errors since the last command, as they were shown.
+  std::deque<std::string> complaints;
   /// `pause` was given, and the script has not taken note yet.
   bool paused = false;
   /// `quit` or `finish` was given.
@@ -127,6 +133,7 @@ class Session {
 
  private:
   void read_session_settings();
+  void show_complaint(const std::string& line);
   void start_next();
   void end_errand();
   void warn_if_not_turned(const Sighting& sighting);

@@ -5,6 +5,7 @@
 #include "app/inspection/runs.h"
 #include "app/live/sighting_sheets.h"
 #include "app/output/json_parts.h"
+#include "app/output/publish.h"
 #include "app/session/display.h"
 #include "core/text.h"
 
@@ -43,7 +44,7 @@ Document document_of(const SessionResult& result) {
                     {"Readings", counted(info.sightings, "sighting") +
                                      (info.complete ? "; the epoch is complete" : "; the epoch is open")}};
   document.headline = fmt::format("{} measured, in the {}.", counted(count(result.points), "point"),
-                                  result.alignment ? "part's frame" : "frame of the orientation");
+                                  frame_name(result.alignment.has_value()));
   if (!doubtful(result).empty())
     document.alarms.push_back("The readings of these points do not fit each other: " +
                               list_names(doubtful(result), 40));
@@ -111,41 +112,35 @@ void write_place(JsonWriter& json, const std::string& id, const Vector3& positio
   for (int axis = 0; axis < 3; ++axis) json.field(axis_name(axis), position[axis]);
 }
 
-void write_json(const SessionResult& result, Output& out) {
-  JsonWriter json(out);
+void write_fields(const SessionResult& result, JsonWriter& json) {
   const Solution* solution = result.locator != nullptr ? &result.locator->solution() : nullptr;
-  json.object([&] {
-    json.field("schema", "sightline.session/1");
-    json.field("version", SIGHTLINE_VERSION);
-    json.key("warnings").array(result.warnings);
-    json.field("store", result.book->setup().store());
-    json.key("epoch").object([&] { write_epoch(json, result.book->epoch().info); });
-    solution != nullptr ? json.key("orientation").object([&] { write_summary(json, *solution); })
-                        : json.key("orientation").null();
-    json.key("alignment");
-    !result.alignment ? json.null() : json.object([&] {
-      write_matrix(json.key("rotation"), result.alignment->rotation, kSpace);
-      write_vector(json.key("translation"), result.alignment->shift, kSpace);
-    });
-    json.key("stations")
-        .objects(solution != nullptr ? solution->stations : std::vector<StationResult>(),
-                 [&](const StationResult& station) {
-                   write_place(json, solution->network.points[station.point].id, shown_place(result, station));
-                 });
-    json.key("points").objects(result.points, [&](const LivePoint& point) { write_point(json, point); });
-    json.key("checks").objects(result.checks, [&](const DriftCheck& check) {
-      json.field("station", check.station);
-      json.field("point", check.point);
-      for (const auto& [key, value] :
-           {std::pair("hz", check.hz), {"v", check.v}, {"sd", check.sd}, {"offset", check.offset}})
-        json.field(key, value);
-      write_test(json, check.test, "drifted");
-    });
-    const auto write_run = [&](const auto& run) { write_result(json, *run); };
-    json.key("fits").array(result.findings.shapes, write_run);
-    json.key("axes").array(result.findings.axes, write_run);
-    json.key("inspections").array(result.findings.inspections, write_run);
+  json.field("store", result.book->setup().store());
+  json.key("epoch").object([&] { write_epoch(json, result.book->epoch().info); });
+  solution != nullptr ? json.key("orientation").object([&] { write_summary(json, *solution); })
+                      : json.key("orientation").null();
+  json.key("alignment");
+  !result.alignment ? json.null() : json.object([&] {
+    write_matrix(json.key("rotation"), result.alignment->rotation, kSpace);
+    write_vector(json.key("translation"), result.alignment->shift, kSpace);
   });
+  json.key("stations")
+      .objects(solution != nullptr ? solution->stations : std::vector<StationResult>(),
+               [&](const StationResult& station) {
+                 write_place(json, solution->network.points[station.point].id, shown_place(result, station));
+               });
+  json.key("points").objects(result.points, [&](const LivePoint& point) { write_point(json, point); });
+  json.key("checks").objects(result.checks, [&](const DriftCheck& check) {
+    json.field("station", check.station);
+    json.field("point", check.point);
+    for (const auto& [key, value] :
+         {std::pair("hz", check.hz), {"v", check.v}, {"sd", check.sd}, {"offset", check.offset}})
+      json.field(key, value);
+    write_test(json, check.test, "drifted");
+  });
+  const auto write_run = [&](const auto& run) { write_result(json, *run); };
+  json.key("fits").array(result.findings.shapes, write_run);
+  json.key("axes").array(result.findings.axes, write_run);
+  json.key("inspections").array(result.findings.inspections, write_run);
 }
 
 }  // namespace
@@ -169,9 +164,7 @@ bool SessionResult::negative() const {
          });
 }
 
-std::string frame_name(Geometry& geometry) {
-  return geometry.alignment() != nullptr ? "part's frame" : "frame of the orientation";
-}
+std::string frame_name(bool aligned) { return aligned ? "part's frame" : "frame of the orientation"; }
 
 SessionResult result_of(Session& session) {
   SessionResult result{
@@ -188,7 +181,7 @@ Presentation present(const SessionResult& result) {
   return {result.style,
           [&] { return document_of(result); },
           [&] { return plan_of(result); },
-          [&](Output& out) { write_json(result, out); },
+          json_document("session", result.warnings, [&](JsonWriter& json) { write_fields(result, json); }),
           {result.book->setup().settings().file, result.book->setup().store()}};
 }
 

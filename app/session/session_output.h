@@ -31,6 +31,6 @@ Presentation present(const SessionResult& result);
 void write_point(JsonWriter& json, const LivePoint& point);
 
 /// "part's frame" or "frame of the orientation".
-std::string frame_name(Geometry& geometry);
+std::string frame_name(bool aligned);
 
 }  // namespace sightline

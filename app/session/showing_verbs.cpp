@@ -23,13 +23,18 @@ void show(Session& session, const Words& words) {
   if (!sighted && !place.allFinite())
     throw ValueError("nothing is known of " + quote(id) + did_you_mean(id, session.book.targets()));
   if (sighted) session.show_point(id);
-  for (const std::string& station : place.allFinite() ? session.floor.stations() : Words()) {
-    const std::string from = place_of(station, session.book.setup_of(station));
-    if (from == id || !session.locator().is_oriented(from)) continue;
-    const Vector3 readings = session.locator().readings_to(from, place);
+  if (!place.allFinite()) return;
+  const Setup& setup = session.book.setup();
+  for (const std::string& station : session.floor.stations()) {
+    if (session.book.current_place(station) == id) continue;
+    // An instrument is aimed at another's telescope.
+    const TargetType type = setup.has_station(id) ? TargetType{.height = setup.station(id).height}
+                                                  : setup.type_of(setup.station(station), id);
+    const Aim aim = session.aim_at(station, place, type);
+    if (!aim.given()) continue;
     session.say(fmt::format("  to aim {}: hz {}, v {}", printable(station),
-                            session.style.quantity(readings[0], Format::angle),
-                            session.style.quantity(readings[1], Format::angle)));
+                            session.style.quantity(aim.hz, Format::angle),
+                            session.style.quantity(aim.v, Format::angle)));
   }
 }
 
@@ -38,7 +43,8 @@ void points(Session& session, const Words& /*words*/) {
   Words open = session.book.targets();
   std::erase_if(open, [&](const std::string& id) { return session.geometry.measured_place(id).allFinite(); });
   const Document document{
-      .headline = fmt::format("{} in the {}.{}", counted(count(all), "point"), frame_name(session.geometry),
+      .headline = fmt::format("{} in the {}.{}", counted(count(all), "point"),
+                              frame_name(session.geometry.alignment() != nullptr),
                               open.empty() ? "" : " No coordinates yet: " + list_names(open, 40) + "."),
       .sheets = {points_sheet(all)}};
   session.say(as_text(document, session.style));
@@ -48,7 +54,7 @@ void status(Session& session, const Words& /*words*/) {
   const Locator* stations = session.geometry.locator();
   for (const std::string& id : session.floor.stations()) {
     const Floor::Member& member = session.floor.member(id);
-    const std::string place = place_of(id, session.book.setup_of(id));
+    const std::string place = session.book.current_place(id);
     const std::string state = member.connected == true ? fmt::format("{} (can {})", member.identity.label(),
                                                                      list_names(member.identity.can.names()))
                                                        : "NOT CONNECTED: " + member.trouble;

@@ -47,6 +47,11 @@ void Workbook::index_from(int first) {
   for (int i = first; i < count(epoch_.sightings); ++i) by_target_[epoch_.sightings[i].target].push_back(i);
 }
 
+bool Workbook::is_undone(int step) const {
+  return std::ranges::any_of(epoch_.notes,
+                             [&](const Note& note) { return note.subject == step && note.kind == Note::kUndo; });
+}
+
 int Workbook::begin_step(std::string command) {
   unrecorded_[++step_] = std::move(command);
   return step_;
@@ -89,8 +94,8 @@ void Workbook::record(int step, std::vector<Sighting>& sightings, std::vector<No
   epoch_.notes.insert(epoch_.notes.end(), notes.begin(), notes.end());
   epoch_.notes.insert(epoch_.notes.end(), exclusions.begin(), exclusions.end());
   if (changed) setup_ = std::move(*changed);
-  // A reading can arrive late, after its step has been undone.
-  const bool late = !sightings.empty() && step > 0 && step != step_;
+  // A reading can arrive late: after the next step has begun, or after its own has been undone.
+  const bool late = !sightings.empty() && step > 0 && (step != step_ || is_undone(step));
   if (decides || late) {
     apply_notes(epoch_.notes, epoch_.sightings);
     ++revision_;

@@ -38,6 +38,8 @@ class Workbook {
   const Note* last_step() const;
   /// How many places a station has stood on.
   int setup_of(const std::string& station) const;
+  /// The point on which a station stands now. Any other name is itself.
+  std::string current_place(const std::string& name) const { return place_of(name, setup_of(name)); }
   /// The sightings of a point that are not excluded.
   std::vector<Sighting> sightings_of(const std::string& target) const;
   /// The points that have any, in the order in which they were first measured.
@@ -47,6 +49,7 @@ class Workbook {
 
  private:
   void index_from(int first);
+  bool is_undone(int step) const;
 
   Setting settings_;
   std::string kind_;

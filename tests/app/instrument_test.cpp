@@ -37,6 +37,31 @@ TEST(InstrumentCommand, KeepsTheReadingsBeforeAFailure) {
   EXPECT_THAT(result["warnings"].dump(), HasSubstr("stopped after 2 measurements"));
 }
 
+TEST(InstrumentCommand, WaitsOnAfterADamagedRecord) {
+  EmulatorProgram emulator({"--listen", "127.0.0.1:0", "--set", "instrument.S1.protocol=gsi"}, 1);
+  Process measure({program_path(), "instrument", "measure", emulator.urls["S1"] + "?record_key=true", "--trace"});
+  measure.wait_for("< 0171/");
+  emulator.control("fault S1 empty_reply");
+  emulator.control("press S1");
+  measure.wait_for("Warning: ");
+  emulator.control("press S1");
+  EXPECT_EQ(measure.stop(0), 0) << measure.output();
+}
+
+TEST(EmulateCommand, SaysWhatItGuessedAndRefusesWhatItCannotObey) {
+  const Scratch scratch;
+  EmulatorProgram emulator({scratch.write("scene.toml",
+                                          "target = [{ id = 'S\xFCss', position = [1, 2, 3] }]\n"
+                                          "instrument = [{ id = 'S', position = [0, 0, 0] }]\n")},
+                           1);
+  EXPECT_THAT(emulator.process.output(), HasSubstr("scene.toml: not Unicode"));
+  emulator.process.write("sight S Süss 2\nfault S no_target target=Suess\nsight S Süss II");
+  emulator.process.close_input();
+  EXPECT_THAT(emulator.process.wait_for(""), HasSubstr("'2' is no face"));
+  EXPECT_THAT(emulator.process.wait_for(""), HasSubstr("no target or instrument 'Suess'"));
+  EXPECT_EQ(emulator.process.wait_for(""), "ok");
+}
+
 TEST(InstrumentCommand, BadUsageIsRefusedWithItsCause) {
   const Scratch scratch;
   const std::string absent = "geocom+serial://" + scratch.path("absent");
@@ -95,6 +120,18 @@ TEST(EpochsCommand, ImportExportAndImportAgainLoseNothing) {
   first[2]["renamed_from"] = nullptr;
   EXPECT_EQ(json_from({"epochs", "export", scratch.path("b.db")})["sightings"], first);
   EXPECT_EQ(json_from({"epochs", "backup", store, scratch.path("c.db")})["whole"], true);
+}
+
+TEST(EpochsCommand, TheStoreThatIsSetIsTheOneThatIsReadAndChanged) {
+  const Scratch scratch;
+  const std::string site = scratch.write("site.toml", "store = 'usual.db'\n");
+  const std::string other = "store=" + scratch.path("other.db");
+  json_from({"epochs", "import", scratch.path("other.db"),
+             scratch.write("t.csv", "station,target,hz[gon],v[gon]\nS,P,1,100\n")});
+  json_from({"epochs", "exclude", site, "1", "--set", other});
+  EXPECT_EQ(json_from({"epochs", "list", site, "--set", other})["store"], scratch.path("other.db"));
+  EXPECT_EQ(json_from({"epochs", "export", site, "--set", other})["sightings"][0]["excluded"], "excluded");
+  EXPECT_THAT(json_from({"epochs", "list", site}, 2)["error"], HasSubstr("no such store"));
 }
 
 TEST(EpochsCommand, ABadFileImportsNothingAndDamageIsFound) {

@@ -275,6 +275,48 @@ TEST(Session, ABadCommandNamesItsLineAndChangesNothing) {
   EXPECT_EQ(Store(fixture.path("session.db"), Store::Access::read).load(1).notes.size(), 1U);
 }
 
+TEST(Session, ANumberIsWholeAndAMovedInstrumentDoesNotSightItself) {
+  const Fixture fixture;
+  EXPECT_THAT(run_program(fixture.rehearsal("measure P01\nexclude 1.6\n")).err,
+              HasSubstr("s.txt:2: '1.6' is no sighting's number"));
+  EXPECT_THAT(run_program(fixture.rehearsal("move T1\nmeasure T1/2 from T1\n")).err,
+              HasSubstr("s.txt:2: an instrument cannot sight itself"));
+}
+
+TEST(Session, TheCircleReadingsThatItShowsAllowForHeights) {
+  const Fixture fixture;
+  fixture.write("scene.toml", R"(target = [{ id = "R", position = [0, 10, 10] }, { id = "Q", position = [9, 0, 1] }]
+instrument = [{ id = "S", position = [0, 0, 0], sigma_angle = "0 gon" }])");
+  fixture.write("session.toml", R"(station = [{ id = "S", url = "geocom+serial://unused", height = "1.6 m" }]
+target_type = [{ name = "pole", height = "0.4 m", targets = ["R"] }])");
+  const Exit exit = run_program(fixture.rehearsal("measure R Q\norient\nshow R\n"));
+  EXPECT_THAT(exit.out, ::testing::ContainsRegex("to aim S: hz [0-9.]+ gon, v 50.00000 gon")) << exit.err;
+}
+
+TEST(Session, PipedLinesAreDecodedAndActAsTheyArrive) {
+  const Scratch scratch;
+  Process session({program_path(), "session", scratch.path("s.db")});
+  std::string bytes = "\xFF\xFE";
+  for (const char c : std::string("bar S\xFCss B 2m 2um\r\n")) bytes += {c, '\0'};
+  session.write(bytes);
+  session.wait_for("Scale bar from Süss to B");
+  session.close_input();
+  EXPECT_EQ(session.stop(0), 0);
+}
+
+TEST(Session, AGuessedCodePageOfTheSceneOrTheNominalsIsSaid) {
+  const Fixture fixture;
+  fixture.write("scene.toml", "# S\xFCss\n" + read_file(fixture.path("scene.toml")));
+  for (const char* table : {"targets.csv", "nominals.csv"})
+    fixture.write(table, read_file(fixture.path(table)) + "S\xFCss,1,2,3\n");
+  std::vector<std::string> words = fixture.rehearsal("");
+  EXPECT_THAT(json_from(words)["warnings"].dump(),
+              AllOf(HasSubstr("scene.toml: not Unicode"), HasSubstr("targets.csv: not Unicode"),
+                    HasSubstr("nominals.csv: not Unicode")));
+  words.insert(words.end(), {"--encoding", "windows-1252"});
+  EXPECT_THAT(json_from(words)["warnings"].dump(), ::testing::Not(HasSubstr("not Unicode")));
+}
+
 TEST(Session, AnInstrumentThatWasNotTurnedIsNoticedAndAScriptCanPause) {
   const Scratch scratch;
   const EmulatorProgram emulator({"--listen", "127.0.0.1:0"}, 1);
