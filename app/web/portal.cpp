@@ -16,14 +16,25 @@ constexpr const char* kPolicy =
     "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; "
     "frame-ancestors 'none'; base-uri 'none'; form-action 'none'";
 
-std::optional<WebResponse> page_file(const std::string& name) {
-  const auto file = embedded_files().find("app/web/pages/" + name);
-  if (file == embedded_files().end()) return std::nullopt;
-  const std::string type = name.ends_with(".js") ? "javascript" : name.ends_with(".css") ? "css" : "html";
-  return WebResponse{200,
-                     std::string(file->second),
-                     "text/" + type + "; charset=utf-8",
-                     {{"Content-Security-Policy", kPolicy}, {"Referrer-Policy", "same-origin"}}};
+/// A page within what all pages share.
+std::string framed(const std::string& page) {
+  constexpr std::string_view kPlace = "<!-- page -->\n";
+  std::string html(embedded_file("app/web/pages/frame.html"));
+  return html.replace(html.find(kPlace), kPlace.size(), embedded_file("app/web/pages/" + page + ".html"));
+}
+
+WebResponse page_response(std::string_view text, const std::string& type) {
+  return {200,
+          std::string(text),
+          "text/" + type + "; charset=utf-8",
+          {{"Content-Security-Policy", kPolicy}, {"Referrer-Policy", "same-origin"}}};
+}
+
+/// A script or a style sheet; nothing for any other path.
+std::optional<WebResponse> asset(const std::string& path) {
+  const auto file = embedded_files().find("app/web/pages" + path);
+  if (file == embedded_files().end() || path.ends_with(".html")) return std::nullopt;
+  return page_response(file->second, path.ends_with(".js") ? "javascript" : "css");
 }
 
 WebResponse error_response(int status, const std::string& message) {
@@ -61,17 +72,18 @@ std::string percent_decoded(std::string text) {
 }  // namespace
 
 WebHandler portal(const std::string& page, WebAccess access, WebRoutes routes) {
-  return [page, access = std::move(access), routes = std::move(routes)](const WebRequest& request) {
+  return [html = framed(page), access = std::move(access), routes = std::move(routes)](const WebRequest& request) {
     if (const std::optional<WebResponse> refusal = refuse_stranger(request, access)) return *refusal;
-    if (request.method == "GET" && request.path.starts_with('/') && !request.path.ends_with(".html")) {
-      if (const auto file = page_file(request.path == "/" ? page + ".html" : request.path.substr(1))) return *file;
+    if (request.method == "GET") {
+      if (request.path == "/") return page_response(html, "html");
+      if (const std::optional<WebResponse> file = asset(request.path)) return *file;
     }
     if (!has_token(request, access)) return error_response(401, "this needs the header Authorization: Bearer TOKEN");
     try {
       return route(request, routes);
     } catch (const WebRefusal& refusal) {
       return error_response(refusal.status, refusal.what());
-    } catch (const std::runtime_error& error) {
+    } catch (const std::exception& error) {
       return error_response(500, error.what());
     }
   };

@@ -20,8 +20,8 @@ struct WebRefusal : std::runtime_error {
 /// By method and path: `GET /api/status`.
 using WebRoutes = std::map<std::string, WebHandler>;
 
-/// Serves `app/web/pages/PAGE.html` at `/` with its scripts, which hold no data, and the routes to those with the
-/// token.
+/// Serves `app/web/pages/PAGE.html` within `frame.html` at `/`, and its scripts, which hold no data; and the routes to
+/// those with the token.
 WebHandler portal(const std::string& page, WebAccess access, WebRoutes routes);
 
 /// One line of JSON with the schema `sightline.NAME/1`; and a response with it.

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include "app/web/portal.h"
 #include "core/text.h"
 #include "tests/service/emulated_site.h"
 #include "tests/service/receivers.h"
@@ -102,9 +103,22 @@ TEST(SessionPage, MeasuresRemeasuresAndUndoesBehindAToken) {
 
   browser.type("#next", std::string(kMarkup) + "\n");
   browser.await("#messages", kMarkup);
+  browser.await("#activity", "Error: the scene has no target");
   EXPECT_EQ(browser.run("return document.images.length"), 0);
   EXPECT_EQ(browser.errors(), "");
   EXPECT_EQ(session.stop(), 0) << session.output();
+}
+
+TEST(LivePage, TakesAnyTokenFromItsAddressAndSaysWhyItIsRefused) {
+  const std::string token = "100%-0123456789abcdef";
+  const WebRoutes routes{
+      {"GET /api/events", [](const WebRequest&) { return WebResponse{.feed = [] { return "{}"; }}; }}};
+  const WebServer server({}, portal("session", {.token = token}, routes), {.streams = 0});
+  const Browser browser;
+  browser.open(server.url() + "/#token=" + token);
+  browser.await("#complaint", "Too many pages are open");
+  EXPECT_EQ(fetch(server.url() + "/frame.html").status, 401);
+  EXPECT_EQ(browser.errors(), "");
 }
 
 TEST(Report, SortsEveryRowAndKeepsNamesAsText) {

@@ -66,13 +66,32 @@ export function complain(message) {
   part('complaint').hidden = message === '';
 }
 
+/** @param {string} text A token may have a percent sign that escapes nothing. */
+function unescaped(text) {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
 /** The token comes after `#token=`, which a browser never sends, and is then taken out of sight. */
 function token() {
   if (location.hash.startsWith('#token=')) {
-    sessionStorage.setItem('token', decodeURIComponent(location.hash.slice(7)));
+    sessionStorage.setItem('token', unescaped(location.hash.slice(7)));
     history.replaceState(null, '', location.pathname);
   }
   return sessionStorage.getItem('token') ?? '';
+}
+
+/** The program, or a proxy before it, has answered with an error. */
+class Refusal extends Error {}
+
+/** @param {Response} response */
+async function causeOf(response) {
+  const type = response.headers.get('Content-Type') ?? '';
+  if (type.startsWith('application/json')) return (await response.json()).error;
+  return type.startsWith('text/plain') ? (await response.text()).trim() : `HTTP status ${response.status}`;
 }
 
 /**
@@ -86,11 +105,9 @@ async function request(path, options) {
   const response = await fetch(path, {...options, headers});
   part('login').hidden = response.status !== 401;
   if (response.ok) return response;
-  const text = await response.text();
-  throw new Error(
-      response.status === 401  ? 'the token is missing or wrong' :
-          text.startsWith('{') ? JSON.parse(text).error :
-                                 text);
+  // The form for the token speaks for itself.
+  if (response.status === 401) throw new Error('the token is missing or wrong');
+  throw new Refusal(await causeOf(response));
 }
 
 /**
@@ -127,6 +144,7 @@ async function readEvents(show) {
       const newest = events.filter(event => event.startsWith('data: ')).pop();
       await lifted;
       if (newest) show(JSON.parse(newest.slice(6)));
+      if (document.body.classList.contains('stale')) complain('');
       document.body.className = 'shown';
       part('link').textContent = '● Live';
     }
@@ -146,7 +164,9 @@ export async function follow(show) {
     sessionStorage.setItem('token', part('token').value.trim());
   };
   for (;;) {
-    await readEvents(show).catch(() => {});
+    await readEvents(show).catch(error => {
+      if (error instanceof Refusal) complain(`This page was refused: ${error.message}`);
+    });
     const since = document.body.classList.contains('stale') ? '' : ` since ${new Date().toLocaleTimeString()}`;
     if (since) part('link').textContent = `✕ NO CONNECTION${since}`;
     document.body.classList.add('stale');

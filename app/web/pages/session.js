@@ -72,19 +72,15 @@ function show(news) {
   part('undo').disabled = !ready || !status.last_step;
   part('undo').replaceChildren('Undo ', make('small', '', status.last_step?.replaceAll('"', '') ?? ''));
   part('cancel').hidden = !status.takes_commands || !status.busy;
-  /** @type {string[]} */
-  const messages = status.messages;
-  const since = messages.map(line => /^(page)?> /.test(line)).lastIndexOf(true);
-  const troubles = messages.slice(since + 1).filter(line => /^(Error|Warning): /.test(line)).slice(-3);
   const activity = status.busy ? `Waiting for ${status.awaited.join(', ')}…` :
       !status.takes_commands ? 'The session is running a script.' :
-                               troubles.join('\n');
+                               status.complaints.join('\n');
   part('activity').textContent = activity;
   part('activity').className = ready && activity ? 'warn' : '';
   part('count').textContent = `Latest points, of ${status.measured}`;
   part('points').replaceChildren(...status.points.map(pointRow));
   showInstruments(part('instruments'), status.instruments);
-  part('messages').textContent = messages.join('\n');
+  part('messages').textContent = status.messages.join('\n');
 }
 
 /**
