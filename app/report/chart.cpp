@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include <array>
-#include <kainjow/mustache.hpp>
 
+#include "app/report/svg.h"
 #include "core/numbers.h"
 #include "core/text.h"
 #include "core/time.h"
@@ -120,8 +120,7 @@ class Plot {
   }
 
   std::string draw() {
-    svg_ = fmt::format(R"(<svg viewBox="0 0 {} {}" role="img" aria-label="{}">)", chart_.width, chart_.height,
-                       escaped(chart_.y_label));
+    svg_ = begin_svg(chart_.width, chart_.height, chart_.y_label);
     draw_axes();
     for (const Chart::Series& series : chart_.series) draw_band(series);
     for (const Chart::Series& series : chart_.series) draw_series(series);
@@ -130,7 +129,6 @@ class Plot {
   }
 
  private:
-  static std::string escaped(const std::string& words) { return kainjow::mustache::html_escape(printable(words)); }
   static double bar_width(const Chart::Series& series) { return count(series.x) > 1 ? series.x[1] - series.x[0] : 1; }
   double right() const { return chart_.width - kRight; }
   double floor() const { return chart_.height - kBottom; }
@@ -141,8 +139,7 @@ class Plot {
     svg_ += fmt::format(R"(<path d="{}" style="{}"/>)", data, style);
   }
   void text(double x, double y, const std::string& words, std::string_view anchor) {
-    svg_ += fmt::format(R"(<text class="label" x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>)", x, y, anchor,
-                        escaped(words));
+    svg_ += svg_text(x, y, words, "label", anchor);
   }
 
   void draw_axes() {

@@ -2,9 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <kainjow/mustache.hpp>
 #include <map>
 
+#include "app/report/svg.h"
+#include "core/round_numbers.h"
 #include "core/text.h"
 
 namespace sightline {
@@ -30,13 +31,12 @@ class Canvas {
                                  centre.x() - radius, height_ - centre.y(), radius, 2 * radius);
   }
   void text(const Vector2& at, const std::string& words, std::string_view anchor = "middle") {
-    texts_ += fmt::format(R"(<text class="label" x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>)", at.x(),
-                          height_ - at.y(), anchor, kainjow::mustache::html_escape(printable(words)));
+    texts_ += svg_text(at.x(), height_ - at.y(), words, "label", anchor);
   }
 
-  std::string svg() const {
-    std::string result = fmt::format(R"(<svg viewBox="0 0 {} {}" role="img">)", width_, height_);
-    for (const auto& [style, path] : paths_) result += fmt::format(R"(<path class="{}" d="{}"/>)", style, path);
+  std::string svg(const std::string& label) const {
+    std::string result = begin_svg(width_, height_, label);
+    for (const auto& [style, path] : paths_) result += svg_path(style, path);
     return result + texts_ + "</svg>";
   }
 
@@ -67,10 +67,10 @@ class FormPlot {
     reach_ = std::max({half_, known(tolerance_) ? tolerance_ / 2 : 0, 1e-12});
   }
 
-  std::string draw() {
+  std::string draw(const std::string& title) {
     const ShapeKind kind = portrait_.shape.kind;
     kind == ShapeKind::line ? along() : kind == ShapeKind::plane ? slant() : polar();
-    return canvas_.svg();
+    return canvas_.svg(title);
   }
 
   std::string caption() const {
@@ -97,8 +97,7 @@ class FormPlot {
 
   /// A bar that shows the magnification, for so many pixels a metre.
   void ruler(double scale) {
-    double length = std::pow(10, std::floor(std::log10(60 / scale)));
-    length *= length * scale < 12 ? 5 : length * scale < 30 ? 2 : 1;
+    const double length = round_down(60 / scale);
     canvas_.line("ruler", {10, 10}, {10 + length * scale, 10});
     canvas_.text({14 + length * scale, 7}, fmt::format("{:g} {}", length * 1e3, style_.unit(Format::fine_length)),
                  "start");
@@ -204,7 +203,7 @@ class FormPlot {
 
 Figure draw_form(const std::string& title, const Portrait& portrait, double tolerance, const Style& style) {
   FormPlot plot(portrait, tolerance, style);
-  return {title, plot.caption(), plot.draw()};
+  return {title, plot.caption(), plot.draw(title)};
 }
 
 Figure draw_tolerances(const std::vector<CharacteristicResult>& results) {
@@ -247,7 +246,7 @@ Figure draw_tolerances(const std::vector<CharacteristicResult>& results) {
     canvas.dot(colour + " dots", at(result.actual));
   }
   return {"Use of the tolerances.", "Each result with its coverage interval. One that crosses a limit decides nothing.",
-          canvas.svg(), true};
+          canvas.svg("Use of the tolerances"), true};
 }
 
 }  // namespace sightline

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <kainjow/mustache.hpp>
 #include <set>
 
+#include "app/report/svg.h"
 #include "core/round_numbers.h"
 #include "core/text.h"
 
@@ -64,8 +64,7 @@ class Drawing {
   }
 
   std::string draw() {
-    svg_ = fmt::format(R"(<svg viewBox="0 0 {:.0f} {:.0f}" role="img" aria-label="{}">)", kWidth, height_,
-                       right_.empty() ? "Plan view" : "Elevation");
+    svg_ = begin_svg(kWidth, height_, right_.empty() ? "Plan view" : "Elevation");
     for (int stroke = 0; stroke < count(kStrokes); ++stroke) draw_lines(static_cast<Stroke>(stroke));
     draw_errors();
     for (int symbol = 0; symbol < count(kSymbols); ++symbol) draw_symbols(static_cast<Symbol>(symbol));
@@ -87,13 +86,10 @@ class Drawing {
     return segment(from, to) + segment(to + back + side, to) + segment(to + back - side, to);
   }
 
-  void path(std::string_view css_class, const std::string& data) {
-    svg_ += fmt::format(R"(<path class="{}" d="{}"/>)", css_class, data);
-  }
+  void path(std::string_view css_class, const std::string& data) { svg_ += svg_path(css_class, data); }
 
   void text(const Vector2& at, const std::string& content, std::string_view css_class = "key") {
-    svg_ += fmt::format(R"(<text class="{}" x="{:.1f}" y="{:.1f}">{}</text>)", css_class, at.x(), at.y(),
-                        kainjow::mustache::html_escape(printable(content)));
+    svg_ += svg_text(at.x(), at.y(), content, css_class, "start");
   }
 
   /// Writes a line of the legend, and returns where its sample goes.
