@@ -63,6 +63,7 @@ std::map<std::string, std::string_view> states_of(const ServiceStatus& status) {
   std::map<std::string, std::string_view> states;
   if (status.latest) {
     for (const auto& [id, cause] : status.latest->lost) states[id] = "lost";
+    for (const std::string& id : status.latest->unusable) states[id] = "lost";
   }
   for (const Severity severity : {Severity::warning, Severity::alarm}) {
     for (const Alert& alert : status.alerts) {

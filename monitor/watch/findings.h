@@ -25,6 +25,8 @@ struct EpochFindings {
   std::vector<Absence> lost;
   /// The readings that screening put aside, in words.
   std::vector<std::string> rejected;
+  /// The targets that were read, but of which no reading was left or those left give no place.
+  std::vector<std::string> unusable;
   /// Of the adjustment; or of the two faces, if that says more.
   Variance variance;
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include "core/text.h"
 #include "monitor/strain/tensor.h"
 
@@ -87,7 +89,13 @@ class Scales {
     for (const auto& [id, cause] : findings_.silent)
       all_.push_back(fact(Rule::silent_instrument, id, findings_.seen.empty() ? alarm : warning,
                           fmt::format("the instrument at {} does not measure: {}", id, cause)));
-    for (const std::string& id : findings_.seen) all_.push_back(fact(Rule::lost_target, id, none));
+    const std::set<std::string_view> unusable(findings_.unusable.begin(), findings_.unusable.end());
+    for (const std::string& id : findings_.seen) {
+      all_.push_back(unusable.contains(id)
+                         ? fact(Rule::lost_target, id, warning,
+                                id + " is not watched: its readings contradict each other or are too few")
+                         : fact(Rule::lost_target, id, none));
+    }
     // A station that sees nothing has been named, and its targets would only repeat that.
     for (const auto& [id, cause] : findings_.seen.empty() ? std::vector<EpochFindings::Absence>() : findings_.lost)
       all_.push_back(fact(Rule::lost_target, id, warning, fmt::format("no instrument finds {} ({})", id, cause)));

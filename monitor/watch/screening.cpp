@@ -1,5 +1,7 @@
 #include "monitor/watch/screening.h"
 
+#include <unordered_set>
+
 #include "adjust/adjust.h"
 #include "core/ellipsoid.h"
 #include "core/errors.h"
@@ -71,6 +73,10 @@ AdjustedRound adjust_round(Network network, AdjustOptions options, const KnownPl
   for (const Undetermined& point : solution.undetermined)
     findings.warnings.push_back(solution.network.points[point.point].id + " is not determined: " + point.reason);
   AdjustedRound round{epoch_of(solution, true), solution.options.earth};
+  std::unordered_set<std::string_view> placed;
+  for (const Epoch::Mark& mark : round.epoch.marks) placed.insert(mark.id);
+  std::ranges::copy_if(findings.seen, std::back_inserter(findings.unusable),
+                       [&](const std::string& id) { return !placed.contains(id); });
   Variance& variance = round.epoch.variance;
   if (faces.variance.factor > variance.factor && too_large(faces.variance, 1e-3)) variance = faces.variance;
   findings.variance = variance.dof > 0 ? variance : faces.variance;

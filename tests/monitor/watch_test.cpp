@@ -261,6 +261,19 @@ TEST(Watch, TwoFacesCancelAxisErrorsAndShowABlunder) {
   EXPECT_GT(site.point(10).test.p_value, 1e-3);
 }
 
+TEST(Watch, ATargetWhoseReadingsAreAlwaysRejectedIsLost) {
+  SimulatedSite site(seed(0), {.stations = 1, .faces = 2});
+  site.run(8);
+  for (const std::size_t notices : {0, 0, 1}) {
+    site.measure();
+    site.scene.network.observations[1].value += 1e-4;
+    const std::vector<Notice> raised = site.analyse();
+    EXPECT_THAT(site.findings.unusable, ElementsAre("P0"));
+    ASSERT_EQ(raised.size(), notices);
+  }
+  EXPECT_THAT(site.run(3), ElementsAre("cleared lost_target P0 warning"));
+}
+
 TEST(Watch, ReadjustingFromKnownPlacesGivesTheSameResult) {
   SimulatedSite site(seed(0), {.stations = 3});
   site.measure();
