@@ -1,9 +1,12 @@
 #include <fmt/format.h>
 
+#include <thread>
+
 #include "acquisition/device.h"
 #include "acquisition/weather.h"
 #include "app/live/plain_result.h"
 #include "app/live/profiles.h"
+#include "app/live/signals.h"
 #include "app/live/station_setup.h"
 #include "app/live/trace.h"
 #include "core/text.h"
@@ -131,8 +134,15 @@ int run_measure(const CommonArguments& common, const Arguments& arguments, const
                 [&](const std::string&, const Measurement& record) {
                   if (by_key) measurements.push_back(record);
                 });
+  // Ctrl-C ends the measuring, and not the program, which has readings to show.
+  const StopSignals signals;
   std::string failure;
   try {
+    const std::jthread watcher([&](const std::stop_token& stop) {
+      while (!stop.stop_requested()) {
+        if (signals.take(0.02) != 0) device.cancel();
+      }
+    });
     while (count(measurements) < arguments.count) {
       if (by_key) {
         await_key(device, measurements);

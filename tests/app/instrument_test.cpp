@@ -37,6 +37,17 @@ TEST(InstrumentCommand, KeepsTheReadingsBeforeAFailure) {
   EXPECT_THAT(result["warnings"].dump(), HasSubstr("stopped after 2 measurements"));
 }
 
+TEST(InstrumentCommand, KeepsTheReadingsWhenItIsInterrupted) {
+  EmulatorProgram emulator({"--listen", "127.0.0.1:0", "--set", "instrument.S1.protocol=gsi"}, 1);
+  Process measure(
+      {program_path(), "instrument", "measure", emulator.urls["S1"] + "?record_key=true", "--count", "5", "--trace"});
+  measure.wait_for("< 0171/");
+  emulator.control("press S1");
+  measure.wait_for("21.");
+  EXPECT_EQ(measure.stop(SIGINT), 1);
+  EXPECT_THAT(measure.output(), HasSubstr("stopped after 1 measurement: cancelled"));
+}
+
 TEST(InstrumentCommand, WaitsOnAfterADamagedRecord) {
   EmulatorProgram emulator({"--listen", "127.0.0.1:0", "--set", "instrument.S1.protocol=gsi"}, 1);
   Process measure({program_path(), "instrument", "measure", emulator.urls["S1"] + "?record_key=true", "--trace"});
