@@ -43,6 +43,8 @@ void Floor::follow_settings() {
   for (const StationSetup& station : book_.setup().stations()) {
     const auto stand_in = options_.urls.find(station.id);
     if (members_.contains(station.id) || (!station.has_url() && stand_in == options_.urls.end())) continue;
+    if (options_.cue && stand_in == options_.urls.end())
+      warn_of(station.id, "it is not in the scene, so the rehearsal connects to " + station.device.address.url());
     DeviceSettings device = station.device;
     if (stand_in != options_.urls.end()) device.address = parse_address(stand_in->second);
     members_[station.id] = {crew_.add(device, wire_trace(options_.trace, station.id)), fingerprint(station),
