@@ -64,6 +64,8 @@ int run(const CommonArguments& common, const Arguments& arguments) {
   const Site site(arguments.site, common.overrides);
   const Store store(site.setup.store(), Store::Access::read);
   const std::vector<Run> runs = Results(store.database()).runs();
+  if (arguments.run.empty() && !arguments.against.empty())
+    throw InputError("--against", 0, "name the run to compare with it too: sightline runs SITE RUN --against RUN");
   if (arguments.run.empty()) return list(common, site, runs);
   const int shown = id_of(arguments.run, "RUN", runs);
   const int usual = shown == Results::kLive ? kNone : Results::kLive;

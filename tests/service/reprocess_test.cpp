@@ -86,6 +86,7 @@ TEST(Reprocess, ShowsWhichVerdictsOtherSettingsChangeBesideTheRunningService) {
   EXPECT_THAT(runs[1]["settings"], ::testing::Contains("instrument.sigma_v = 20 mgon"));
   EXPECT_THAT(site.run({"runs"}, {"2"})["changed"], ElementsAre(7, 8));
   site.run({"runs"}, {"live", "--check"}, 3);
+  site.run({"runs"}, {"--against", "2"}, 2);
   EXPECT_THAT(run_program({"compare", site.path() + "#1", site.path() + "#8", "--alpha", "1e-6"}).out,
               HasSubstr("1 of 14 points moved: P5."));
 
