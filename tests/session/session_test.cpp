@@ -275,6 +275,12 @@ TEST(Session, ABadCommandNamesItsLineAndChangesNothing) {
   EXPECT_EQ(Store(fixture.path("session.db"), Store::Access::read).load(1).notes.size(), 1U);
 }
 
+TEST(Session, ARehearsalSaysWhenItLeavesItsScene) {
+  const Fixture fixture;
+  const Exit exit = run_program(fixture.rehearsal("station T9 gsi+serial://" + fixture.path("absent") + "\n"));
+  EXPECT_THAT(exit.out + exit.err, HasSubstr("T9: it is not in the scene"));
+}
+
 TEST(Session, ANumberIsWholeAndAMovedInstrumentDoesNotSightItself) {
   const Fixture fixture;
   EXPECT_THAT(run_program(fixture.rehearsal("measure P01\nexclude 1.6\n")).err,
