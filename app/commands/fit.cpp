@@ -2,6 +2,7 @@
 #include "app/inspection/runs.h"
 #include "app/output/publish.h"
 #include "core/errors.h"
+#include "core/text.h"
 
 namespace sightline {
 namespace {
@@ -22,7 +23,7 @@ bool fails_a_test(const Result& fit) {
 int run(const CommonArguments& common, const Arguments& arguments) {
   std::vector<std::string> overrides = common.overrides;
   const std::vector<std::string> settings = take_fit_settings(overrides);
-  if (arguments.shape != "axis") {
+  if (lower(arguments.shape) != "axis") {
     if (!arguments.second.empty()) throw InputError(arguments.second, 0, "only fit axis takes a second file");
     const FitRun result = run_fit(load_points(arguments.file, overrides), arguments.shape, settings);
     return publish(common, present(result), !result.fit.doubts.empty() || fails_a_test(result.fit));

@@ -123,10 +123,8 @@ void write_json(const EpochPair& pair, Output& out) {
   const Comparison& comparison = pair.comparison;
   JsonWriter json(out);
   json.object([&] {
-    json.field("schema", "sightline.compare/1");
-    json.field("version", SIGHTLINE_VERSION);
+    write_heading(json, "compare", comparison.warnings);
     json.key("files").array(pair.files);
-    json.key("warnings").array(comparison.warnings);
     json.field("alpha", comparison.alpha);
     json.field("power", comparison.power);
     json.field("assumed_stable", comparison.assumed_stable);

@@ -150,7 +150,7 @@ Document document_of(const AxisRun& run) {
 void write_result(JsonWriter& json, const AxisRun& run) {
   const AxisFit& fit = run.fit;
   json.object([&] {
-    write_heading(json, "sightline.fit/1", run.from);
+    write_heading(json, "fit", run.from);
     json.field("shape", "axis");
     write_axis(json, fit.axes[0]);
     json.field("rms", fit.rms);

@@ -189,7 +189,7 @@ Document document_of(const FitRun& run) {
 void write_result(JsonWriter& json, const FitRun& run) {
   const ShapeFit& fit = run.fit;
   json.object([&] {
-    write_heading(json, "sightline.fit/1", run.from);
+    write_heading(json, "fit", run.from);
     json.field("shape", name_of(fit.shape.kind));
     json.field("criterion", name_of(fit.options.criterion));
     json.field("regression", kRegressionNames[static_cast<int>(fit.options.regression)]);

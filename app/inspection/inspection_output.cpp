@@ -263,7 +263,7 @@ void write_result(JsonWriter& json, const InspectionRun& run) {
   const Inspection& inspection = run.inspection;
   const InspectionPlan& plan = run.plan.plan;
   json.object([&] {
-    write_heading(json, "sightline.inspect/1", run.from);
+    write_heading(json, "inspect", run.from);
     json.field("verdict", name_of(inspection.verdict));
     json.field("passed", inspection.verdict == Conformity::conforms);
     json.key("summary").object([&] {

@@ -7,11 +7,9 @@
 
 namespace sightline {
 
-void write_heading(JsonWriter& json, std::string_view schema, const Provenance& from) {
-  json.field("schema", schema);
-  json.field("version", SIGHTLINE_VERSION);
+void write_heading(JsonWriter& json, const std::string& name, const Provenance& from) {
+  write_heading(json, name, from.warnings);
   json.key("files").array(from.files);
-  json.key("warnings").array(from.warnings);
 }
 
 void write_triple(JsonWriter& json, std::string_view key, const Vector3& vector) {

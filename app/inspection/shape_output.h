@@ -7,8 +7,8 @@
 
 namespace sightline {
 
-/// `schema`, `version`, `files` and `warnings`.
-void write_heading(JsonWriter& json, std::string_view schema, const Provenance& from);
+/// The usual heading, and `files`.
+void write_heading(JsonWriter& json, const std::string& name, const Provenance& from);
 
 /// A list of three numbers, or `null` if the vector is missing.
 void write_triple(JsonWriter& json, std::string_view key, const Vector3& vector);

@@ -2,17 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "app/output/publish.h"
 #include "core/time.h"
 #include "io/job/observation_table.h"
 
 namespace sightline {
-
-void publish_plain(const CommonArguments& common, const std::string& name, const Document& document, const Style& style,
-                   const std::function<void(JsonWriter&)>& fields) {
-  publish(common, {style, [&] { return document; }, [] { return PlanView(); },
-                   json_document(name, document.warnings, fields), document.inputs});
-}
 
 Style reading_style(const Setting& settings) {
   const TableUnits units = read_units(settings);

@@ -2,16 +2,12 @@
 
 #include "app/commands/command.h"
 #include "app/output/json_parts.h"
-#include "app/output/presentation.h"
+#include "app/output/publish.h"
 #include "core/sighting.h"
 #include "io/text/setting.h"
 #include "io/write/json_writer.h"
 
 namespace sightline {
-
-/// Prints a result that has no picture, and writes its folder. `fields` writes what follows `schema` and `warnings`.
-void publish_plain(const CommonArguments& common, const std::string& name, const Document& document, const Style& style,
-                   const std::function<void(JsonWriter&)>& fields);
 
 /// The units of `--angle-unit` and `--length-unit`, or else gon and metres, with digits for a reading.
 Style reading_style(const Setting& settings);

@@ -28,6 +28,12 @@ std::string json_object(const std::function<void(JsonWriter&)>& members) {
   return text + "\n";
 }
 
+void write_heading(JsonWriter& json, const std::string& name, const std::vector<std::string>& warnings) {
+  json.field("schema", "sightline." + name + "/1");
+  json.field("version", SIGHTLINE_VERSION);
+  json.key("warnings").array(warnings);
+}
+
 void write_text_or_null(JsonWriter& json, std::string_view key, const std::string& text) {
   text.empty() ? json.key(key).null() : json.field(key, text);
 }

@@ -10,6 +10,9 @@ namespace sightline {
 /// One JSON object, whose fields `members` writes, on one line.
 std::string json_object(const std::function<void(JsonWriter&)>& members);
 
+/// The fields that open the result of every command: `schema` as `sightline.NAME/1`, `version` and `warnings`.
+void write_heading(JsonWriter& json, const std::string& name, const std::vector<std::string>& warnings);
+
 /// The text, or `null` if it is empty.
 void write_text_or_null(JsonWriter& json, std::string_view key, const std::string& text);
 

@@ -1,5 +1,7 @@
 #include "app/output/publish.h"
 
+#include "app/output/json_parts.h"
+
 namespace sightline {
 
 int publish(const CommonArguments& common, const Presentation& presentation, bool negative) {
@@ -13,12 +15,16 @@ std::function<void(Output&)> json_document(std::string name, std::vector<std::st
   return [name = std::move(name), warnings = std::move(warnings), fields = std::move(fields)](Output& out) {
     JsonWriter json(out);
     json.object([&] {
-      json.field("schema", "sightline." + name + "/1");
-      json.field("version", SIGHTLINE_VERSION);
-      json.key("warnings").array(warnings);
+      write_heading(json, name, warnings);
       fields(json);
     });
   };
+}
+
+void publish_plain(const CommonArguments& common, const std::string& name, const Document& document, const Style& style,
+                   const std::function<void(JsonWriter&)>& fields) {
+  publish(common, {style, [&] { return document; }, [] { return PlanView(); },
+                   json_document(name, document.warnings, fields), document.inputs});
 }
 
 }  // namespace sightline

@@ -13,4 +13,8 @@ int publish(const CommonArguments& common, const Presentation& presentation, boo
 std::function<void(Output&)> json_document(std::string name, std::vector<std::string> warnings,
                                            std::function<void(JsonWriter&)> fields);
 
+/// Prints a result that has no picture, and writes its folder. `fields` writes what follows `schema` and `warnings`.
+void publish_plain(const CommonArguments& common, const std::string& name, const Document& document, const Style& style,
+                   const std::function<void(JsonWriter&)>& fields);
+
 }  // namespace sightline

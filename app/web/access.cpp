@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <array>
 
-#include "app/alerts/delivery_settings.h"
+#include "app/secrets.h"
 #include "core/text.h"
 
 namespace sightline {
