@@ -97,7 +97,7 @@ TEST(FitProgram, TwoAxesFromOneTableOrTwoFiles) {
   }
   const Scratch scratch;
   for (const json& result :
-       {json_from({"fit", "axis", scratch.write("both.csv", table)}),
+       {json_from({"fit", "Axis", scratch.write("both.csv", table)}),
         json_from({"fit", "axis", scratch.write("a.csv", files[0]), scratch.write("b.csv", files[1])}),
         json_from({"fit", "axis", scratch.write("c.csv", files[0] + files[1].substr(9)), "--second", "T[23]_*"})}) {
     EXPECT_NEAR(result["pairs"][0]["offset"], 0.004, 1e-12);
@@ -165,7 +165,7 @@ TEST(InspectCoverage, IntervalsCoverTheTruthFromSightingsOnwards) {
   PointSet exact{.positions = scene.truth};
   for (const Point& point : scene.network.points) exact.ids.push_back(point.id);
   const Inspection truth = inspect(file.plan, exact);
-  constexpr int kRuns = 1000;
+  constexpr int kRuns = 2000;
   std::vector<int> covered(truth.characteristics.size());
   for (int run = 1; run <= kRuns; ++run) {
     const Inspection found = run_inspection(file, surveyed(seed(run))).inspection;
