@@ -173,7 +173,7 @@ class JobReader {
   void read_correlated(const Setting& group) {
     group.allow({"observations", "covariance", "length", "angle"});
     Unit length = units_.length;
-    Unit angle = units_.angle.sexagesimal() ? parse_unit("arcsec", Dimension::angle) : units_.angle;
+    Unit angle = sigma_unit_of(units_.angle);
     group.read("length", length, &Setting::unit, Dimension::length);
     group.read("angle", angle, &Setting::unit, Dimension::angle);
     const std::vector<Observation>& all = builder_.network.observations;

@@ -51,6 +51,11 @@ Column mixed_column(Table& table, ColumnNames names, const Unit& unit) {
   return table.column(names, stated && stated->dimension <= Dimension::angle ? *stated : unit);
 }
 
+ValueColumn mixed_columns(Table& table, const Unit& unit) {
+  const Column value = mixed_column(table, names::kValue, unit);
+  return {.value = value, .sigma = mixed_column(table, names::kSigma, sigma_unit_of(value.unit))};
+}
+
 }  // namespace
 
 ObservationColumns::ObservationColumns(Table& table, const TableUnits& units)
@@ -70,28 +75,21 @@ ObservationColumns::ObservationColumns(Table& table, const TableUnits& units)
   for (int pair = 0; pair < 3; ++pair) correlation[pair] = table.column(names::kCorrelation[pair]);
   for (const ColumnNames remark : names::kRemarks) table.remark(remark);
 
-  const Unit angle_sigma = units.angle.sexagesimal() ? parse_unit("arcsec", Dimension::angle) : units.angle;
   if (!table.has(names::kValue)) {
-    find_kinds(table, angle_sigma, units);
+    find_kinds(table, units);
     return;
   }
   kind_ = table.column(names::kKind);
   if (!kind_) table.fail("the column 'kind' is missing; a table with 'value' has kind,from,to,value,sigma");
-  by_dimension_[0] = {.value = mixed_column(table, names::kValue, units.length),
-                      .sigma = mixed_column(table, names::kSigma, units.length)};
-  by_dimension_[1] = {.value = mixed_column(table, names::kValue, units.angle),
-                      .sigma = mixed_column(table, names::kSigma, angle_sigma)};
+  by_dimension_ = {mixed_columns(table, units.length), mixed_columns(table, units.angle)};
 }
 
-void ObservationColumns::find_kinds(Table& table, const Unit& angle_sigma, const TableUnits& units) {
+void ObservationColumns::find_kinds(Table& table, const TableUnits& units) {
   for (const KindColumns& entry : kKindColumns) {
     if (is_coordinate(entry.kind) == bool(station) || !table.has(entry.value)) continue;
     const bool angular = traits(entry.kind).angular;
     const Column value = table.column(entry.value, angular ? units.angle : units.length);
-    // A bare sigma is in the unit of its value.
-    const Unit& sigma_unit = value.unit.sexagesimal()        ? parse_unit("arcsec", Dimension::angle)
-                             : value.unit_stated || !angular ? value.unit
-                                                             : angle_sigma;
+    const Unit sigma_unit = sigma_unit_of(value.unit);
     values_.push_back({entry.kind, value, table.column(entry.sigma, sigma_unit)});
     if (!values_.back().sigma && table.has(names::kSigma))
       values_.back().sigma = table.column(names::kSigma, sigma_unit);

@@ -34,7 +34,7 @@ struct ObservationColumns {
   std::array<Column, 3> correlation;
 
  private:
-  void find_kinds(Table& table, const Unit& angle_sigma, const TableUnits& units);
+  void find_kinds(Table& table, const TableUnits& units);
 
   std::vector<ValueColumn> values_;
   Column kind_;

@@ -178,6 +178,8 @@ class RowReader {
 
 }  // namespace
 
+Unit sigma_unit_of(const Unit& unit) { return unit.sexagesimal() ? parse_unit("arcsec", Dimension::angle) : unit; }
+
 bool is_active(const Table& table, const Column& active) {
   if (!active) return true;
   const std::string text = lower(table.text(active));

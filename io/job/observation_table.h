@@ -12,6 +12,9 @@ struct TableUnits {
   bool angle_stated = false;
 };
 
+/// The unit of the bare sigmas of values in this unit: the same, but arc seconds beside `dms`.
+Unit sigma_unit_of(const Unit& unit);
+
 /// What the current row has in the column `active`; true without one.
 bool is_active(const Table& table, const Column& active);
 

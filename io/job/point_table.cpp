@@ -3,39 +3,27 @@
 #include <fmt/format.h>
 
 #include "core/text.h"
-#include "io/job/columns.h"
+#include "io/job/coordinate_columns.h"
 
 namespace sightline {
 namespace {
 
-struct Columns {
+struct Columns : CoordinateColumns {
   Columns(Table& table, const Unit& length)
-      : id(table.column(names::kId)),
+      : CoordinateColumns(table, length),
+        id(table.column(names::kId)),
         role(table.column(names::kRole)),
-        sigma(table.column(names::kSigma, length)),
         sighted(table.column(names::kSighted)) {
-    for (int axis = 0; axis < 3; ++axis) {
-      coordinate[axis] = table.column(names::kCoordinate[axis], length);
-      axis_sigma[axis] = table.column(names::kCoordinateSigma[axis], length);
-      axis_role[axis] = table.column(names::kAxisRole[axis]);
-    }
+    for (int axis = 0; axis < 3; ++axis) axis_role[axis] = table.column(names::kAxisRole[axis]);
     if (!id) id = table.column(names::kTarget);
     if (!id) table.fail("the column 'id' is missing; a point table has id,x,y,z");
     if (bool(coordinate[0]) != bool(coordinate[1]) || (!coordinate[0] && !coordinate[2] && !role))
       table.fail("a point table has the columns id,x,y,z or id,x,y or id,z");
-    for (const ColumnNames remark : names::kRemarks) table.remark(remark);
-    // The further columns of an adjustment's own table of points.
-    for (const ColumnNames own : {"semi_major", "semi_middle", "semi_minor", "rays", "ray_gap", "intersection_angle",
-                                  "map_east", "map_north", "map_height"})
-      table.column(own);
   }
 
   Column id;
   Column role;
-  Column sigma;
   Column sighted;
-  std::array<Column, 3> coordinate;
-  std::array<Column, 3> axis_sigma;
   std::array<Column, 3> axis_role;
 };
 
@@ -54,7 +42,7 @@ Axes read_point(Table& table, const Columns& columns, Point& point) {
   std::string needs_value;
   for (int axis = 0; axis < 3; ++axis) {
     const std::string role = role_of(table, columns, axis);
-    const Column& sigma = table.text(columns.axis_sigma[axis]).empty() ? columns.sigma : columns.axis_sigma[axis];
+    const Column& sigma = columns.sigma_in_row(table, axis);
     point.given[axis] = table.quantity(columns.coordinate[axis]);
     point.sigma[axis] = role == "fixed" && table.quantity(sigma) == 0 ? 0 : table.sigma(sigma);
     const bool given = known(point.given[axis]);

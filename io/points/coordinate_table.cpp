@@ -4,7 +4,7 @@
 
 #include "core/network.h"
 #include "core/text.h"
-#include "io/job/columns.h"
+#include "io/job/coordinate_columns.h"
 #include "io/points/formats.h"
 
 namespace sightline {
@@ -15,33 +15,24 @@ constexpr std::array<ColumnNames, 6> kCovariance{"cxx|qxx", "cyy|qyy", "czz|qzz"
 /// The axes of the three correlations.
 constexpr std::array<std::array<int, 2>, 3> kPairs{{{0, 1}, {0, 2}, {1, 2}}};
 
-struct Columns {
+struct Columns : CoordinateColumns {
   Columns(Table& table, const Unit& length)
-      : id(table.column(names::kId)),
+      : CoordinateColumns(table, length),
+        id(table.column(names::kId)),
         target(table.column(names::kTarget)),
         axis(table.column(kAxis)),
         role(table.column(names::kRole)),
         sighted(table.column(names::kSighted)) {
-    for (int k = 0; k < 3; ++k) coordinate[k] = table.column(names::kCoordinate[k], length);
     if (!coordinate[0] || !coordinate[1]) table.fail("a table of points has the columns x,y,z or x,y, and may have id");
-    // Sigmas without a unit of their own have that of the coordinates.
-    const Unit& unit = coordinate[0].unit;
-    sigma = table.column(names::kSigma, unit);
-    for (int k = 0; k < 3; ++k) {
-      axis_sigma[k] = table.column(names::kCoordinateSigma[k], unit);
-      correlation[k] = table.column(names::kCorrelation[k]);
-    }
+    for (int k = 0; k < 3; ++k) correlation[k] = table.column(names::kCorrelation[k]);
     for (int k = 0; k < 6; ++k) {
       covariance[k] = table.column(kCovariance[k]);
       if (covariance[k] && !table.header_unit(covariance[k]).empty())
         table.fail(covariance[k], "a covariance takes no unit; it is in the square of the unit of x");
     }
     if (!id) id = target;
-    for (const ColumnNames remark : names::kRemarks) table.remark(remark);
-    // The further columns of this program's own tables of points, and of a turning body.
-    for (const ColumnNames own : {"semi_major", "semi_middle", "semi_minor", "rays", "ray_gap", "intersection_angle",
-                                  "map_east", "map_north", "map_height", "pose|position|angle"})
-      table.column(own);
+    // Of a turning body.
+    table.column("pose|position|angle");
   }
 
   Column id;
@@ -49,9 +40,6 @@ struct Columns {
   Column axis;
   Column role;
   Column sighted;
-  Column sigma;
-  std::array<Column, 3> coordinate;
-  std::array<Column, 3> axis_sigma;
   std::array<Column, 3> correlation;
   std::array<Column, 6> covariance;
 };
@@ -62,7 +50,7 @@ double read_variance(Table& table, const Columns& columns, int axis) {
     if (variance < 0) table.fail(columns.covariance[axis], "a variance is not negative");
     return variance * square(columns.coordinate[0].unit.factor);
   }
-  const Column& column = table.text(columns.axis_sigma[axis]).empty() ? columns.sigma : columns.axis_sigma[axis];
+  const Column& column = columns.sigma_in_row(table, axis);
   const double sigma = table.quantity(column);
   if (sigma < 0) table.fail(column, quote(table.text(column)) + " is no sigma; a sigma is not negative");
   return square(sigma);

@@ -262,5 +262,19 @@ TEST_F(AsSaved, AMisspeltPointGetsASuggestion) {
   EXPECT_THAT(joined(table(rows + "P03,P04,1\n", {listed}).warnings), Not(HasSubstr("did you mean")));
 }
 
+TEST_F(AsSaved, ABareSigmaIsInTheUnitOfItsValueInEveryTable) {
+  for (const char* content :
+       {"id,x[mm],y[mm],z[um],sx,sy,sz\nA,1,2,3,4,4,4\n", "id,x[mm],y[mm],z[um],sigma\nA,1,2,3,4\n"}) {
+    EXPECT_THAT(table(content).network.points.at(0).sigma, ElementsAre(4e-3, 4e-3, 4e-6)) << content;
+    const Vector3 sigmas = points(content).points.covariance(0).diagonal().cwiseSqrt();
+    EXPECT_TRUE(sigmas.isApprox(Vector3(4e-3, 4e-3, 4e-6))) << content;
+  }
+  for (const auto& [rest, sigma] : {std::pair("value[mm],sigma\ndh,A,B,1,4", 4e-3),
+                                    {"value[mm],sigma[m]\ndh,A,B,1,4", 4},
+                                    {"value[deg],sigma\nhz,A,B,1,4", 4 * kDegree},
+                                    {"value[dms],sigma\nhz,A,B,1,4", 4 * kDegree / 3600}})
+    EXPECT_DOUBLE_EQ(table(std::string("kind,from,to,") + rest).network.observations.at(0).sigma, sigma) << rest;
+}
+
 }  // namespace
 }  // namespace sightline::testing
