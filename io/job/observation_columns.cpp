@@ -69,7 +69,7 @@ ObservationColumns::ObservationColumns(Table& table, const TableUnits& units)
       instrument(table.column(names::kInstrument)),
       active(table.column(names::kActive)),
       length(table.column(names::kLength, units.length)),
-      relative_sigma(table.column(names::kRelativeSigma)) {
+      relative_sigma(table.ratio(names::kRelativeSigma)) {
   if (!target) target = table.column(names::kId);
   if (!target) table.fail("the column 'target' is missing; a table of sightings has station,target,hz,v,sd");
   for (int pair = 0; pair < 3; ++pair) correlation[pair] = table.column(names::kCorrelation[pair]);

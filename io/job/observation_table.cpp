@@ -104,7 +104,7 @@ class RowReader {
     if (is_coordinate(kind)) observation.from = kNone;
     observation.sigma = table_.sigma(column.sigma);
     if (!known(observation.sigma) && !correlated_) observation.sigma = default_sigma(observation);
-    if (const double relative = table_.number(columns_.relative_sigma); known(relative) && relative != 0) {
+    if (const double relative = table_.quantity(columns_.relative_sigma); known(relative) && relative != 0) {
       if (relative < 0 || relative > 1 || !is_distance(kind))
         table_.fail(columns_.relative_sigma,
                     "a relative sigma is a small positive ratio, such as 2e-6, and for distances only");

@@ -23,12 +23,13 @@ class SightingReader {
   SightingReader(Table& table, const TableUnits& units) : table_(table) {
     for (const ColumnNames names :
          {names::kStation, names::kTarget, names::kSet, names::kInstrument, names::kActive, names::kFace, kEpoch, kTime,
-          kDate, kCode, kSetup, kType, kRaw, kExcluded, kScale, kTemperature, kHumidity, kDoubts})
+          kDate, kCode, kSetup, kType, kRaw, kExcluded, kTemperature, kHumidity, kDoubts})
       columns_[names] = table.column(names);
     for (const ColumnNames names : {names::kHz, names::kV}) columns_[names] = table.column(names, units.angle);
     for (const ColumnNames names :
          {names::kSd, names::kHd, names::kDh, names::kInstrumentHeight, names::kTargetHeight, kConstant})
       columns_[names] = table.column(names, units.length);
+    columns_[kScale] = table.ratio(kScale);
     columns_[kNote] = table.remark(kNote);
     columns_[kPressure] = table.column(kPressure, parse_unit("hPa", Dimension::pressure));
     for (const ColumnNames remark : {"id", "line", "renamed_from"}) table.remark(remark);
@@ -52,8 +53,8 @@ class SightingReader {
         .target_type = text(kType),
         .instrument = text(names::kInstrument),
         .measurement = {table_.time(columns_[kDate], columns_[kTime]), value(names::kHz), value(names::kV),
-                        value(names::kSd), table_.number(columns_[kScale]), value(kConstant),
-                        static_cast<Doubts>(whole(kDoubts, 0)), text(kRaw)},
+                        value(names::kSd), value(kScale), value(kConstant), static_cast<Doubts>(whole(kDoubts, 0)),
+                        text(kRaw)},
         .hd = value(names::kHd),
         .dh = value(names::kDh),
         .hi = value(names::kInstrumentHeight),
@@ -108,6 +109,8 @@ class SightingReader {
       table_.fail("an angle is more than a full turn, or v is negative; check the angle unit");
     if (measured.sd <= 0 || sighting.hd <= 0)
       table_.fail("a distance is positive; leave the cell empty if none was measured");
+    if (std::abs(measured.applied_scale) > 0.01)
+      table_.fail(columns_[kScale], "no instrument applies such a scale; write 12 ppm as 12e-6, or with its unit");
     const std::string face = lower(text(names::kFace));
     if (!face.empty() && (face == "2" || face == "ii") != is_face_two(measured.v))
       table_.fail(columns_[names::kFace],

@@ -85,18 +85,24 @@ Column Table::column(ColumnNames names) {
 }
 
 Column Table::column(ColumnNames names, const Unit& unit) {
+  Column found = qualifier(names, unit);
+  const bool first_use = found && std::exchange(uses_[found.index], Use::quantity) != Use::quantity;
+  if (first_use && lower(header_unit(found)) == "grad")
+    warn(quote(headings_[found.index].written) + " is read as gon, but Grad is German for degrees; write gon or deg");
+  return found;
+}
+
+Column Table::qualifier(ColumnNames names, const Unit& unit) {
   Column found = column(names);
   found.unit = unit;
-  if (!found) return found;
-  const bool first_use = std::exchange(uses_[found.index], Use::quantity) != Use::quantity;
-  if (header_unit(found).empty()) return found;
+  const std::string_view stated = found ? header_unit(found) : "";
+  if (stated.empty() || (unit.dimension == Dimension::ratio && (stated == "-" || stated == "1" || stated == "m/m")))
+    return found;
   try {
-    found.unit = parse_unit(header_unit(found), unit.dimension);
+    found.unit = parse_unit(stated, unit.dimension);
   } catch (const ValueError& error) {
     fail(found, error.what());
   }
-  if (first_use && lower(header_unit(found)) == "grad")
-    warn(quote(headings_[found.index].written) + " is read as gon, but Grad is German for degrees; write gon or deg");
   found.unit_stated = true;
   return found;
 }

@@ -38,6 +38,10 @@ class Table {
   Column column(ColumnNames names);
   /// A column of quantities in `unit`, unless the header names another, as in `hz[deg]`.
   Column column(ColumnNames names, const Unit& unit);
+  /// The same for a quantity that only qualifies the others, so that any short row may lack it.
+  Column qualifier(ColumnNames names, const Unit& unit);
+  /// A qualifier that is a plain ratio, unless the header or a cell says `ppm`.
+  Column ratio(ColumnNames names) { return qualifier(names, {"", Dimension::ratio, 1}); }
   /// For columns that play no part in a result, of which there may be several: the first.
   Column remark(ColumnNames names);
   /// The unit that the header gives to a column, or nothing.

@@ -59,6 +59,12 @@ class AsSaved : public ::testing::Test {
     return read;
   }
 
+  /// One sighting with a further column.
+  Sighting imported(const std::string& heading, const std::string& cell) {
+    const std::string content = fmt::format("station,target,sd,{}\nS,A,10,{}\n", heading, cell);
+    return read_epochs(scratch.write("t.csv", content), {}, warnings).at(0).sightings.at(0);
+  }
+
   Scratch scratch;
   Texts warnings;
 };
@@ -274,6 +280,18 @@ TEST_F(AsSaved, ABareSigmaIsInTheUnitOfItsValueInEveryTable) {
                                     {"value[deg],sigma\nhz,A,B,1,4", 4 * kDegree},
                                     {"value[dms],sigma\nhz,A,B,1,4", 4 * kDegree / 3600}})
     EXPECT_DOUBLE_EQ(table(std::string("kind,from,to,") + rest).network.observations.at(0).sigma, sigma) << rest;
+}
+
+TEST_F(AsSaved, ARatioIsReadInItsUnit) {
+  for (const auto& [unit, cell] : Cases{{"", "1e-6"}, {"[-]", "1e-6"}, {"[ppm]", "1"}, {"", "1 ppm"}}) {
+    const Job job = table(fmt::format("from,to,hd,sigma,sigma_rel{}\nA,B,100,0.001,{}\n", unit, cell));
+    EXPECT_DOUBLE_EQ(job.network.observations.at(0).sigma, 1.1e-3) << unit << cell;
+    EXPECT_DOUBLE_EQ(imported("applied_scale" + unit, cell).measurement.applied_scale, 1e-6) << unit << cell;
+  }
+  EXPECT_THAT(refusal("from,to,hd,sigma_rel[mm]\nA,B,100,1\n"),
+              HasSubstr("t.csv:1: column 'sigma_rel[mm]': wrong kind"));
+  EXPECT_THAT(error_of([&] { imported("applied_scale", "12"); }),
+              HasSubstr("t.csv:2: column 'applied_scale': no instrument"));
 }
 
 }  // namespace
