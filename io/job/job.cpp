@@ -1,5 +1,7 @@
 #include "io/job/job.h"
 
+#include <fmt/format.h>
+
 #include <filesystem>
 
 #include "core/lists.h"
@@ -10,6 +12,7 @@
 #include "io/job/misspellings.h"
 #include "io/job/observation_table.h"
 #include "io/job/options.h"
+#include "io/job/point_covariance.h"
 #include "io/job/point_table.h"
 #include "io/job/requests.h"
 #include "io/job/scale_bars.h"
@@ -65,9 +68,8 @@ class JobReader {
                              std::ranges::any_of(names::kCoordinate, [&](ColumnNames axis) { return bare->has(axis); });
     const bool observed = recording != nullptr || (bare != nullptr && !bare_points) ||
                           settings_.find("observations") != nullptr || settings_.find("correlated") != nullptr;
-    if (bare_points) read_point_table(*bare, units_.length, observed, builder_, reading_);
-    if (const Setting* points = settings_.find("points"))
-      read_point_table(*open(*points, "points"), units_.length, observed, builder_, reading_);
+    if (bare_points) read_points(*bare, observed);
+    if (const Setting* points = settings_.find("points")) read_points(*open(*points, "points"), observed);
     if (bare != nullptr && !bare_points)
       read_observation_table(*bare, units_, stations_, false, builder_, reading_, assumed_);
     if (recording != nullptr) add_recording(*recording);
@@ -80,8 +82,7 @@ class JobReader {
 
   /// The files that the settings name, for a job whose sightings are yet to come.
   void prepare() {
-    if (const Setting* points = settings_.find("points"))
-      read_point_table(*open(*points, "points"), units_.length, true, builder_, reading_);
+    if (const Setting* points = settings_.find("points")) read_points(*open(*points, "points"), true);
     // A known point that was not sighted is no loss.
     for (Point& point : builder_.network.points) point.wanted = 0;
     read_named_observations();
@@ -117,7 +118,7 @@ class JobReader {
     if (all_stations_measure_) stations_.require_used(builder_);
     read_options(settings_, job_.options);
     if (const Setting* derived = settings_.find("derived")) job_.requests = read_requests(*derived, builder_);
-    if (const Setting* covariance = settings_.find("covariance")) read_point_covariance(*covariance);
+    if (const Setting* covariance = settings_.find("covariance")) read_covariance(*covariance);
     job_.network = std::move(builder_.network);
     job_.angle_unit = units_.angle_stated ? units_.angle : recorded_angle_unit_.value_or(units_.angle);
     job_.length_unit = units_.length;
@@ -149,6 +150,11 @@ class JobReader {
     return std::make_unique<Table>(path, read_text(path, reading_), names::vocabulary(), reading_, purpose);
   }
 
+  void read_points(Table& table, bool observed) {
+    read_point_table(table, units_.length, observed, builder_, reading_);
+    points_name_other_unit_ = points_name_other_unit_ || table.names_other_unit(units_.length);
+  }
+
   void read_named_observations() {
     for (const Setting& file : settings_.items_of("observations")) read_observations(file);
     for (const Setting& group : settings_.items_of("correlated")) read_correlated(group);
@@ -178,14 +184,16 @@ class JobReader {
     group.read("angle", angle, &Setting::unit, Dimension::angle);
     const std::vector<Observation>& all = builder_.network.observations;
     const int first = count(all);
-    read_observation_table(*open(group.require("observations"), "observations"), units_, stations_, true, builder_,
-                           reading_, assumed_);
+    const std::unique_ptr<Table> table = open(group.require("observations"), "observations");
+    read_observation_table(*table, units_, stations_, true, builder_, reading_, assumed_);
     std::vector<int> members = indices(count(all) - first);
     for (int& member : members) member += first;
     const std::string path = group.require("covariance").named_file();
     const std::vector<double> matrix = read_covariance_matrix(
         path, count(members), "the observations of " + group.require("observations").text(), reading_);
     builder_.add_file(path);
+    if (table->names_other_unit(units_.length)) report_matrix_unit(group, "length", length, path);
+    if (table->names_other_unit(units_.angle)) report_matrix_unit(group, "angle", angle, path);
     const auto unit_of = [&](int i) { return traits(all[first + i].kind).angular ? angle.factor : length.factor; };
     try {
       builder_.correlate(members, count(members),
@@ -195,21 +203,21 @@ class JobReader {
     }
   }
 
-  void read_point_covariance(const Setting& table) {
-    table.allow({"file", "length", "sigma0"});
+  void read_covariance(const Setting& table) {
     if (!builder_.network.observations.empty())
       table.fail("this is the covariance of a table of points; that of observations goes under [[correlated]]");
-    Unit length = units_.length;
-    double sigma0 = 1;
-    table.read("length", length, &Setting::unit, Dimension::length);
-    table.read("sigma0", sigma0, &Setting::number);
-    if (sigma0 <= 0) table.require("sigma0").fail("it must be positive");
     int size = 0;
     for (const Point& point : builder_.network.points) size += count(axis_list(point.given_axes()));
-    const std::string path = table.require("file").named_file();
-    job_.covariance = read_covariance_matrix(path, size, "the coordinates of each point in turn", reading_);
-    builder_.add_file(path);
-    for (double& entry : job_.covariance) entry *= square(sigma0 * length.factor);
+    job_.covariance = read_point_covariance(table, size, units_.length, reading_, builder_.network.files);
+    if (points_name_other_unit_) report_matrix_unit(table, "length", units_.length, builder_.network.files.back());
+  }
+
+  /// For a matrix whose table has a header with another unit than the job's.
+  void report_matrix_unit(const Setting& matrix, std::string_view key, const Unit& unit, const std::string& path) {
+    if (matrix.find(key) != nullptr) return;
+    reading_.warnings.push_back(
+        fmt::format("{}: read in {} squared, although its table names another unit; say which with {}.{}", path,
+                    unit.name, matrix.path, key));
   }
 
   void report_assumptions(bool bare) {
@@ -236,6 +244,7 @@ class JobReader {
   NetworkBuilder builder_;
   Assumptions assumed_;
   bool all_stations_measure_ = true;
+  bool points_name_other_unit_ = false;
   Job job_;
 };
 

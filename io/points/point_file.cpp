@@ -6,8 +6,8 @@
 #include "core/text.h"
 #include "io/field/field_file.h"
 #include "io/job/columns.h"
+#include "io/job/point_covariance.h"
 #include "io/points/formats.h"
-#include "io/text/matrix_file.h"
 #include "io/text/setting.h"
 
 namespace sightline {
@@ -38,21 +38,6 @@ bool read_points(std::string text, bool repeats, Reading& reading, PointFile& fi
     read_bare_points(text, reading, file);
   }
   return true;
-}
-
-void read_covariance(const Setting& table, Reading& reading, PointFile& file) {
-  table.allow({"file", "length", "sigma0"});
-  Unit length = file.length_unit;
-  double sigma0 = 1;
-  table.read("length", length, &Setting::unit, Dimension::length);
-  table.read("sigma0", sigma0, &Setting::number);
-  if (sigma0 <= 0) table.require("sigma0").fail("it must be positive");
-  const std::string path = table.require("file").text();
-  std::vector<double> matrix = read_covariance_matrix(path, (file.points.planar ? 2 : 3) * file.points.size(),
-                                                      "the coordinates of each point in turn", reading);
-  for (double& entry : matrix) entry *= square(sigma0 * length.factor);
-  set_covariance(matrix, file.points);
-  file.files.push_back(path);
 }
 
 }  // namespace
@@ -87,7 +72,10 @@ std::optional<PointFile> read_point_file(const std::string& path, const std::vec
     return std::nullopt;
   }
   settings.allow(reading_keys({"units", "covariance"}));
-  if (const Setting* covariance = settings.find("covariance")) read_covariance(*covariance, reading, file);
+  if (const Setting* covariance = settings.find("covariance")) {
+    const int size = (file.points.planar ? 2 : 3) * file.points.size();
+    set_covariance(read_point_covariance(*covariance, size, file.length_unit, reading, file.files), file.points);
+  }
   file.warnings.insert(file.warnings.begin(), reading.warnings.begin(), reading.warnings.end());
   return file;
 }

@@ -117,6 +117,13 @@ Column Table::remark(ColumnNames names) {
   return first;
 }
 
+bool Table::names_other_unit(const Unit& unit) const {
+  return std::ranges::any_of(headings_, [&](const Heading& heading) {
+    const std::optional<Unit> stated = find_unit(heading.unit);
+    return stated && stated->dimension == unit.dimension && stated->name != unit.name;
+  });
+}
+
 void Table::report_other_columns(const std::vector<ColumnNames>& vocabulary, std::vector<std::string>& warnings) const {
   std::vector<std::string> others;
   const std::vector<std::string> names = all_names(vocabulary);

@@ -47,6 +47,8 @@ class Table {
   /// The unit that the header gives to a column, or nothing.
   std::string_view header_unit(const Column& column) const { return headings_[column.index].unit; }
 
+  /// Whether the header names another unit of this one's dimension.
+  bool names_other_unit(const Unit& unit) const;
   /// Warns of the columns that nobody asked for. Among given names, one that is not known is an error.
   void report_other_columns(const std::vector<ColumnNames>& vocabulary, std::vector<std::string>& warnings) const;
 

@@ -294,5 +294,19 @@ TEST_F(AsSaved, ARatioIsReadInItsUnit) {
               HasSubstr("t.csv:2: column 'applied_scale': no instrument"));
 }
 
+TEST_F(AsSaved, AMatrixBesideAHeaderWithAnotherUnitIsNeverReadSilently) {
+  const std::string matrix = "covariance.file=" + scratch.write("c.csv", "4\n");
+  EXPECT_THAT(table("id,z[mm]\nA,1\n", {matrix}).warnings, ElementsAre(HasSubstr("c.csv: read in m squared")));
+  for (const char* key : {"covariance", "units"}) {
+    const Job job = table("id,z[mm]\nA,1\n", {matrix, std::string(key) + ".length=mm"});
+    EXPECT_THAT(job.covariance, ElementsAre(DoubleNear(4e-6, 1e-20)));
+    EXPECT_THAT(job.warnings, IsEmpty());
+  }
+  scratch.write("o.csv", "from,to,hz[deg]\nA,B,1\n");
+  const std::string group = "[[correlated]]\nobservations = 'o.csv'\ncovariance = 'c.csv'\n";
+  EXPECT_THAT(read_job(scratch.write("j.toml", group)).warnings, ElementsAre(HasSubstr("with correlated.angle")));
+  EXPECT_THAT(read_job(scratch.write("j.toml", group + "angle = 'mgon'")).warnings, IsEmpty());
+}
+
 }  // namespace
 }  // namespace sightline::testing
