@@ -69,7 +69,8 @@ class Histories {
   int last_ = 0;
 };
 
-/// A time in one column, a date and a time of day in two, a decimal year, or a number in the header's unit.
+/// A time in one column, a date and a time of day in two, a decimal year, or a number in the header's unit,
+/// which counts from the date or else from 1970.
 class TimeColumns {
  public:
   explicit TimeColumns(Table& table)
@@ -83,11 +84,13 @@ class TimeColumns {
     const Column& first = date_ ? date_ : time_ ? time_ : year_;
     if (table.text(first).empty()) table.fail(first, "the cell is empty; every row needs its time");
     if (!time_ && !date_) return (table.number(year_) - 1970) * 365.2425 * 86400;
-    if (known(seconds_)) return table.number(time_) * seconds_;
+    if (known(seconds_) && table.text(time_).empty()) table.fail(time_, "the cell is empty; every row needs its time");
+    if (known(seconds_)) return (date_ ? table.time(date_) : 0) + table.number(time_) * seconds_;
     text_ = table.text(first);
     if (date_ && !table.text(time_).empty()) text_.append(" ").append(table.text(time_));
     if (text_ == last_text_) return last_;
-    if (to_number(text_))
+    const bool compact_date = text_.size() == 8 && text_.find_first_not_of("0123456789") == std::string::npos;
+    if (to_number(text_) && !compact_date)
       table.fail(
           first,
           quote(text_) + " is no time; write it like 2026-03-01T08:30:00Z, or give the unit in the header, as time[d]");

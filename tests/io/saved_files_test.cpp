@@ -308,5 +308,16 @@ TEST_F(AsSaved, AMatrixBesideAHeaderWithAnotherUnitIsNeverReadSilently) {
   EXPECT_THAT(read_job(scratch.write("j.toml", group + "angle = 'mgon'")).warnings, IsEmpty());
 }
 
+TEST_F(AsSaved, ASeriesKeepsItsDates) {
+  for (const char* content : {"point,z,date,time[h]\nA,1,2026-03-01,8.5\n", "point,z,date,time\nA,1,20260301,8:30\n"}) {
+    Reading reading;
+    EXPECT_THAT(read_series_table(scratch.write("s.csv", content), {}, reading).points.at(0).times,
+                ElementsAre(parse_time("2026-03-01T08:30")));
+  }
+  Reading reading;
+  EXPECT_THAT(read_series_table(scratch.write("s.csv", "point,z,date\nA,1,20260301\n"), {}, reading).points.at(0).times,
+              ElementsAre(parse_time("2026-03-01")));
+}
+
 }  // namespace
 }  // namespace sightline::testing
