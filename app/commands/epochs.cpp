@@ -80,12 +80,28 @@ int list(const CommonArguments& common, const Arguments& arguments) {
   return kDone;
 }
 
-bool same_readings(const std::vector<Sighting>& a, const std::vector<Sighting>& b) {
+/// A sighting that was renamed in the store counts under either name.
+bool same_readings(const std::vector<Sighting>& stored, const std::vector<Sighting>& read) {
+  const auto values = [](const Sighting& s) {
+    const Measurement& m = s.measurement;
+    return std::array{m.time,
+                      m.hz,
+                      m.v,
+                      m.sd,
+                      m.applied_scale,
+                      m.applied_constant,
+                      s.hd,
+                      s.dh,
+                      s.hi,
+                      s.ht,
+                      s.weather.temperature,
+                      s.weather.pressure,
+                      s.weather.humidity};
+  };
   const auto same = [](double x, double y) { return x == y || (!known(x) && !known(y)); };
-  return std::ranges::equal(a, b, [&](const Sighting& x, const Sighting& y) {
-    return same(x.measurement.time, y.measurement.time) && same(x.measurement.hz, y.measurement.hz) &&
-           same(x.measurement.v, y.measurement.v) && same(x.measurement.sd, y.measurement.sd) && same(x.hd, y.hd) &&
-           same(x.dh, y.dh);
+  return std::ranges::equal(stored, read, [&](const Sighting& x, const Sighting& y) {
+    return x.place() == y.place() && x.set == y.set && x.target_type == y.target_type &&
+           (x.target == y.target || x.renamed_from == y.target) && std::ranges::equal(values(x), values(y), same);
   });
 }
 

@@ -160,5 +160,21 @@ TEST(Store, AFullDiskLeavesItWhole) {
   EXPECT_THAT(store.verify(), IsEmpty());
 }
 
+TEST(Store, AFileIsImportedAgainOnlyIfItWasCorrected) {
+  const Scratch scratch;
+  const std::string path = scratch.path("s.db");
+  const auto epochs_after = [&](const std::string& row) {
+    const std::string table = scratch.write("t.csv", "station,target,sd,ht\n" + row);
+    EXPECT_EQ(run_program({"epochs", "import", path, table}).status, 0);
+    return Store(path, Access::read).last_epoch();
+  };
+  EXPECT_EQ(epochs_after("S,A,10,0.1"), 1);
+  EXPECT_EQ(run_program({"epochs", "rename", path, "1", "--to", "Z"}).status, 0);
+  EXPECT_EQ(epochs_after("S,A,10,0.1"), 1);
+  EXPECT_EQ(epochs_after("S,A,10,0.2"), 2);
+  EXPECT_EQ(epochs_after("S,B,10,0.2"), 3);
+  EXPECT_EQ(epochs_after("T,B,10,0.2"), 4);
+}
+
 }  // namespace
 }  // namespace sightline::testing
