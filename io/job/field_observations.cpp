@@ -8,6 +8,25 @@
 #include "core/text.h"
 
 namespace sightline {
+namespace {
+
+/// Files of one name, as in the folders of two days, give their unnamed stations the same names.
+void report_namesakes(const FieldFile& file, const NetworkBuilder& builder, std::vector<std::string>& warnings) {
+  for (int setup = 0; setup < count(file.setups); ++setup) {
+    const std::string station = network_names(file, {.setup = setup}).first;
+    const int point = station == file.setups[setup].station ? kNone : builder.find_point(station);
+    if (point == kNone) continue;
+    const std::string& other = builder.network.files[builder.network.points[point].source.file];
+    if (std::filesystem::path(other).stem() != std::filesystem::path(file.path).stem()) continue;
+    warnings.push_back(
+        fmt::format("{}:{}: the station is called {} after the file, and so is one point with that of {}; rename one "
+                    "of the files if they differ",
+                    file.path, file.setups[setup].line, quote(station), other));
+    return;
+  }
+}
+
+}  // namespace
 
 std::pair<std::string, std::string> network_names(const FieldFile& file, const FieldFile::Sighting& sighting) {
   const FieldFile::Setup& setup = file.setups[sighting.setup];
@@ -100,6 +119,7 @@ void add_field_observations(const FieldFile& file, ObservationDefaults defaults,
                             Reading& reading) {
   std::vector<Sighting> sightings = sightings_of(file);
   reading.warnings.insert(reading.warnings.end(), file.warnings.begin(), file.warnings.end());
+  report_namesakes(file, builder, reading.warnings);
   const int index = builder.add_file(file.path);
   std::vector<std::string> unusable;
   for (Sighting& sighting : sightings) {

@@ -244,5 +244,16 @@ TEST(FieldFiles, NoTruncationOrChangedByteBreaksAReader) {
   EXPECT_GT(refused, 100);
 }
 
+TEST(FieldFiles, UnnamedStationsOfFilesWithOneNameGetAWarning) {
+  const Scratch scratch;
+  for (const char* name : {"day.gsi", "day.raw", "night.gsi"})
+    scratch.write(name, "110001+000000A1 21.322+10000000 22.322+10000000 31..00+00010000 \n");
+  const auto warnings_of = [&](const std::string& files) {
+    return joined(read_job(scratch.write("job.toml", "observations = " + files)).warnings);
+  };
+  EXPECT_THAT(warnings_of("['day.gsi', 'day.raw']"), HasSubstr("day.raw:1: the station is called 'day/1'"));
+  EXPECT_THAT(warnings_of("['day.gsi', 'night.gsi']"), Not(HasSubstr("the station is called")));
+}
+
 }  // namespace
 }  // namespace sightline::testing
