@@ -1,6 +1,7 @@
 #include "io/inspection/fit_settings.h"
 
 #include "core/text.h"
+#include "core/thousands.h"
 
 namespace sightline {
 namespace {
@@ -27,7 +28,8 @@ void read_offset(const Setting& table, const std::optional<Unit>& length, bool h
 
 double read_quantity(const Setting& setting, Dimension dimension, const std::optional<Unit>& bare) {
   if (!bare) return setting.quantity(dimension);
-  const double value = setting.parse([&](const std::string& text) { return parse_value(text, *bare); });
+  const double value =
+      setting.parse([&](const std::string& text) { return parse_value(with_decimal_point(trim(text)), *bare); });
   if (std::abs(value) > 1e9) setting.fail(quote(setting.written) + " is too large");
   return value;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/shapes.h"
+#include "core/text.h"
 #include "io/text/setting.h"
 
 // What the command `fit` and the features of a plan have in common. Everything here throws InputError.
@@ -28,12 +29,12 @@ struct FitReferences {
 /// Reads the criterion, what is held fixed, the offset of the targets, weights and outliers for a shape.
 FitReferences read_fit_options(const Setting& table, const std::optional<Unit>& length, FitOptions& options);
 
-/// The index of a value among names, in which `-`, `_` and a blank count alike.
+/// The index of a value among names in any letter case, in which `-`, `_` and a blank count alike.
 template <std::size_t Size>
 int read_choice(Setting setting, const std::array<std::string_view, Size>& names) {
   const auto plain = [](std::string text) {
     std::erase_if(text, [](char c) { return c == '-' || c == '_' || c == ' '; });
-    return text;
+    return lower(text);
   };
   for (const std::string_view name : names) {
     if (plain(std::string(name)) == plain(setting.text())) setting.written = name;

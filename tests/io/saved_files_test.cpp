@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "core/time.h"
+#include "io/inspection/fit_settings.h"
 #include "io/job/job.h"
 #include "io/points/point_file.h"
 #include "io/series/series_file.h"
@@ -317,6 +318,13 @@ TEST_F(AsSaved, ASeriesKeepsItsDates) {
   Reading reading;
   EXPECT_THAT(read_series_table(scratch.write("s.csv", "point,z,date\nA,1,20260301\n"), {}, reading).points.at(0).times,
               ElementsAre(parse_time("2026-03-01")));
+}
+
+TEST_F(AsSaved, TheSettingsOfAFitTakeDecimalCommasAndAnyLetterCase) {
+  FitOptions options{.shape = ShapeKind::circle};
+  read_fit_options(parse_settings("s", "criterion = 'Minimum Zone'\nradius = '0,5'"), find_unit("mm"), options);
+  EXPECT_EQ(options.criterion, Criterion::minimum_zone);
+  EXPECT_EQ(options.radius, 0.5e-3);
 }
 
 }  // namespace
