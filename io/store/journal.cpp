@@ -4,6 +4,21 @@
 #include "io/store/lines.h"
 
 namespace sightline {
+namespace {
+
+/// `choice` ends the statement, and has one `?`.
+std::vector<StoredNotice> select_notices(const Database& database, const std::string& choice, int value) {
+  std::vector<StoredNotice> all;
+  Statement row(database,
+                "SELECT alert, state, time, epoch, rule, severity, kind, points, text, json FROM notices " + choice);
+  for (row.with(value); row.next();) {
+    all.push_back({static_cast<int>(row.integer(0)), row.text(1), row.number(2), static_cast<int>(row.integer(3)),
+                   row.text(4), row.text(5), row.text(6), from_lines(row.text(7)), row.text(8), row.text(9)});
+  }
+  return all;
+}
+
+}  // namespace
 
 int Journal::renew(const std::string& author, const std::string& reason) const {
   int first = 0;
@@ -49,16 +64,13 @@ void Journal::add(const StoredNotice& notice) const {
 }
 
 std::vector<StoredNotice> Journal::notices(bool open_only) const {
-  std::vector<StoredNotice> all;
-  Statement row(database_,
-                "SELECT alert, state, time, epoch, rule, severity, kind, points, text, json FROM notices WHERE NOT ? "
-                "OR alert NOT IN "
-                "(SELECT alert FROM notices WHERE state = 'cleared') ORDER BY id");
-  for (row.with(int{open_only}); row.next();) {
-    all.push_back({static_cast<int>(row.integer(0)), row.text(1), row.number(2), static_cast<int>(row.integer(3)),
-                   row.text(4), row.text(5), row.text(6), from_lines(row.text(7)), row.text(8), row.text(9)});
-  }
-  return all;
+  return select_notices(database_,
+                        "WHERE NOT ? OR alert NOT IN (SELECT alert FROM notices WHERE state = 'cleared') ORDER BY id",
+                        int{open_only});
+}
+
+std::vector<StoredNotice> Journal::latest_notices(int most) const {
+  return select_notices(database_, "ORDER BY id DESC LIMIT ?", most);
 }
 
 std::string Journal::state(const std::string& name) const {

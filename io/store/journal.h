@@ -56,6 +56,9 @@ class Journal {
   /// The oldest first: all of them, or those of the alerts that have not cleared.
   std::vector<StoredNotice> notices(bool open_only) const;
 
+  /// The newest first, and no more than this many.
+  std::vector<StoredNotice> latest_notices(int most) const;
+
   /// What the service needs to go on after a restart. Empty if there is none of this name.
   std::string state(const std::string& name) const;
   void keep_state(const std::string& name, const std::string& content) const;

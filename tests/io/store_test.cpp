@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <thread>
 
+#include "io/store/journal.h"
 #include "io/store/schema.h"
 #include "tests/support/checks.h"
 #include "tests/support/files.h"
@@ -174,6 +175,16 @@ TEST(Store, AFileIsImportedAgainOnlyIfItWasCorrected) {
   EXPECT_EQ(epochs_after("S,A,10,0.2"), 2);
   EXPECT_EQ(epochs_after("S,B,10,0.2"), 3);
   EXPECT_EQ(epochs_after("T,B,10,0.2"), 4);
+}
+
+TEST(Store, TheLatestNoticesComeWithoutTheOthers) {
+  const Scratch scratch;
+  const Store store(scratch.path("s.db"), Access::create);
+  const Journal journal(store.database());
+  for (int alert = 1; alert <= 3; ++alert) journal.add({.alert = alert, .state = "raised"});
+  const auto of = [](int alert) { return ::testing::Field(&StoredNotice::alert, alert); };
+  EXPECT_THAT(journal.latest_notices(2), ElementsAre(of(3), of(2)));
+  EXPECT_THAT(journal.notices(false), ElementsAre(of(1), of(2), of(3)));
 }
 
 }  // namespace
