@@ -1,15 +1,14 @@
 #include "io/text/limits.h"
 
 #include <gmock/gmock.h>
-#include <sys/resource.h>
 
-#include <csignal>
 #include <filesystem>
 
 #include "io/job/job.h"
 #include "io/points/point_file.h"
 #include "io/text/matrix_file.h"
 #include "io/write/output.h"
+#include "tests/io/file_size_limit.h"
 #include "tests/support/checks.h"
 #include "tests/support/files.h"
 
@@ -99,14 +98,10 @@ TEST_F(Limits, WhatIsNoFiniteNumberOrNoSigmaIsRefusedWithItsLine) {
 
 TEST_F(Limits, AFileThatCannotBeWrittenWholeLeavesTheOldOne) {
   const std::string path = scratch.write("result.csv", "old");
-  rlimit usual{};
-  getrlimit(RLIMIT_FSIZE, &usual);
-  const rlimit small{1000, usual.rlim_max};
-  const auto handler = std::signal(SIGXFSZ, SIG_IGN);
-  setrlimit(RLIMIT_FSIZE, &small);
-  EXPECT_THROW(write_file(path, [](Output& out) { out << std::string(2000, 'x'); }), std::system_error);
-  setrlimit(RLIMIT_FSIZE, &usual);
-  std::signal(SIGXFSZ, handler);
+  {
+    const FileSizeLimit limit(1000);
+    EXPECT_THROW(write_file(path, [](Output& out) { out << std::string(2000, 'x'); }), std::system_error);
+  }
   EXPECT_EQ(read_file(path), "old");
   EXPECT_EQ(std::distance(fs::directory_iterator(scratch.path()), {}), 1);
   write_file(path, [](Output& out) { out << "new"; });

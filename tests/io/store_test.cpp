@@ -7,6 +7,7 @@
 
 #include "io/store/journal.h"
 #include "io/store/schema.h"
+#include "tests/io/file_size_limit.h"
 #include "tests/support/checks.h"
 #include "tests/support/files.h"
 
@@ -159,6 +160,32 @@ TEST(Store, AFullDiskLeavesItWhole) {
   EXPECT_THAT(failure_of([&] { store.transaction([&] { fill(store, 5000); }); }), HasSubstr("make room"));
   EXPECT_EQ(store.epochs().size(), 1U);
   EXPECT_THAT(store.verify(), IsEmpty());
+}
+
+TEST(Store, WritesThatTheSystemRefusesLeaveItWholeForTheNextProgram) {
+  const Scratch scratch;
+  const std::string path = scratch.path("s.db");
+  {
+    Store store(path, Access::create);
+    fill(store, 2000);
+  }
+  {
+    const FileSizeLimit limit(100'000);
+    Store store(path, Access::write);
+    EXPECT_THAT(failure_of([&] { store.transaction([&] { fill(store, 5000); }); }), HasSubstr("make room"));
+    EXPECT_THAT(failure_of([&] { store.back_up(scratch.path("copy.db")); }), HasSubstr("make room"));
+    // This one fits into the log, but closing cannot move it into the file.
+    fill(store, 50);
+  }
+  {
+    Store store(path, Access::write);
+    EXPECT_THAT(store.verify(), IsEmpty());
+    ASSERT_EQ(store.last_epoch(), 2);
+    EXPECT_EQ(store.load(1).sightings.size(), 2000U);
+    EXPECT_EQ(store.load(2).sightings.size(), 50U);
+    fill(store, 5000);
+  }
+  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(scratch.path()), {}), 1);
 }
 
 TEST(Store, AFileIsImportedAgainOnlyIfItWasCorrected) {
