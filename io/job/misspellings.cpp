@@ -34,11 +34,10 @@ std::vector<int> rows_of(const Network& network) {
   std::vector<int> rows(network.points.size());
   std::vector<Source> first(network.points.size());
   for (const Observation& observation : network.observations) {
-    for (const int point : {observation.from, observation.to, observation.back}) {
+    for (const int point : observation.points()) {
       if (point == kNone || observation.control || rows[point] == 2) continue;
       if (rows[point] == 0) first[point] = observation.source;
-      rows[point] =
-          first[point].line == observation.source.line && first[point].file == observation.source.file ? 1 : 2;
+      rows[point] = first[point] == observation.source ? 1 : 2;
     }
   }
   return rows;

@@ -6,10 +6,9 @@ namespace sightline {
 namespace {
 
 constexpr std::string_view kSelectDisplacements =
-    "SELECT point, axes, reference, stable, moved, dof, statistic, p_value, detectable, creep_p_value, x, y, z, dx, "
-    "dy, "
-    "dz, vx, vy, vz, sigma_vx, sigma_vy, sigma_vz, cxx, cxy, cxz, cyy, cyz, czz, shared_xx, shared_xy, shared_xz, "
-    "shared_yy, shared_yz, shared_zz FROM displacements WHERE run = ? AND epoch = ?";
+    "SELECT point, axes, reference, stable, moved, dof, statistic, p_value, detectable, creep_p_value, x, y, z, "
+    "dx, dy, dz, vx, vy, vz, sigma_vx, sigma_vy, sigma_vz, cxx, cxy, cxz, cyy, cyz, czz, shared_xx, shared_xy, "
+    "shared_xz, shared_yy, shared_yz, shared_zz FROM displacements WHERE run = ? AND epoch = ?";
 
 /// The first parameter is the run.
 std::string verdicts_of(int run) {
