@@ -8,6 +8,7 @@
 
 #include "acquisition/link/address.h"
 #include "core/numbers.h"
+#include "core/units.h"
 
 namespace sightline {
 
@@ -40,7 +41,7 @@ struct DeviceSettings {
   /// GSI: the request for a reading, if not the usual one.
   std::string request;
   /// The foot that an instrument means if it does not say which.
-  double foot = 0.3048;
+  double foot = kFoot;
 };
 
 inline constexpr double kLongestBackOff = 30;

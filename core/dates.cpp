@@ -213,4 +213,6 @@ double parse_date(std::string_view text, DateOrders orders) {
   return *time;
 }
 
+bool has_time_of_day(std::string_view text) { return clock_place(lower(text)) < text.size(); }
+
 }  // namespace sightline

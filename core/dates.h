@@ -23,4 +23,7 @@ DateOrders date_orders_of(std::string_view text);
 /// century. Throws ValueError unless the `orders` leave one meaning; only `1.3.2026` is day first wherever it can be.
 double parse_date(std::string_view text, DateOrders orders);
 
+/// Whether a text that `parse_date` reads has more than a date.
+bool has_time_of_day(std::string_view text);
+
 }  // namespace sightline

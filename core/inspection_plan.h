@@ -66,7 +66,6 @@ constexpr std::string_view name_of(Measurand measurand) { return kMeasurandNames
 
 /// A geometric tolerance of ISO 1101: the width of a zone, whose nominal is 0.
 constexpr bool is_zone(Measurand measurand) { return measurand >= Measurand::straightness; }
-constexpr bool is_form(Measurand measurand) { return is_zone(measurand) && measurand <= Measurand::cylindricity; }
 
 struct Characteristic {
   std::string id;

@@ -66,6 +66,10 @@ std::vector<std::string> split(std::string_view text, char separator) {
   }
 }
 
+bool is_whole(std::string_view text) {
+  return !text.empty() && text.size() < 10 && text.find_first_not_of("0123456789") == std::string_view::npos;
+}
+
 std::string printable(std::string_view text) {
   std::string result;
   for (const char c : text) {

@@ -15,6 +15,9 @@ std::string lower(std::string_view text);
 /// The trimmed parts between separators.
 std::vector<std::string> split(std::string_view text, char separator);
 
+/// Whether it is nothing but one to nine digits, and so fits an `int`.
+bool is_whole(std::string_view text);
+
 /// Control characters as `\xNN`, so that a user's text cannot steer a terminal.
 std::string printable(std::string_view text);
 

@@ -27,8 +27,8 @@ constexpr auto kUnits = std::to_array<UnitEntry>({
     {"cm", Dimension::length, 1e-2},
     {"km", Dimension::length, 1e3},
     {"in|inch|inches", Dimension::length, 0.0254},
-    {"ft|foot|feet", Dimension::length, 0.3048},
-    {"usft|ftus|us ft", Dimension::length, 1200.0 / 3937},
+    {"ft|foot|feet", Dimension::length, kFoot},
+    {"usft|ftus|us ft", Dimension::length, kUsSurveyFoot},
     {"gon|grad|gons|grads|ᵍ", Dimension::angle, kGon},
     {"mgon", Dimension::angle, kGon / 1e3},
     {"cc", Dimension::angle, kGon / 1e4},
@@ -40,7 +40,7 @@ constexpr auto kUnits = std::to_array<UnitEntry>({
     {"mrad", Dimension::angle, 1e-3},
     {"urad|µrad|μrad", Dimension::angle, 1e-6},
     {"ppm|mm/km|um/m|µm/m", Dimension::ratio, 1e-6},
-    {"degC|°c|c|℃|deg c|celsius", Dimension::temperature, 1},
+    {"degC|°c|ºc|c|℃|deg c|deg. c|degrees c|celsius", Dimension::temperature, 1},
     {"K|kelvin", Dimension::temperature, 1},
     {"ppm/K|ppm/c|ppm/degc|ppm/°c|um/m/k|µm/m/k|um/(m k)|um/m/degc|um/m/°c", Dimension::expansion, 1e-6},
     {"/K|1/k|/ k|/c|/degc|/°c|1/°c|1/degc|k^-1|k-1", Dimension::expansion, 1},
@@ -187,6 +187,12 @@ double parse_quantity(std::string_view text, Dimension dimension) {
 double parse_value(std::string_view text, const Unit& unit) {
   const std::optional<double> value = to_number(text);
   return value ? in_si(*value, unit, text) : parse_quantity(text, unit.dimension);
+}
+
+double parse_temperature(std::string_view text, const Unit& unit) {
+  const double value = parse_value(text, unit);
+  const std::optional<Unit> own = find_unit(text.substr(text.find_last_of("0123456789.,") + 1));
+  return own.value_or(unit).name == "K" ? value - 273.15 : value;
 }
 
 DistanceSigma parse_distance_sigma(std::string_view text) {

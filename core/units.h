@@ -9,6 +9,10 @@
 
 namespace sightline {
 
+/// In metres.
+inline constexpr double kFoot = 0.3048;
+inline constexpr double kUsSurveyFoot = 1200.0 / 3937;
+
 enum class Dimension : std::uint8_t { length, angle, ratio, temperature, expansion, time, pressure };
 
 struct Unit {
@@ -39,6 +43,9 @@ double parse_quantity(std::string_view text, Dimension dimension);
 
 /// A bare number in `unit`, or a quantity that names its own. In `dms` a bare number is packed: 57.32284.
 double parse_value(std::string_view text, const Unit& unit);
+
+/// As `parse_value`, but in degrees Celsius also if it is written in kelvin.
+double parse_temperature(std::string_view text, const Unit& unit);
 
 /// The uncertainty of a distance: a plain sum of a constant and a part that grows with it.
 struct DistanceSigma {

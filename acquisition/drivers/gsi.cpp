@@ -220,7 +220,7 @@ class Gsi : public Driver {
       identity.warnings.emplace_back("GSI cannot switch the compensator off; check on the instrument that it is");
   }
 
-  double foot() const { return length_unit_ == 1 ? 1200.0 / 3937 : length_unit_ == 2 ? 0.3048 : settings_.foot; }
+  double foot() const { return length_unit_ == 1 ? kUsSurveyFoot : length_unit_ == 2 ? kFoot : settings_.foot; }
 
   /// It answers requests for its settings, if only to refuse them.
   bool talkative_ = false;

@@ -69,7 +69,7 @@ class GsiResponder : public Responder {
     try {
       const GsiBlock given(text);
       if (given.has(21) && known(given.angle(21))) telescope_.set_circle(given.angle(21));
-      if (given.has(58) && known(given.length(58, 1))) telescope_.applied_constant = given.length(58, 0.3048);
+      if (given.has(58) && known(given.length(58, 1))) telescope_.applied_constant = given.length(58, kFoot);
       if (!given.has(11)) return true;
       point_ = given.text(11);
       const bool aimed =

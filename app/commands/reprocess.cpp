@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include "app/commands/command.h"
-#include "app/live/words.h"
 #include "app/service/documents.h"
 #include "app/service/period.h"
 #include "app/service/series_output.h"

@@ -51,8 +51,7 @@ void read_link(const Setting& table, DeviceSettings& device) {
     table.require("record_key").fail("only GSI sends records by itself; use a gsi+ URL, or set this to false");
   table.read("request", device.request, &Setting::text);
   if (printable(device.request) != device.request) table.require("request").fail("a request is one line of plain text");
-  if (const Setting* foot = table.find("foot"))
-    device.foot = foot->choice({"ft", "usft"}) == 0 ? 0.3048 : 1200.0 / 3937;
+  if (const Setting* foot = table.find("foot")) device.foot = foot->choice({"ft", "usft"}) == 0 ? kFoot : kUsSurveyFoot;
 }
 
 void read_measuring(const Setting& table, StationSetup& station) {
@@ -88,21 +87,6 @@ const std::vector<std::string>& device_keys() {
     return all;
   }();
   return keys;
-}
-
-Setting text_setting(const Setting& place, const std::string& key, const std::string& value) {
-  return {Setting::Type::text, key, key, place.file, place.line, value, {}};
-}
-
-void put(Setting& table, Setting member) {
-  std::erase_if(table.members, [&](const Setting& other) { return other.key == member.key; });
-  table.members.push_back(std::move(member));
-}
-
-void add_defaults(Setting& table, const Setting& defaults) {
-  for (const Setting& member : defaults.members) {
-    if (table.find(member.key) == nullptr) table.members.push_back(member);
-  }
 }
 
 StationSetup read_station_setup(Setting table, const Setting& defaults) {

@@ -37,11 +37,4 @@ const std::vector<std::string>& device_keys();
 /// `table` and `defaults` have had their profiles applied. The options of the URL override both.
 StationSetup read_station_setup(Setting table, const Setting& defaults);
 
-/// A text, as if it stood in the same place as another setting.
-Setting text_setting(const Setting& place, const std::string& key, const std::string& value);
-/// Replaces the member of this key, or adds it.
-void put(Setting& table, Setting member);
-/// Adds the members of `defaults` whose keys the table does not have.
-void add_defaults(Setting& table, const Setting& defaults);
-
 }  // namespace sightline

@@ -50,10 +50,6 @@ std::vector<std::string> expand_ranges(const std::vector<std::string>& words) {
   return names;
 }
 
-bool is_whole(const std::string& text) {
-  return !text.empty() && text.size() < 10 && text.find_first_not_of("0123456789") == std::string::npos;
-}
-
 std::string next_name(const std::string& name) {
   std::size_t place = name.find_last_of(kDigits);
   if (place == std::string::npos) return "";

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "app/live/words.h"
+#include "core/dates.h"
 #include "core/errors.h"
 #include "core/text.h"
 #include "core/time.h"
@@ -22,15 +22,6 @@ double milliseconds_in(const std::string& text, const std::string& option) {
   } catch (const ValueError&) {
     throw InputError(option, 0, quote(text) + " is neither an epoch's id nor a time, such as 2026-03-01T08:30");
   }
-}
-
-/// As in `2026-03-01 08:30` or `20260301T0830`.
-bool has_time_of_day(const std::string& text) {
-  const auto digit = [&](int i) { return text[i] >= '0' && text[i] <= '9'; };
-  for (int i = 1; i + 1 < count(text); ++i) {
-    if (text[i] == ':' || ((text[i] == 'T' || text[i] == 't') && digit(i - 1) && digit(i + 1))) return true;
-  }
-  return false;
 }
 
 int first_from(const std::string& text, const Store& store) {

@@ -6,7 +6,6 @@
 
 #include "app/live/journal.h"
 #include "app/live/plain_result.h"
-#include "app/live/words.h"
 #include "app/session/display.h"
 #include "app/session/session.h"
 #include "core/text.h"

@@ -5,7 +5,6 @@
 #include <nlohmann/json.hpp>
 
 #include "app/embedded.h"
-#include "app/live/words.h"
 #include "app/output/json_parts.h"
 #include "core/text.h"
 

@@ -89,7 +89,7 @@ class TimeColumns {
     text_ = table.text(first);
     if (date_ && !table.text(time_).empty()) text_.append(" ").append(table.text(time_));
     if (text_ == last_text_) return last_;
-    const bool compact_date = text_.size() == 8 && text_.find_first_not_of("0123456789") == std::string::npos;
+    const bool compact_date = text_.size() == 8 && is_whole(text_);
     if (to_number(text_) && !compact_date)
       table.fail(
           first,

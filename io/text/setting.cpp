@@ -217,8 +217,10 @@ Unit Setting::unit(Dimension dimension) const {
 
 double Setting::temperature() const {
   if (stands_for_number(text())) return number();
-  const double value = quantity(Dimension::temperature);
-  return lower(written).ends_with('k') || lower(written).ends_with("kelvin") ? value - 273.15 : value;
+  const Unit celsius = parse_unit("degC", Dimension::temperature);
+  const double value = parse([&](const std::string& quantity) { return parse_temperature(quantity, celsius); });
+  if (std::abs(value) > 1e9) fail(quote(written) + " is too large");
+  return value;
 }
 
 std::string Setting::named_path() const {
@@ -284,6 +286,21 @@ void override_setting(Setting& root, const std::string& assignment) {
     }
   }
   *target = std::move(parsed);
+}
+
+Setting text_setting(const Setting& place, const std::string& key, const std::string& value) {
+  return {Setting::Type::text, key, key, place.file, place.line, value, {}};
+}
+
+void put(Setting& table, Setting member) {
+  std::erase_if(table.members, [&](const Setting& other) { return other.key == member.key; });
+  table.members.push_back(std::move(member));
+}
+
+void add_defaults(Setting& table, const Setting& defaults) {
+  for (const Setting& member : defaults.members) {
+    if (table.find(member.key) == nullptr) table.members.push_back(member);
+  }
 }
 
 }  // namespace sightline

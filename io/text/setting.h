@@ -83,4 +83,11 @@ Setting read_settings(const std::string& path, const std::vector<std::string>& o
 /// an `id` or a number from 1: `station.S2.levelled=false`.
 void override_setting(Setting& root, const std::string& assignment);
 
+/// A text, as if it stood in the same place as another setting.
+Setting text_setting(const Setting& place, const std::string& key, const std::string& value);
+/// Replaces the member of this key, or adds it.
+void put(Setting& table, Setting member);
+/// Adds the members of `defaults` whose keys the table does not have.
+void add_defaults(Setting& table, const Setting& defaults);
+
 }  // namespace sightline

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 #include <rapidcheck.h>
 
+#include "core/dates.h"
 #include "core/distributions.h"
 #include "core/rays.h"
 #include "core/similarity.h"
@@ -118,6 +119,18 @@ TEST(Similarity, IsRecoveredFromPointsAndNeverMirrors) {
     const Matrix3 turn = fit_similarity(from, to, {}).rotation;
     EXPECT_NEAR(cross(turn.col(0), turn.col(1)).dot(turn.col(2)), 1, 1e-9);
   }
+}
+
+TEST(Quantities, ATemperatureComesInDegreesCelsius) {
+  for (const auto& [text, bare] :
+       {std::pair("20.5", "degC"), {"293.65", "K"}, {"293,65 Kelvin", "degC"}, {"20.5°C", "K"}})
+    EXPECT_NEAR(parse_temperature(text, parse_unit(bare, Dimension::temperature)), 20.5, 1e-12) << text;
+}
+
+TEST(Dates, TellWhetherTheyHaveATimeOfDay) {
+  for (const char* text : {"2026-03-01 00:00", "20260301T0830", "Fri Mar 13 20:30:00 2026"})
+    EXPECT_TRUE(has_time_of_day(text)) << text;
+  for (const char* text : {"2026-03-01", "Sat 1st August 2026"}) EXPECT_FALSE(has_time_of_day(text)) << text;
 }
 
 }  // namespace
