@@ -142,7 +142,7 @@ SeriesFile read_rows(Table& table, const Unit& length, Reading& reading) {
   while (table.next()) {
     if (table.text(id).empty()) table.fail(id, "the cell is empty; every row needs its point");
     const Vector3 place(table.quantity(coordinates[0]), table.quantity(coordinates[1]), table.quantity(coordinates[2]));
-    histories.add(table.text(id), times.read(table), place, table.quantity(temperature), table.line());
+    histories.add(table.text(id), times.read(table), place, table.temperature(temperature), table.line());
   }
   file.points = histories.sorted(table.path());
   if (file.points.empty()) throw InputError(table.path(), 0, "the table has no rows below its header");

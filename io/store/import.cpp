@@ -23,7 +23,7 @@ class SightingReader {
   SightingReader(Table& table, const TableUnits& units) : table_(table) {
     for (const ColumnNames names :
          {names::kStation, names::kTarget, names::kSet, names::kInstrument, names::kActive, names::kFace, kEpoch, kTime,
-          kDate, kCode, kSetup, kType, kRaw, kExcluded, kTemperature, kHumidity, kDoubts})
+          kDate, kCode, kSetup, kType, kRaw, kExcluded, kHumidity, kDoubts})
       columns_[names] = table.column(names);
     for (const ColumnNames names : {names::kHz, names::kV}) columns_[names] = table.column(names, units.angle);
     for (const ColumnNames names :
@@ -31,6 +31,7 @@ class SightingReader {
       columns_[names] = table.column(names, units.length);
     columns_[kScale] = table.ratio(kScale);
     columns_[kNote] = table.remark(kNote);
+    columns_[kTemperature] = table.qualifier(kTemperature, parse_unit("degC", Dimension::temperature));
     columns_[kPressure] = table.column(kPressure, parse_unit("hPa", Dimension::pressure));
     for (const ColumnNames remark : {"id", "line", "renamed_from"}) table.remark(remark);
     if (!columns_[names::kTarget]) columns_[names::kTarget] = table.column(kPoint);
@@ -45,23 +46,23 @@ class SightingReader {
   std::string text(ColumnNames names) { return std::string(table_.text(columns_[names])); }
 
   Sighting read() {
-    Sighting sighting{
-        .station = text(names::kStation),
-        .setup = whole(kSetup, 1),
-        .set = text(names::kSet),
-        .target = text(names::kTarget),
-        .target_type = text(kType),
-        .instrument = text(names::kInstrument),
-        .measurement = {table_.time(columns_[kDate], columns_[kTime]), value(names::kHz), value(names::kV),
-                        value(names::kSd), value(kScale), value(kConstant), static_cast<Doubts>(whole(kDoubts, 0)),
-                        text(kRaw)},
-        .hd = value(names::kHd),
-        .dh = value(names::kDh),
-        .hi = value(names::kInstrumentHeight),
-        .ht = value(names::kTargetHeight),
-        .code = text(kCode).empty() ? text(kNote) : text(kCode),
-        .weather = {table_.number(columns_[kTemperature]), value(kPressure), table_.number(columns_[kHumidity]) / 100},
-        .excluded = text(kExcluded)};
+    Sighting sighting{.station = text(names::kStation),
+                      .setup = whole(kSetup, 1),
+                      .set = text(names::kSet),
+                      .target = text(names::kTarget),
+                      .target_type = text(kType),
+                      .instrument = text(names::kInstrument),
+                      .measurement = {table_.time(columns_[kDate], columns_[kTime]), value(names::kHz),
+                                      value(names::kV), value(names::kSd), value(kScale), value(kConstant),
+                                      static_cast<Doubts>(whole(kDoubts, 0)), text(kRaw)},
+                      .hd = value(names::kHd),
+                      .dh = value(names::kDh),
+                      .hi = value(names::kInstrumentHeight),
+                      .ht = value(names::kTargetHeight),
+                      .code = text(kCode).empty() ? text(kNote) : text(kCode),
+                      .weather = {table_.temperature(columns_[kTemperature]), value(kPressure),
+                                  table_.number(columns_[kHumidity]) / 100},
+                      .excluded = text(kExcluded)};
     if (!is_active(table_, columns_[names::kActive]) && sighting.excluded.empty())
       sighting.excluded = "not active in its table";
     if (sighting.measurement.raw.empty())

@@ -229,6 +229,11 @@ double Table::sigma(const Column& column) {
   return value;
 }
 
+double Table::temperature(const Column& column) {
+  if (!known(quantity(column))) return kMissing;
+  return parse_temperature(decimal_.with_point(text(column), line_), column.unit);
+}
+
 double Table::number(const Column& column) {
   try {
     return text(column).empty() ? kMissing : parse_number(decimal_.with_point(text(column), line_));

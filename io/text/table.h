@@ -66,6 +66,8 @@ class Table {
   double quantity(const Column& column);
   /// A positive quantity, or missing.
   double sigma(const Column& column);
+  /// In degrees Celsius, or missing.
+  double temperature(const Column& column);
   /// A number without a unit, or missing.
   double number(const Column& column);
   /// The time in one column or two, or missing. Whether the day comes first follows from all the rows.

@@ -327,5 +327,16 @@ TEST_F(AsSaved, TheSettingsOfAFitTakeDecimalCommasAndAnyLetterCase) {
   EXPECT_EQ(options.radius, 0.5e-3);
 }
 
+TEST_F(AsSaved, ATemperatureIsReadInItsUnit) {
+  for (const auto& [unit, cell] : Cases{{"", "20"}, {"[°C]", "20"}, {"[K]", "293.15"}, {"", "293.15 K"}}) {
+    EXPECT_NEAR(imported("temperature" + unit, cell).weather.temperature, 20, 1e-12) << unit << cell;
+    Reading reading;
+    const std::string path =
+        scratch.write("s.csv", fmt::format("point,z,year,temperature{}\nA,1,2026,{}\n", unit, cell));
+    EXPECT_THAT(read_series_table(path, {}, reading).points.at(0).temperatures, ElementsAre(DoubleNear(20, 1e-12)));
+  }
+  EXPECT_THAT(error_of([&] { imported("temperature[degF]", "68"); }), HasSubstr("t.csv:1: column 'temperature[degF]'"));
+}
+
 }  // namespace
 }  // namespace sightline::testing
