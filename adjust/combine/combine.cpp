@@ -9,7 +9,7 @@
 #include "adjust/combine/block_list.h"
 #include "adjust/combine/helmert_block.h"
 #include "adjust/combine/rough_places.h"
-#include "adjust/transform/datum_shift.h"
+#include "adjust/transform/point_covariance.h"
 #include "core/ellipsoid.h"
 #include "core/errors.h"
 #include "core/side_by_side.h"
@@ -304,8 +304,7 @@ class Stack {
     for (int k = 0; k < covariance.size(); ++k) {
       const int i = held_in_control_[k % count(held_)];
       const int j = held_in_control_[k / count(held_)];
-      if (control.correlated() || i / 3 == j / 3)
-        covariance(k) = control.correlated() ? control.joint(i, j) : control.covariance(i / 3)(i % 3, j % 3);
+      covariance(k) = covariance_between(control, i / 3, j / 3)(i % 3, j % 3);
     }
     const Matrix identity = Matrix::Identity(count(held_), count(held_));
     Matrix follows = -product(cofactors_, normal_(Eigen::all, held_));

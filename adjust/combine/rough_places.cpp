@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "adjust/combine/helmert_block.h"
 #include "adjust/transform/datum_shift.h"
 #include "core/ellipsoid.h"
 #include "core/lists.h"

@@ -1,6 +1,7 @@
 #include "adjust/combine/survey_block.h"
 
 #include "adjust/combine/helmert_block.h"
+#include "adjust/transform/point_covariance.h"
 #include "core/collocation.h"
 #include "core/ellipsoid.h"
 #include "core/errors.h"
@@ -111,10 +112,8 @@ SurveyBlock prior_block(const PointSet& points, const Matrix& motions, std::stri
   SurveyBlock block{.name = std::move(name)};
   ReducedEquations equations{.motions = motions, .centre = PointSpread(points.positions).centre};
   const Eigen::Index size = 3L * points.size();
-  Matrix covariance = points.correlated() ? points.joint : Matrix::Zero(size, size);
   const Axes axes = points.planar ? kPlan : kSpace;
   for (int i = 0; i < points.size(); ++i) {
-    covariance.block<3, 3>(3L * i, 3L * i) = points.covariance(i);
     BlockPoint& point =
         equations.points.emplace_back(BlockPoint{.id = points.id(i),
                                                  .axes = axes,
@@ -126,7 +125,7 @@ SurveyBlock prior_block(const PointSet& points, const Matrix& motions, std::stri
     block.shared.insert(point.id);
   }
   const Matrix inner = without(defect_generators(equations));
-  const PseudoInverse weight = pseudo_inverse(product(product(inner, covariance), inner), 1e-12);
+  const PseudoInverse weight = pseudo_inverse(product(product(inner, whole_covariance(points)), inner), 1e-12);
   equations.normal = weight.inverse;
   equations.gradient = Vector::Zero(size);
   equations.observations = weight.rank;

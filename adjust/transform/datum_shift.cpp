@@ -1,10 +1,21 @@
 #include "adjust/transform/datum_shift.h"
 
 #include "adjust/datum/inner_constraints.h"
+#include "adjust/transform/point_covariance.h"
 #include "core/collocation.h"
 #include "core/errors.h"
 
 namespace sightline {
+namespace {
+
+/// How motions about `centre` move x, y, z of each point in turn.
+Matrix point_generators(const std::vector<Vector3>& points, const Vector3& centre, const Matrix& motions) {
+  Matrix all(3L * count(points), kMotions);
+  for (int i = 0; i < count(points); ++i) all.middleRows<3>(3L * i) = motions_at(points[i] - centre);
+  return product(all, motions);
+}
+
+}  // namespace
 
 Matrix datum_motions(bool planar, int rotations, bool scale) {
   std::vector<int> chosen{0, 1};
@@ -15,21 +26,11 @@ Matrix datum_motions(bool planar, int rotations, bool scale) {
   return Matrix(Matrix::Identity(kMotions, kMotions))(Eigen::all, chosen);
 }
 
-Matrix point_generators(const std::vector<Vector3>& points, const Vector3& centre, const Matrix& motions) {
-  Matrix all(3L * count(points), kMotions);
-  for (int i = 0; i < count(points); ++i) all.middleRows<3>(3L * i) = motions_at(points[i] - centre);
-  return product(all, motions);
-}
-
 PointSet shift_datum(PointSet points, const Matrix& motions, const std::vector<int>& datum,
                      const std::vector<Vector3>& wanted) {
   if (!points.has_sigmas()) throw GeometryError("the points have no covariance, so they have no datum to change");
   const Eigen::Index size = 3L * points.size();
-  Matrix covariance = points.joint;
-  if (!points.correlated()) {
-    covariance = Matrix::Zero(size, size);
-    for (int i = 0; i < points.size(); ++i) covariance.block<3, 3>(3L * i, 3L * i) = points.covariance(i);
-  }
+  Matrix covariance = whole_covariance(points);
   if (!wanted.empty()) {
     const std::vector<Vector3> held = points.subset(datum).positions;
     Similarity motion{.shift = PointSpread(wanted).centre - PointSpread(held).centre};

@@ -10,9 +10,6 @@ namespace sightline {
 /// A basis of a datum's motions, a column each: the shifts, with one or three rotations or none, and perhaps the scale.
 Matrix datum_motions(bool planar, int rotations, bool scale);
 
-/// How those motions about `centre` move x, y, z of each point in turn.
-Matrix point_generators(const std::vector<Vector3>& points, const Vector3& centre, const Matrix& motions);
-
 /// Baarda's S-transformation of a result to inner constraints on the `datum` points: C becomes S C Sᵀ with
 /// S = I - G (Gᵀ E G)⁻¹ Gᵀ E. With `wanted` places, one for each datum point, everything is first moved exactly to fit
 /// them best. Throws GeometryError if the datum points do not hold all the motions.

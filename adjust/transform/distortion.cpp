@@ -6,6 +6,7 @@
 
 #include "core/ellipsoid.h"
 #include "core/errors.h"
+#include "core/lists.h"
 
 namespace sightline {
 namespace {
@@ -77,9 +78,7 @@ std::vector<LeftOutOffset> fit_mesh(Transformation& transformation, const Transf
   FrameDistortion& frame = transformation.distortion;
   const int size = count(frame.places);
   const Matrix axes = mesh_axes(frame.places);
-  std::vector<int> all(size);
-  for (int i = 0; i < size; ++i) all[i] = i;
-  frame.cells = mesh_of(frame, axes, all, options);
+  frame.cells = mesh_of(frame, axes, indices(size), options);
   if (frame.cells.empty())
     throw GeometryError("the common points make no triangle; at least 3 must not lie on one line");
   std::vector<std::set<int>> neighbours(size);

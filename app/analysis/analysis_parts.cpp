@@ -2,126 +2,14 @@
 
 #include <fmt/format.h>
 
-#include <filesystem>
+#include <numeric>
 
-#include "adjust/transform/datum_shift.h"
-#include "app/analysis/saved_files.h"
-#include "app/live/stored_input.h"
 #include "app/output/json_parts.h"
-#include "app/pipeline.h"
 #include "core/ellipsoid.h"
 #include "core/lists.h"
 #include "core/text.h"
-#include "io/job/options.h"
 
 namespace sightline {
-namespace {
-
-/// A table in which fewer than half of the points lack sigmas, without those; nothing for any other input.
-std::optional<PointSource> points_with_sigmas(const std::string& path, const std::vector<std::string>& overrides) {
-  Job job;
-  try {
-    job = read_job(path, overrides);
-  } catch (const InputError&) {
-    return std::nullopt;
-  }
-  const std::vector<Point>& all = job.network.points;
-  PointSource source{{.length_unit = job.length_unit, .files = job.network.files, .warnings = job.warnings}};
-  source.points.planar = all[0].given_axes() == kPlan;
-  const Axes axes = source.points.planar ? kPlan : kSpace;
-  std::vector<std::string> lacking;
-  for (const Point& point : all) {
-    const Vector3 sigma(point.sigma.data());
-    if (point.given_axes() != axes || (known_axes(sigma) != 0 && (known_axes(sigma) & axes) != axes))
-      return std::nullopt;
-    if (known_axes(sigma) == 0) lacking.push_back(point.id);
-    if (known_axes(sigma) == 0) continue;
-    source.points.ids.push_back(point.id);
-    source.points.positions.push_back(restricted(Vector3(point.given.data()), axes));
-    source.points.covariances.emplace_back(restricted(sigma, axes).cwiseAbs2().asDiagonal());
-  }
-  if (!job.network.observations.empty() || lacking.empty() || 2 * lacking.size() >= all.size()) return std::nullopt;
-  source.warnings.push_back(path + ": left out for having no sigmas: " + list_names(lacking));
-  return source;
-}
-
-PointSource source_of(const std::string& path, const std::vector<std::string>& overrides) {
-  if (std::optional<StoredSurvey> stored = read_stored_survey(path, overrides))
-    return points_of(std::make_shared<Solution>(adjust_job(std::move(stored->job)).solution));
-  // The options of an adjustment mean nothing to a file of points.
-  std::vector<std::string> own = overrides;
-  take_table(own, "adjustment");
-  take_table(own, "tests");
-  try {
-    if (std::optional<PointFile> file = read_point_file(path, own)) return {std::move(*file)};
-  } catch (const InputError&) {
-    if (std::optional<PointSource> most = points_with_sigmas(path, own)) return std::move(*most);
-    throw;
-  }
-  return load_points(path, overrides);
-}
-
-}  // namespace
-
-Setting take_table(std::vector<std::string>& overrides, const std::string& name) {
-  Setting root{.file = "--set"};
-  std::erase_if(overrides, [&](const std::string& assignment) {
-    if (assignment.starts_with(name + ".")) override_setting(root, assignment);
-    return assignment.starts_with(name + ".");
-  });
-  return root.members.empty() ? root : root.members[0];
-}
-
-AdjustOptions options_in(const std::vector<std::string>& overrides) {
-  Setting root{.file = "--set"};
-  for (const std::string& assignment : overrides) override_setting(root, assignment);
-  AdjustOptions options;
-  read_options(root, options);
-  return options;
-}
-
-PointSet ResultPoints::targets(int most_correlated) {
-  const std::vector<int> chosen = find({});
-  if (count(chosen) > most_correlated && (solution || points.correlated())) {
-    warnings.push_back(
-        fmt::format("{}: the correlations of more than {} points are left out", files[0], most_correlated));
-    solution.reset();
-    points.joint = {};
-  }
-  PointSet result = choose(chosen);
-  if (points.ids.empty()) result.ids.clear();
-  result.forget_zero_sigmas();
-  return result;
-}
-
-ResultPoints load_result(const std::string& path, const std::vector<std::string>& overrides) {
-  ResultPoints result{source_of(path, overrides)};
-  if (result.points.size() == 0) throw InputError(path, 0, "there are no points with x and y");
-  std::optional<Summary> summary;
-  if (result.solution) summary = result.solution->summary;
-  if (const std::optional<SavedDatum> saved = result.solution ? std::nullopt : read_saved_datum(path)) {
-    summary = saved->summary;
-    result.incomplete = std::ranges::any_of(result.find({}), [&](int point) {
-      return !saved->correlated.contains(result.points.id(point)) && !result.points.covariance(point).isZero(0);
-    });
-  }
-  const bool planar = result.points.planar;
-  if (summary && summary->defect == 0) result.motions = Matrix(kMotions, 0);
-  if (summary && summary->free_shifts >= (planar ? 2 : 3))
-    result.motions = datum_motions(planar, summary->free_rotations, summary->free_scale);
-  if (result.understated > 1)
-    result.warnings.push_back(
-        fmt::format("{} failed its global test: its sigmas may be {:.2g} times too small", path, result.understated));
-  return result;
-}
-
-void require_new(const std::string& path, const std::vector<std::string>& inputs) {
-  std::error_code ignored;
-  for (const std::string& input : inputs) {
-    if (std::filesystem::equivalent(path, input, ignored))
-      throw InputError(input, 0, "the output would replace this input; choose another name");
-  }
-}
 
 std::vector<CarriedPoint> listed(const PointSet& points) {
   std::vector<CarriedPoint> all;

@@ -1,43 +1,13 @@
 #pragma once
 
 #include "adjust/transform/transformation.h"
-#include "app/inspection/point_source.h"
 #include "app/output/publish.h"
 #include "app/report/chart.h"
-#include "io/text/setting.h"
 #include "io/write/json_writer.h"
 
-// What plan, transform, combine and trend have in common.
+// What the outputs of plan, transform, combine and trend share.
 
 namespace sightline {
-
-/// Takes the overrides of one table out of the list, and returns that table.
-Setting take_table(std::vector<std::string>& overrides, const std::string& name);
-
-/// `[adjustment]` and `[tests]` among some overrides.
-AdjustOptions options_in(const std::vector<std::string>& overrides);
-
-template <std::size_t Size>
-int choose_among(const Setting& setting, const std::array<std::string_view, Size>& names) {
-  return setting.choice({names.begin(), names.end()});
-}
-
-/// The points of any result, with what its datum was free in.
-struct ResultPoints : PointSource {
-  /// None for a table, which does not say.
-  std::optional<Matrix> motions;
-  /// It is an adjustment whose file lacks the correlations.
-  bool incomplete = false;
-
-  /// All but the places of instruments, with their correlations if they are at most `most_correlated`.
-  PointSet targets(int most_correlated);
-};
-
-/// As `load_points`, also for a stored epoch and for a table in which a few points have no sigmas.
-ResultPoints load_result(const std::string& path, const std::vector<std::string>& overrides);
-
-/// Refuses to write over an input.
-void require_new(const std::string& path, const std::vector<std::string>& inputs);
 
 std::vector<CarriedPoint> listed(const PointSet& points);
 /// With enough digits for their sigmas.

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "app/analysis/analysis_parts.h"
+#include "app/analysis/analysis_input.h"
 #include "app/analysis/plan_run.h"
 #include "core/text.h"
 #include "io/job/columns.h"

@@ -17,12 +17,4 @@ void save_block(const SurveyBlock& block, const std::string& path);
 /// Nothing if the file is not JSON.
 std::optional<SurveyBlock> read_block(const std::string& path);
 
-/// What the JSON of an adjustment says of its defect, and the points whose correlations it holds.
-struct SavedDatum {
-  Summary summary;
-  std::set<std::string> correlated;
-};
-/// Nothing if the file is not JSON.
-std::optional<SavedDatum> read_saved_datum(const std::string& path);
-
 }  // namespace sightline

@@ -3,8 +3,6 @@
 #include <fmt/format.h>
 
 #include "app/analysis/analysis_parts.h"
-#include "app/live/plain_result.h"
-#include "app/output/json_parts.h"
 #include "core/ellipsoid.h"
 #include "core/lists.h"
 #include "core/text.h"
@@ -15,10 +13,6 @@ namespace {
 
 using Type = SeriesTerm::Type;
 
-void write_time(JsonWriter& json, std::string_view key, double time) {
-  write_text_or_null(json, key, format_time(time));
-}
-
 /// To the minute, for people.
 std::string short_time(double time) {
   std::string text = format_time(time).substr(0, 16);
@@ -26,155 +20,11 @@ std::string short_time(double time) {
   return text;
 }
 
-void write_name(JsonWriter& json, const TrendAnalysis& analysis, int index) {
-  json.field("point", analysis.points[analysis.series[index].point].id);
-  json.field("component", axis_name(analysis.series[index].axis));
-}
-
-void write_series(JsonWriter& json, const AnalysedSeries& series) {
-  const SeriesModel& model = series.model;
-  write_estimate(json, "velocity", model.velocity);
-  json.field("significant", model.significant);
-  json.field("significant_overall", series.significant_overall);
-  for (const auto& [key, value] : {std::pair("p_value", model.p_value),
-                                   {"rho", model.rho},
-                                   {"spacing", model.spacing},
-                                   {"sigma_noise", model.sigma_noise},
-                                   {"sigma_velocity_bootstrap", model.bootstrap_sigma},
-                                   {"inflation", model.inflation},
-                                   {"criterion_gain", model.criterion_gain}})
-    json.field(key, value);
-  json.field("epochs", model.epochs);
-  json.field("spikes", model.spikes);
-  write_time(json, "start", model.start);
-  write_time(json, "end", model.end);
-  json.field("model", model.describe());
-  write_estimate(json, "displacement", model.displacement(model.end));
-  write_estimate(json, "last_velocity", model.estimate(model.rate(model.end)));
-  json.key("steps").objects(model.of_type(Type::step), [&](const auto& step) {
-    write_time(json, "time", step.first.value);
-    write_estimate(json, "size", step.second);
-  });
-  json.key("cycles").objects(model.cycles(), [&](const SeriesCycle& cycle) {
-    json.field("period", cycle.period);
-    write_estimate(json, "amplitude", cycle.amplitude);
-    write_time(json, "peak", cycle.peak);
-  });
-  const auto response = model.of_type(Type::temperature);
-  write_estimate(json, "temperature_response", response.empty() ? Estimate() : response[0].second);
-  if (!series.forecast) return;
-  json.key("forecast").object([&] {
-    json.field("reached", series.forecast->reached);
-    write_time(json, "expected", series.forecast->expected);
-    write_time(json, "earliest", series.forecast->earliest);
-    write_time(json, "latest", series.forecast->latest);
-  });
-}
-
-void write_lags(JsonWriter& json, const LagCovariance& lags) {
-  json.key("lags").array(lags.lags);
-  json.key("covariances").array(lags.covariances);
-  json.key("correlations").array(lags.correlations);
-  json.key("pairs").array(lags.pairs);
-}
-
-void write_detail(JsonWriter& json, const SeriesDetail& detail) {
-  json.key("times").array(detail.observed.times, [&](double time) { json.value(format_time(time)); });
-  json.key("fitted").array(detail.fitted);
-  json.key("smoothed").object([&] {
-    json.field("noise", detail.smoothed.noise);
-    json.field("wander", detail.smoothed.wander);
-    json.key("values").array(detail.smoothed.values);
-    json.key("sigmas").array(detail.smoothed.sigmas);
-    json.key("velocities").array(detail.smoothed.velocities);
-    json.key("sigma_velocities").array(detail.smoothed.velocity_sigmas);
-  });
-  json.key("autocovariance").object([&] { write_lags(json, detail.autocovariance); });
-  json.key("cross_correlation").object([&] {
-    write_text_or_null(json, "against", detail.against);
-    write_lags(json, detail.cross);
-  });
-  json.key("spectrum").object([&] {
-    json.key("frequencies").array(detail.spectrum.frequencies);
-    json.key("amplitudes").array(detail.spectrum.amplitudes);
-  });
-}
-
-void write_common(JsonWriter& json, const TrendAnalysis& analysis, const CommonMotion& common) {
-  json.key("times").array(analysis.rounds, [&](double time) { json.value(format_time(time)); });
-  json.field("gaps_filled", common.gaps);
-  json.field("sigma_rest", common.sigma_rest);
-  json.key("components").objects(indices(count(common.variances)), [&](int k) {
-    json.field("singular_value", common.singular_values[k]);
-    json.field("variance", common.variances[k]);
-    json.field("share", common.shares[k]);
-    json.key("pattern").array(Vector(common.patterns.col(k)));
-    json.key("scores").array(Vector(common.scores.col(k)));
-  });
-}
-
-/// The displacement of a place, and its sigmas.
-std::pair<Vector3, Vector3> field_at(const DisplacementField& field, int place) {
-  std::pair<Vector3, Vector3> both{Vector3::Constant(kMissing), Vector3::Constant(kMissing)};
-  for (const FieldComponent& component : field.components) {
-    both.first[component.axis] = component.displacements[place].value;
-    both.second[component.axis] = component.displacements[place].sigma;
-  }
-  return both;
-}
-
-void write_field(JsonWriter& json, const DisplacementField& field) {
-  write_time(json, "start", field.start);
-  write_time(json, "time", field.time);
-  json.field("grid_columns", field.grid_columns);
-  json.field("grid_rows", field.grid_rows);
-  json.key("components").objects(field.components, [&](const FieldComponent& component) {
-    json.field("component", axis_name(component.axis));
-    write_covariance_function(json, component.covariance);
-    json.field("leave_one_out_rms", component.left_out_rms);
-    json.field("leave_one_out_ratio", component.left_out_ratio);
-  });
-  json.key("places").objects(indices(count(field.places)), [&](int k) {
-    write_text_or_null(json, "id", field.places[k].first);
-    for (int axis = 0; axis < 3; ++axis) json.field(axis_name(axis), field.places[k].second[axis]);
-    json.key("displacement").array(field_at(field, k).first);
-    json.key("sigma").array(field_at(field, k).second);
-  });
-}
-
-void write_trend(JsonWriter& json, const TrendAnalysis& analysis) {
-  json.field("alpha", analysis.options.model.alpha);
-  json.field("criterion", analysis.options.model.aicc ? "aicc" : "bic");
-  json.field("limit", analysis.options.limit);
-  json.key("series").objects(indices(count(analysis.series)), [&](int k) {
-    write_name(json, analysis, k);
-    write_series(json, analysis.series[k]);
-  });
-  json.key("details").objects(analysis.details, [&](const SeriesDetail& detail) {
-    write_name(json, analysis, detail.series);
-    write_detail(json, detail);
-  });
-  if (analysis.common) json.key("common_motion").object([&] { write_common(json, analysis, *analysis.common); });
-  if (analysis.field) json.key("field").object([&] { write_field(json, *analysis.field); });
-}
-
-/// Together, so that a jump and its return do not count.
-bool steps(const AnalysedSeries& series) {
-  const SeriesModel& model = series.model;
-  Vector weights(count(model.terms));
-  for (int k = 0; k < count(weights); ++k) weights[k] = model.terms[k].type == Type::step ? 1 : 0;
-  const Estimate net = model.estimate(weights);
-  return std::abs(net.value) > 4 * net.sigma;
-}
-bool curves(const AnalysedSeries& series) { return count(series.model.of_type(Type::chebyshev)) > 2; }
-bool moves(const AnalysedSeries& series) { return series.significant_overall || steps(series); }
-bool at_limit(const AnalysedSeries& series) { return series.forecast && series.forecast->reached; }
-
 std::string verdict_of(const AnalysedSeries& series) {
   if (series.significant_overall) return "moving";
-  if (steps(series)) return "stepped";
+  if (series.stepped()) return "stepped";
   if (series.model.significant) return "perhaps";
-  return curves(series) ? "unsteady" : "";
+  return series.unsteady() ? "unsteady" : "";
 }
 
 Cells name_cells(const TrendAnalysis& analysis, int index, const Cells& rest) {
@@ -197,11 +47,18 @@ Sheet series_sheet(std::string name, std::string title, std::string note, std::v
           shown};
 }
 
+/// The hour, day or year that suits the span: its name and its seconds.
+std::pair<std::string, double> time_unit_of(const TrendAnalysis& analysis) {
+  const auto [start, end] = analysis.span();
+  if (end - start < 2 * kDaySeconds) return {"h", 3600};
+  return end - start < 20 * kDaySeconds ? std::pair("d", kDaySeconds) : std::pair("yr", kYearSeconds);
+}
+
 Sheet velocity_sheet(const TrendAnalysis& analysis) {
   const auto [unit, seconds] = time_unit_of(analysis);
   std::vector<int> order = indices(count(analysis.series));
   std::ranges::stable_sort(order, {},
-                           [&](int k) { return std::pair(!moves(analysis.series[k]), -analysis.series[k].variation); });
+                           [&](int k) { return std::pair(!analysis.series[k].moves(), -analysis.series[k].variation); });
   std::vector<Cells> lines;
   for (const int k : order) {
     const SeriesModel& model = analysis.series[k].model;
@@ -317,7 +174,7 @@ void add_field(const DisplacementField& field, const Style& style, Document& doc
               [&field](int row) {
                 const int k = count(field.places) - 1 - row;
                 const auto& [id, place] = field.places[k];
-                const auto [moved, sigma] = field_at(field, k);
+                const auto [moved, sigma] = field.at(k);
                 return Cells{id,       place[0], place[1], place[2], moved[0],
                              moved[1], moved[2], sigma[0], sigma[1], sigma[2]};
               },
@@ -339,10 +196,10 @@ std::vector<std::string> points_where(const TrendAnalysis& analysis,
 }
 
 Document document_of(const TrendAnalysis& analysis, const Style& style, const std::vector<std::string>& inputs) {
-  const std::vector<std::string> moving = points_where(analysis, moves);
+  const std::vector<std::string> moving = points_where(analysis, &AnalysedSeries::moves);
   const int size = count(points_where(analysis, [](const AnalysedSeries&) { return true; }));
   Document document{.title = "Trend",
-                    .verdict = is_negative(analysis) ? Verdict::bad
+                    .verdict = analysis.negative() ? Verdict::bad
                                : moving.empty()      ? Verdict::good
                                                      : Verdict::open,
                     .headline = moving.empty() ? "No lasting movement is significant at " + counted(size, "point")
@@ -351,10 +208,10 @@ Document document_of(const TrendAnalysis& analysis, const Style& style, const st
                     .warnings = analysis.warnings,
                     .inputs = inputs,
                     .figures = [&analysis] { return trend_figures(analysis); }};
-  if (const std::vector<std::string> reached = points_where(analysis, at_limit); !reached.empty())
+  if (const std::vector<std::string> reached = points_where(analysis, &AnalysedSeries::at_limit); !reached.empty())
     document.alarms.push_back("The limit of " + style.quantity(analysis.options.limit, Format::fine_length) +
                               " is reached at " + list_names(reached));
-  const auto [start, end] = span_of(analysis);
+  const auto [start, end] = analysis.span();
   const AnalysedSeries& longest =
       *std::ranges::max_element(analysis.series, {}, [](const AnalysedSeries& series) { return series.model.epochs; });
   const AnalysedSeries& liveliest = *std::ranges::max_element(analysis.series, {}, &AnalysedSeries::variation);
@@ -366,7 +223,7 @@ Document document_of(const TrendAnalysis& analysis, const Style& style, const st
       {"Tests", fmt::format("at {:g} % over {} series, under AR(1) noise; models chosen by {}",
                             100 * analysis.options.model.alpha, analysis.series.size(),
                             analysis.options.model.aicc ? "AICc" : "BIC")}};
-  if (const std::vector<std::string> unsteady = points_where(analysis, curves); !unsteady.empty()) {
+  if (const std::vector<std::string> unsteady = points_where(analysis, &AnalysedSeries::unsteady); !unsteady.empty()) {
     document.facts.emplace_back("Unsteady", "the velocity changes at " + list_names(unsteady) + "; see their plots");
     if (document.verdict == Verdict::good) document.verdict = Verdict::open;
   }
@@ -382,7 +239,7 @@ PlanView plan_of(const TrendAnalysis& analysis) {
   for (int p = 0; p < count(marks); ++p) marks[p] = {analysis.points[p].id, analysis.places[p].head<2>()};
   for (const AnalysedSeries& series : analysis.series) {
     PlanView::Mark& mark = marks[series.point];
-    if (moves(series)) mark.symbol = PlanView::Symbol::moved;
+    if (series.moves()) mark.symbol = PlanView::Symbol::moved;
     if (series.axis == 2) continue;
     const Estimate moved = series.model.displacement(series.model.end);
     mark.arrow[series.axis] = moved.value;
@@ -393,23 +250,6 @@ PlanView plan_of(const TrendAnalysis& analysis) {
 }
 
 }  // namespace
-
-bool is_negative(const TrendAnalysis& analysis) {
-  return std::ranges::any_of(analysis.series, known(analysis.options.limit) ? at_limit : moves);
-}
-
-std::pair<double, double> span_of(const TrendAnalysis& analysis) {
-  std::pair<double, double> span{kInfinity, -kInfinity};
-  for (const AnalysedSeries& series : analysis.series)
-    span = {std::min(span.first, series.model.start), std::max(span.second, series.model.end)};
-  return span;
-}
-
-std::pair<std::string, double> time_unit_of(const TrendAnalysis& analysis) {
-  const auto [start, end] = span_of(analysis);
-  if (end - start < 2 * kDaySeconds) return {"h", 3600};
-  return end - start < 20 * kDaySeconds ? std::pair("d", kDaySeconds) : std::pair("yr", kYearSeconds);
-}
 
 Presentation present(const TrendAnalysis& analysis, const Unit& length, const std::vector<std::string>& inputs) {
   std::vector<double> noise(analysis.series.size());

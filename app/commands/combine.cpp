@@ -1,5 +1,6 @@
 #include <filesystem>
 
+#include "app/analysis/analysis_input.h"
 #include "app/analysis/combine_output.h"
 #include "app/analysis/saved_files.h"
 #include "app/live/stored_input.h"
@@ -53,14 +54,13 @@ Loaded load_block(const std::string& path, const Arguments& arguments, const std
     }
   }
   if (arguments.shared.empty()) return loaded;
-  PointSet names;
-  if (!loaded.block.network) names.ids.assign(loaded.block.shared.begin(), loaded.block.shared.end());
-  for (const Point& point : loaded.block.network.value_or(Network()).points) names.ids.push_back(point.id);
-  names.positions.resize(names.ids.size());
-  const PointFinder::Found found = PointFinder(names).find(arguments.shared);
+  std::vector<std::string> ids;
+  if (!loaded.block.network) ids.assign(loaded.block.shared.begin(), loaded.block.shared.end());
+  for (const Point& point : loaded.block.network.value_or(Network()).points) ids.push_back(point.id);
+  const PointFinder::Found found = find_among(ids, arguments.shared);
   loaded.missing = found.missing;
   if (loaded.block.network) loaded.block.shared.clear();
-  for (const int point : found.points) loaded.block.shared.insert(names.ids[point]);
+  for (const int point : found.points) loaded.block.shared.insert(ids[point]);
   return loaded;
 }
 

@@ -1,5 +1,5 @@
-#include "app/analysis/analysis_parts.h"
 #include "app/analysis/plan_run.h"
+#include "app/output/publish.h"
 
 namespace sightline {
 

@@ -1,4 +1,5 @@
 #include "adjust/transform/datum_shift.h"
+#include "app/analysis/analysis_input.h"
 #include "app/analysis/saved_files.h"
 #include "app/analysis/transform_output.h"
 #include "core/ellipsoid.h"

@@ -1,8 +1,8 @@
-#include "app/analysis/analysis_parts.h"
+#include "app/analysis/analysis_input.h"
 #include "app/analysis/trend_output.h"
+#include "app/output/publish.h"
 #include "core/ellipsoid.h"
 #include "core/text.h"
-#include "core/time.h"
 #include "io/series/series_file.h"
 #include "io/store/store.h"
 #include "io/text/time_setting.h"
@@ -49,12 +49,13 @@ void read_terms(const Setting& setting, SeriesModelOptions& model) {
 }
 
 std::vector<std::string> points_named(const Setting& names, const std::vector<PointHistory>& points) {
-  PointSet all;
-  for (const PointHistory& point : points) all.ids.push_back(point.id);
-  all.positions.resize(points.size());
-  const PointFinder::Found found = PointFinder(all).find(names.texts());
+  std::vector<std::string> ids(points.size());
+  std::ranges::transform(points, ids.begin(), &PointHistory::id);
+  const PointFinder::Found found = find_among(ids, names.texts());
   if (!found.missing.empty() || found.points.empty()) names.fail("there is no point " + list_names(found.missing));
-  return all.subset(found.points).ids;
+  std::vector<std::string> named(found.points.size());
+  std::ranges::transform(found.points, named.begin(), [&](int point) { return ids[point]; });
+  return named;
 }
 
 void read_trend(const Setting& table, const Reading& reading, std::vector<PointHistory>& points,
@@ -123,12 +124,7 @@ int run(const CommonArguments& common, const std::string& path) {
     read_field(*field, reading, file.length_unit, options.field, inputs);
   TrendAnalysis analysis = analyse_trends(std::move(file.points), options);
   analysis.warnings.insert(analysis.warnings.end(), reading.warnings.begin(), reading.warnings.end());
-  const auto [start, end] = span_of(analysis);
-  for (const double step : options.model.steps) {
-    if (step <= start || step > end)
-      analysis.warnings.push_back("the step at " + format_time(step) + " lies outside the epochs, and is left out");
-  }
-  return publish(common, present(analysis, file.length_unit, inputs), is_negative(analysis));
+  return publish(common, present(analysis, file.length_unit, inputs), analysis.negative());
 }
 
 }  // namespace

@@ -10,12 +10,12 @@
 #include "core/side_by_side.h"
 #include "core/text.h"
 #include "core/time.h"
+#include "monitor/series/displacement_field.h"
 
 namespace sightline {
 namespace {
 
 constexpr int kDetailed = 6;
-constexpr double kMostNodes = 250000;
 
 /// The temperatures at some of a point's times, with gaps bridged by straight lines; none if most are missing.
 std::vector<double> temperatures_at(const PointHistory& point, const std::vector<double>& times) {
@@ -222,95 +222,24 @@ void add_common_motion(TrendAnalysis& analysis) {
     analysis.warnings.emplace_back("the common motion had not quite settled; take its weaker components as rough");
 }
 
-void add_grid(const TrendAnalysis& analysis, DisplacementField& field) {
-  const double step = analysis.options.field.grid;
-  Eigen::Array2d low = Eigen::Array2d::Constant(kInfinity);
-  Eigen::Array2d high = -low;
-  for (const Vector3& place : analysis.places) {
-    if (!place.head<2>().allFinite()) continue;
-    low = low.min((place.head<2>().array() / step).floor());
-    high = high.max((place.head<2>().array() / step).ceil());
-  }
-  const Eigen::Array2d size = high - low + 1;
-  if (!size.allFinite()) throw GeometryError("a displacement field needs x and y of the points");
-  if (size.prod() > kMostNodes)
-    throw GeometryError(fmt::format("the grid would have {:.0f} nodes, and {} is the most; choose a wider one",
-                                    size.prod(), kMostNodes));
-  field.grid_columns = static_cast<int>(size[0]);
-  field.grid_rows = static_cast<int>(size[1]);
-  for (int row = 0; row < field.grid_rows; ++row) {
-    for (int column = 0; column < field.grid_columns; ++column)
-      field.places.emplace_back("", Vector3((low[0] + column) * step, (low[1] + row) * step, kMissing));
-  }
-}
-
-/// Of the series that cover nearly all of the time from the start; the others would show too little movement.
-FieldComponent collocate(TrendAnalysis& analysis, const DisplacementField& field, int axis, Axes axes) {
-  std::vector<Vector3> places;
-  std::vector<Estimate> moved;
-  std::vector<std::string> partial;
-  const double slack = 0.1 * (field.time - field.start);
-  for (int k = 0; k < count(analysis.series); ++k) {
-    const AnalysedSeries& series = analysis.series[k];
-    const SeriesModel& model = series.model;
-    const Vector3 place = restricted(analysis.places[series.point], axes);
-    if (series.axis != axis) continue;
-    if (model.start > field.start + slack || model.end < field.time - slack || !place.allFinite()) {
-      partial.push_back(analysis.name(k));
-      continue;
-    }
-    places.push_back(place);
-    moved.push_back(model.estimate(model.basis(field.time) - model.basis(field.start)));
-  }
-  if (!partial.empty())
-    analysis.warnings.push_back("the field leaves out series that lack a place or do not cover its time: " +
-                                list_names(partial, 8));
-  Vector values(count(moved));
-  Vector noise(count(moved));
-  for (int k = 0; k < count(moved); ++k) {
-    values[k] = moved[k].value;
-    noise[k] = square(moved[k].sigma);
-  }
-  const FieldRequest& request = analysis.options.field;
-  FieldComponent component{axis, fit_covariance(places, values, noise, request.trend, request.shape)};
-  const Collocation collocation(places, values, noise, component.covariance, request.trend);
-  const Collocation::LeftOut left_out = collocation.leave_one_out();
-  const auto told = left_out.errors.array().isFinite();
-  component.left_out_rms = std::sqrt(told.select(left_out.errors.array().square(), 0).sum() / told.count());
-  component.left_out_ratio =
-      std::sqrt(told.select(left_out.errors.array().square() / left_out.variances.array(), 0).sum() / told.count());
-  for (const auto& [id, place] : field.places) {
-    const Collocation::Prediction predicted = collocation.at(restricted(place, axes));
-    component.displacements.push_back(
-        {predicted.value, std::sqrt(predicted.variance) * std::max(1.0, component.left_out_ratio)});
-  }
-  return component;
-}
-
-void add_field(TrendAnalysis& analysis) {
-  const FieldRequest& request = analysis.options.field;
-  if (!known(request.grid) && request.places.empty()) return;
-  DisplacementField field{kInfinity, -kInfinity};
-  Axes measured = 0;
-  for (const AnalysedSeries& series : analysis.series) {
-    field.start = std::min(field.start, series.model.start);
-    field.time = std::max(field.time, series.model.end);
-    measured |= axis_bit(series.axis);
-  }
-  if (request.time <= field.start || request.time > field.time)
-    throw GeometryError("the time of the field must lie after " + format_time(field.start) + " and not after " +
-                        format_time(field.time));
-  if (known(request.time)) field.time = request.time;
-  if ((measured & kPlan) != kPlan) throw GeometryError("a displacement field needs x and y of the points");
-  if (known(request.grid)) add_grid(analysis, field);
-  field.places.insert(field.places.end(), request.places.begin(), request.places.end());
-  Axes axes = measured;
-  for (const auto& [id, place] : field.places) axes &= known_axes(place);
-  for (const int axis : axis_list(measured)) field.components.push_back(collocate(analysis, field, axis, axes));
-  analysis.field = std::move(field);
-}
-
 }  // namespace
+
+bool AnalysedSeries::stepped() const {
+  Vector weights(count(model.terms));
+  for (int k = 0; k < count(weights); ++k) weights[k] = model.terms[k].type == SeriesTerm::Type::step ? 1 : 0;
+  const Estimate net = model.estimate(weights);
+  return std::abs(net.value) > 4 * net.sigma;
+}
+
+bool TrendAnalysis::negative() const {
+  return std::ranges::any_of(series, known(options.limit) ? &AnalysedSeries::at_limit : &AnalysedSeries::moves);
+}
+
+std::pair<double, double> TrendAnalysis::span() const {
+  std::pair<double, double> all{kInfinity, -kInfinity};
+  for (const AnalysedSeries& one : series) all = {std::min(all.first, one.model.start), std::max(all.second, one.model.end)};
+  return all;
+}
 
 std::string TrendAnalysis::name(int index) const {
   return fmt::format("{} {}", points[series[index].point].id, axis_name(series[index].axis));
@@ -322,7 +251,12 @@ TrendAnalysis analyse_trends(std::vector<PointHistory> points, const TrendOption
   judge_all(analysis);
   add_details(analysis);
   add_common_motion(analysis);
-  add_field(analysis);
+  add_displacement_field(analysis);
+  const auto [start, end] = analysis.span();
+  for (const double step : options.model.steps) {
+    if (step <= start || step > end)
+      analysis.warnings.push_back("the step at " + format_time(step) + " lies outside the epochs, and is left out");
+  }
   return analysis;
 }
 

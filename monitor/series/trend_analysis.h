@@ -45,6 +45,14 @@ struct AnalysedSeries {
   /// The root mean square about its mean.
   double variation = 0;
   std::optional<LimitForecast> forecast;
+
+  /// Its steps are significant together, so that a jump and its return do not count.
+  bool stepped() const;
+  /// It has lasting movement.
+  bool moves() const { return significant_overall || stepped(); }
+  /// Its model is a curve and no line.
+  bool unsteady() const { return count(model.of_type(SeriesTerm::Type::chebyshev)) > 2; }
+  bool at_limit() const { return forecast && forecast->reached; }
 };
 
 struct SeriesDetail {
@@ -79,6 +87,9 @@ struct DisplacementField {
   int grid_columns = 0;
   int grid_rows = 0;
   std::vector<FieldComponent> components;
+
+  /// The displacement of a place, and its sigmas; missing on an axis that was not measured.
+  std::pair<Vector3, Vector3> at(int place) const;
 };
 
 struct TrendAnalysis {
@@ -98,6 +109,10 @@ struct TrendAnalysis {
 
   /// "P4 z".
   std::string name(int index) const;
+  /// The first and last epoch of all series.
+  std::pair<double, double> span() const;
+  /// Some series has lasting movement; or, if there is a limit, has reached it.
+  bool negative() const;
 };
 
 /// Series that are too short are left out with a warning. Throws GeometryError if none remains, or if the points cannot
