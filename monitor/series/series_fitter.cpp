@@ -141,11 +141,14 @@ class SeriesFitter::Choice {
     return solve(columns, least_of(cost, 0, kLongestMemory, 0.5 / std::sqrt(regression_.epochs())));
   }
 
+  int steps_found(const std::vector<int>& columns) const {
+    return static_cast<int>(std::ranges::count_if(columns, [&](int column) { return column > response_; }));
+  }
+
   /// The noise has two parameters, and the time of a step that was searched for is one more.
   double penalty(const std::vector<int>& columns) const {
     const double size = regression_.epochs();
-    const double used =
-        2.0 + count(columns) + std::ranges::count_if(columns, [&](int column) { return column > response_; });
+    const double used = 2.0 + count(columns) + steps_found(columns);
     if (!fitter_.options_.aicc) return used * std::log(size);
     return 2 * used * size / std::max(0.5, size - used - 1);
   }
@@ -241,10 +244,27 @@ class SeriesFitter::Choice {
     return count(parts_) - 1;
   }
 
-  /// Takes the best model that differs in one part. False if none is better.
+  /// Several steps the same way, each of which makes the noise look too large for the others to be confirmed. They are
+  /// added on trust while the criterion improves, and stand if the last one is confirmed.
+  std::optional<Trial> staircase(const Trial& fit, int step) {
+    Trial before = fit;
+    for (int added = 1; step != kNone && steps_found(before.columns) < kMostSteps; ++added) {
+      std::vector<int> parts = before.parts;
+      parts.push_back(step);
+      std::optional<Trial> next = trial(std::move(parts));
+      if (!next || next->score >= before.score) break;
+      const Eigen::ArrayXd sizes = next->solved.coefficients.tail(added);
+      if (!(sizes * sizes[0] > 0).all()) break;
+      if (confirmed(*next, before)) return next;
+      before = std::move(*next);
+      step = best_step(before);
+    }
+    return std::nullopt;
+  }
+
+  /// Takes the best model that differs in one part, or else a staircase. False if none is better.
   bool improve(Trial& best) {
-    const auto steps = std::ranges::count_if(best.columns, [&](int column) { return column > response_; });
-    if (fitter_.options_.find_steps && steps < kMostSteps) best_step(best);
+    const int step = fitter_.options_.find_steps && steps_found(best.columns) < kMostSteps ? best_step(best) : kNone;
     std::vector<Trial> better;
     for (int part = 0; part < count(parts_); ++part) {
       std::vector<int> parts = best.parts;
@@ -259,8 +279,10 @@ class SeriesFitter::Choice {
     }
     std::ranges::sort(better, {}, &Trial::score);
     const auto taken = std::ranges::find_if(better, [&](const Trial& other) { return confirmed(other, best); });
-    if (taken != better.end()) best = std::move(*taken);
-    return taken != better.end();
+    std::optional<Trial> next = taken != better.end() ? std::move(*taken) : staircase(best, step);
+    if (!next) return false;
+    best = std::move(*next);
+    return true;
   }
 
   SeriesModel summarise(const Trial& fit) const {

@@ -143,6 +143,24 @@ TEST(Series, FindsAStepACycleAndTheTemperatureFarFromTheOrigin) {
   EXPECT_NEAR(model.bootstrap_sigma / model.velocity.sigma, 1, 0.25);
 }
 
+TEST(Series, EqualStepsDoNotHideEachOther) {
+  for (const auto& [size, every] : {std::pair(23, 8), {32, 8}}) {
+    std::mt19937_64 random(seed(size));
+    const std::vector<double> times = epochs(size, false, random);
+    std::vector<double> values = noise_at(times, 0, random);
+    for (int i = 0, level = 0; i < size; ++i) {
+      level += i > 0 && i % every == 0 ? 1 : 0;
+      values[i] -= 0.1 * level;
+    }
+    const auto steps = SeriesFitter(times, {}, {}).fit(values).of_type(Type::step);
+    ASSERT_EQ(count(steps), (size - 1) / every);
+    for (int k = 0; k < count(steps); ++k) {
+      EXPECT_EQ(steps[k].first.value, times[(k + 1L) * every]);
+      EXPECT_NEAR(steps[k].second.value, -0.1, 5e-3);
+    }
+  }
+}
+
 TEST(Series, ChoosesCurvesAndAYearlyCycle) {
   std::mt19937_64 random(seed(3));
   std::vector<double> times(400);
