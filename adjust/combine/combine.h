@@ -46,6 +46,8 @@ struct Combination {
   /// Of x, y, z of each shared point in turn.
   Matrix covariance;
   std::vector<std::string> warnings;
+
+  bool negative() const { return summary.global_test.significant || agreement.significant; }
 };
 
 /// Stacks blocks on their shared points (Helmert 1880, Wolf 1978), each in whatever frame it was adjusted in. Blocks

@@ -119,8 +119,10 @@ SurveyBlock prior_block(const PointSet& points, const Matrix& motions, std::stri
                                                  .axes = axes,
                                                  .position = points.positions[i],
                                                  .given = restricted(points.positions[i], axes, kMissing)});
+    const Matrix moved = product(motions_at(point.position - equations.centre), motions);
     for (const int axis : axis_list(axes)) {
-      if (motions.cols() == 0 && points.covariance(i)(axis, axis) == 0) point.fixed |= axis_bit(axis);
+      const bool held = moved.row(axis).norm() <= 1e-6 * motions.norm();
+      if (held && points.covariance(i)(axis, axis) == 0) point.fixed |= axis_bit(axis);
     }
     block.shared.insert(point.id);
   }
@@ -133,6 +135,14 @@ SurveyBlock prior_block(const PointSet& points, const Matrix& motions, std::stri
     equations.points[i].stiffness = weight.inverse.block<3, 3>(3L * i, 3L * i).trace();
   block.equations = std::move(equations);
   return block;
+}
+
+Matrix prior_motions(const Solution& solution, const PointSet& points) {
+  const Precision& precision = *solution.precision;
+  const Vector3 offset = PointSpread(points.positions).centre - precision.defect.centre - precision.earth.origin();
+  Matrix motions = precision.defect.motions;
+  motions.topRows(3) = product(motions_at(offset), motions);
+  return motions;
 }
 
 Matrix defect_generators(const ReducedEquations& equations, const std::vector<bool>& chosen) {

@@ -70,6 +70,10 @@ ReducedEquations reduce_block(const SurveyBlock& block);
 /// An earlier result as a block. It says nothing about the `motions` that its datum was free in.
 SurveyBlock prior_block(const PointSet& points, const Matrix& motions, std::string name);
 
+/// The defect of a solution as the `motions` of a prior of these points: also a partial one, such as the turn about a
+/// fixed point.
+Matrix prior_motions(const Solution& solution, const PointSet& points);
+
 /// The motion within their defect that takes some equations' points closest to `wanted`, where that is not missing.
 Similarity align_block(const ReducedEquations& equations, const std::vector<Vector3>& wanted);
 

@@ -45,8 +45,13 @@ std::optional<PointSource> points_with_sigmas(const std::string& path, const std
 }
 
 PointSource source_of(const std::string& path, const std::vector<std::string>& overrides) {
-  if (std::optional<StoredSurvey> stored = read_stored_survey(path, overrides))
-    return points_of(std::make_shared<Solution>(adjust_job(std::move(stored->job)).solution));
+  if (std::optional<StoredSurvey> stored = read_stored_survey(path, overrides)) {
+    Adjustment adjustment = adjust_job(std::move(stored->job));
+    PointSource source = points_of(std::make_shared<Solution>(std::move(adjustment.solution)));
+    source.length_unit = adjustment.length_unit;
+    source.angle_unit = adjustment.angle_unit;
+    return source;
+  }
   // The options of an adjustment mean nothing to a file of points.
   std::vector<std::string> own = overrides;
   take_table(own, "adjustment");
@@ -76,7 +81,8 @@ std::optional<SavedDatum> read_saved_datum(const std::string& path) {
                      .free_rotations = summary.at("free_rotations"),
                      .free_scale = summary.at("has_scale") == false};
     if (!saved.contains("covariance")) return;
-    for (const saved_json::Json& row : saved.at("covariance").at("rows")) datum.correlated.insert(row.at("id").get<std::string>());
+    for (const saved_json::Json& row : saved.at("covariance").at("rows"))
+      datum.correlated.insert(row.at("id").get<std::string>());
   });
   return found ? std::optional(std::move(datum)) : std::nullopt;
 }
@@ -129,6 +135,7 @@ ResultPoints load_result(const std::string& path, const std::vector<std::string>
   if (summary && summary->defect == 0) result.motions = Matrix(kMotions, 0);
   if (summary && summary->free_shifts >= (planar ? 2 : 3))
     result.motions = datum_motions(planar, summary->free_rotations, summary->free_scale);
+  result.partly_held = summary && !result.motions;
   if (result.understated > 1)
     result.warnings.push_back(
         fmt::format("{} failed its global test: its sigmas may be {:.2g} times too small", path, result.understated));

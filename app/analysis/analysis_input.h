@@ -20,8 +20,10 @@ int choose_among(const Setting& setting, const std::array<std::string_view, Size
 
 /// The points of any result, with what its datum was free in.
 struct ResultPoints : PointSource {
-  /// None for a table, which does not say.
+  /// None for a table, which does not say, and for a network that is `partly_held`.
   std::optional<Matrix> motions;
+  /// It has a defect but cannot shift freely, as with one fixed point.
+  bool partly_held = false;
   /// It is an adjustment whose file lacks the correlations.
   bool incomplete = false;
 

@@ -84,6 +84,21 @@ void require_sound(const std::vector<Loaded>& all, const Arguments& arguments) {
   }
 }
 
+SurveyBlock block_of_prior(ResultPoints& prior, const std::string& path) {
+  if (prior.incomplete || count(prior.find({})) > kMostSharedPoints)
+    throw InputError(path, 0,
+                     "a prior needs the correlations of all its points, of which it may have " +
+                         std::to_string(kMostSharedPoints) +
+                         "; name its job as a block, or adjust with --covariance all");
+  const PointSet points = prior.targets(kMostSharedPoints);
+  if (!prior.partly_held) return prior_block(points, prior.motions.value_or(Matrix(kMotions, 0)), path);
+  if (!prior.solution)
+    throw InputError(path, 0,
+                     "this network is held only in part, as by one fixed point, and its result does not say how it can "
+                     "still move; name its job as the prior");
+  return prior_block(points, prior_motions(*prior.solution, points), path);
+}
+
 int export_block(const CommonArguments& common, const Arguments& arguments, Loaded& loaded) {
   SurveyBlock& block = loaded.block;
   if (block.network) block.equations = reduce_block(block);
@@ -121,13 +136,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
   for (const char* table : {"instrument", "earth", "station"}) take_table(reading, table);
   for (const std::string& path : arguments.priors) {
     ResultPoints prior = load_result(path, reading);
-    if (prior.incomplete || count(prior.find({})) > kMostSharedPoints)
-      throw InputError(path, 0,
-                       "a prior needs the correlations of all its points, of which it may have " +
-                           std::to_string(kMostSharedPoints) +
-                           "; name its job as a block, or adjust with --covariance all");
-    SurveyBlock& block = blocks.emplace_back(
-        prior_block(prior.targets(kMostSharedPoints), prior.motions.value_or(Matrix(kMotions, 0)), path));
+    SurveyBlock& block = blocks.emplace_back(block_of_prior(prior, path));
     block.earth = blocks[0].earth;
     block.compass = blocks[0].compass;
     note(prior);
@@ -143,8 +152,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
   }
   Combination combination = combine_blocks(std::move(blocks), options);
   combination.warnings.insert(combination.warnings.end(), warnings.begin(), warnings.end());
-  return publish(common, present(combination, all[0].length, files),
-                 combination.summary.global_test.significant || combination.agreement.significant);
+  return publish(common, present(combination, all[0].length, files), combination.negative());
 }
 
 }  // namespace
@@ -160,7 +168,8 @@ Command combine_command() {
            {"--export", &arguments->export_to, "FILE", "Save one survey as a block, reduced to its shared points"},
            {"--bare", &arguments->bare, "", "Save the reduced equations alone, without observations and local points"},
            {"--prior", &arguments->priors, "RESULT", "An earlier result, which is updated"},
-           {"--control", &arguments->control, "POINTS", "Points that must not change, but whose uncertainty counts"}},
+           {"--control", &arguments->control, "POINTS", "Points that must not change, but whose uncertainty counts"},
+           {"--alpha", SettingKey{"tests.alpha"}, "P", "The false-alarm rate (0.05)"}},
       .run = [arguments](const CommonArguments& common) { return run(common, *arguments); },
       .adjusts = true};
 }
