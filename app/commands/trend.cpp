@@ -1,10 +1,10 @@
 #include "app/analysis/analysis_input.h"
+#include "app/analysis/series_input.h"
 #include "app/analysis/trend_output.h"
+#include "app/live/setup.h"
 #include "app/output/publish.h"
 #include "core/ellipsoid.h"
 #include "core/text.h"
-#include "io/series/series_file.h"
-#include "io/store/store.h"
 #include "io/text/time_setting.h"
 
 namespace sightline {
@@ -78,8 +78,9 @@ void read_trend(const Setting& table, const Reading& reading, std::vector<PointH
   if (const Setting* against = table.find("against")) options.against = points_named(*against, points)[0];
 }
 
-void read_field(const Setting& table, const Reading& reading, const Unit& length, FieldRequest& field,
+void read_field(const Setting& settings, Reading& reading, const Unit& length, FieldRequest& field,
                 std::vector<std::string>& inputs) {
+  const Setting& table = settings.require("field");
   table.allow({"grid", "places", "time", "trend", "covariance"});
   table.read("grid", field.grid, &Setting::positive, Dimension::length);
   if (const Setting* time = table.find("time")) field.time = time_of(*time, reading);
@@ -88,8 +89,14 @@ void read_field(const Setting& table, const Reading& reading, const Unit& length
   if (const Setting* shape = table.find("covariance"))
     field.shape = static_cast<CovarianceShape>(choose_among(*shape, kCovarianceShapeNames));
   if (const Setting* places = table.find("places")) {
-    const PointSet points =
-        load_result(inputs.emplace_back(places->named_file()), {"units.length=" + length.name}).points;
+    // The sheet and the columns that were named are those of the series.
+    std::vector<std::string> overrides{"units.length=" + length.name};
+    for (const char* key : {"encoding", "decimal"}) {
+      if (const Setting* given = settings.find(key)) overrides.push_back(given->key + "=" + given->text());
+    }
+    const ResultPoints read = load_result(inputs.emplace_back(places->named_file()), overrides);
+    reading.warnings.insert(reading.warnings.end(), read.warnings.begin(), read.warnings.end());
+    const PointSet& points = read.points;
     for (int i = 0; i < points.size(); ++i)
       field.places.emplace_back(points.id(i),
                                 restricted(points.positions[i], points.planar ? kPlan : kSpace, kMissing));
@@ -98,30 +105,32 @@ void read_field(const Setting& table, const Reading& reading, const Unit& length
     table.fail("a field needs a grid or places: --grid \"1 m\" or --at FILE");
 }
 
+std::string series_named_by(const Setting& settings, bool site) {
+  if (const Setting* store = settings.find("store")) return store->named_file();
+  return site ? store_named_by(settings) : settings.require("series").named_file();
+}
+
 int run(const CommonArguments& common, const std::string& path) {
   const bool described = lower(path).ends_with(".toml");
   Setting settings = described ? read_settings(path) : Setting{.file = path};
-  // Of a monitored site, only the store matters.
-  if (settings.find("store") != nullptr)
-    std::erase_if(settings.members, [](const Setting& key) { return key.key != "store"; });
+  const std::vector<std::string> keys = reading_keys({"series", "store", "units", "trend", "field"});
+  // The rest of a monitored site is about measuring.
+  const bool site = settings.find("store") != nullptr || settings.find("station") != nullptr;
+  if (site)
+    std::erase_if(settings.members, [&](const Setting& one) { return std::ranges::find(keys, one.key) == keys.end(); });
   for (const std::string& assignment : common.overrides) override_setting(settings, assignment);
-  settings.allow(reading_keys({"series", "store", "units", "trend", "field"}));
+  settings.allow(keys);
   std::vector<std::string> inputs{path};
-  if (described)
-    inputs.push_back(settings.require(settings.find("store") != nullptr ? "store" : "series").named_file());
+  if (described) inputs.push_back(series_named_by(settings, site));
   const Setting own = settings.find("trend") != nullptr ? settings.require("trend") : Setting();
   own.allow({"model", "criterion", "steps", "alpha", "bootstrap", "limit", "lags", "components", "threads", "points",
-             "detail", "against", "run"});
+             "detail", "against", "run", "from", "to"});
   Reading reading{.warnings = settings.warnings};
   reading.configure(settings);
-  int stored_run = 0;
-  own.read("run", stored_run, &Setting::integer, 0, 1000000000);
-  SeriesFile file = Store::recognises(inputs.back()) ? read_series_store(inputs.back(), stored_run, reading)
-                                                     : read_series_table(inputs.back(), settings, reading);
+  SeriesFile file = read_series(inputs.back(), settings, own, reading);
   TrendOptions options;
   read_trend(own, reading, file.points, options);
-  if (const Setting* field = settings.find("field"))
-    read_field(*field, reading, file.length_unit, options.field, inputs);
+  if (settings.find("field") != nullptr) read_field(settings, reading, file.length_unit, options.field, inputs);
   TrendAnalysis analysis = analyse_trends(std::move(file.points), options);
   analysis.warnings.insert(analysis.warnings.end(), reading.warnings.begin(), reading.warnings.end());
   return publish(common, present(analysis, file.length_unit, inputs), analysis.negative());
@@ -135,6 +144,8 @@ Command trend_command() {
       .name = "trend",
       .description = "Tell whether points are really moving, and why",
       .options = {{"FILE", path.get(), "", "A table time,point,x,y,z, a store, a site, or a .toml file that names one"},
+                  {"--from", SettingKey{"trend.from"}, "EPOCH|TIME", "The first epoch"},
+                  {"--to", SettingKey{"trend.to"}, "EPOCH|TIME", "The last epoch"},
                   {"--model", SettingKey{"trend.model"}, "TERM,...",
                    "auto (the default), or some of linear, steps, daily, yearly, temperature, chebyshev[:DEGREE], "
                    "spline[:KNOTS]"},
@@ -151,7 +162,8 @@ Command trend_command() {
                   {"--at", SettingKey{"field.places"}, "POINTS", "The displacement field at these places"},
                   {"--function", SettingKey{"field.covariance"}, "gaussian|hirvonen|markov",
                    "Its covariance function (the likeliest)"},
-                  {"--run", SettingKey{"trend.run"}, "N", "The run of a store (the live service)"}},
+                  {"--run", SettingKey{"trend.run"}, "N", "The run of a store (the live service)"},
+                  {"--threads", SettingKey{"trend.threads"}, "N", "Series at a time (one for each core)"}},
       .run = [path](const CommonArguments& common) { return run(common, *path); },
       .checks = true};
 }

@@ -1,0 +1,107 @@
+#include "app/analysis/series_input.h"
+
+#include <fmt/format.h>
+
+#include "app/analysis/stored_series.h"
+#include "app/live/words.h"
+#include "app/service/period.h"
+#include "core/time.h"
+#include "io/job/columns.h"
+#include "io/job/observation_table.h"
+#include "io/text/time_setting.h"
+
+namespace sightline {
+namespace {
+
+/// The time of `from` or `to`. The latter takes in the whole day of a date that stands alone.
+double bound_of(const Setting& bound, const Reading& reading) {
+  const double time = time_of(bound, reading);
+  try {
+    return bound.key == "to" ? parse_date(bound.text() + " 23:59:59.999", reading.date_orders) : time;
+  } catch (const ValueError&) {
+    return time;
+  }
+}
+
+SeriesFile read_store(const std::string& path, const Setting& settings, const Setting& trend, Reading& reading,
+                      SigmaSpread& sigmas) {
+  int run = Results::kLive;
+  trend.read("run", run, &Setting::integer, 0, 1000000000);
+  const auto epoch_or_time = [&](const char* key) {
+    const Setting* bound = trend.find(key);
+    if (bound == nullptr) return std::string();
+    return is_whole(bound->text()) ? bound->text() : format_time(bound_of(*bound, reading));
+  };
+  const std::string from = epoch_or_time("from");
+  const std::string to = epoch_or_time("to");
+  const Store store(path, Store::Access::read);
+  SeriesFile file{stored_series(store, run, range_of(from, to, store), sigmas, reading.warnings),
+                  read_units(settings).length};
+  if (!file.points.empty()) return file;
+  if (!(from + to).empty())
+    throw InputError(path, 0, "no epoch in this period has displacements; see sightline epochs list");
+  throw InputError(path, 0,
+                   run == Results::kLive
+                       ? "the store has no monitored displacements; run 'sightline reprocess' on its site, and name "
+                         "that run with --run"
+                       : fmt::format("the store has no displacements of run {}; 'sightline runs' lists them", run));
+}
+
+void keep_period(std::vector<PointHistory>& points, const Setting& trend, const Reading& reading) {
+  // Times are compared as they are shown, to the millisecond.
+  const double from = trend.find("from") != nullptr ? bound_of(trend.require("from"), reading) - 5e-4 : -kInfinity;
+  const double to = trend.find("to") != nullptr ? bound_of(trend.require("to"), reading) + 5e-4 : kInfinity;
+  for (PointHistory& point : points) {
+    const auto first = std::ranges::lower_bound(point.times, from) - point.times.begin();
+    const auto end = std::max(first, std::ranges::lower_bound(point.times, to) - point.times.begin());
+    const auto cut = [&](std::vector<double>& values) {
+      if (!values.empty()) values = std::vector(values.begin() + first, values.begin() + end);
+    };
+    std::ranges::for_each(point.coordinates, cut);
+    cut(point.temperatures);
+    cut(point.times);
+  }
+  std::erase_if(points, [](const PointHistory& point) { return point.times.empty(); });
+}
+
+/// No result rests on these columns, so a cell that cannot be read only ends the look at them.
+void add_table_sigmas(const std::string& path, const Unit& length, Reading reading, SigmaSpread& sigmas) {
+  try {
+    Table table(path, read_text(path, reading), names::vocabulary(), reading);
+    const Column id = table.column(table.has(names::kId) ? names::kId : names::kTarget);
+    std::array<Column, 3> columns;
+    for (int axis = 0; axis < 3; ++axis) {
+      const ColumnNames own = names::kCoordinateSigma[axis];
+      if (table.has(names::kCoordinate[axis]))
+        columns[axis] = table.column(table.has(own) ? own : names::kSigma, length);
+    }
+    while ((columns[0] || columns[1] || columns[2]) && table.next()) {
+      sigmas.add(std::string(table.text(id)),
+                 {table.quantity(columns[0]), table.quantity(columns[1]), table.quantity(columns[2])});
+    }
+  } catch (const InputError&) {
+    return;
+  }
+}
+
+SeriesFile read_table(const std::string& path, const Setting& settings, const Setting& trend, Reading& reading,
+                      SigmaSpread& sigmas) {
+  SeriesFile file = read_series_table(path, settings, reading);
+  // Columns of sigmas have been reported as ignored, so a table without warnings need not be read again.
+  if (!reading.warnings.empty()) add_table_sigmas(path, file.length_unit, reading, sigmas);
+  if (trend.find("run") != nullptr) reading.warnings.push_back(path + " is a table, so --run means nothing");
+  keep_period(file.points, trend, reading);
+  if (file.points.empty()) throw InputError(path, 0, "no row lies in this period; check --from and --to");
+  return file;
+}
+
+}  // namespace
+
+SeriesFile read_series(const std::string& path, const Setting& settings, const Setting& trend, Reading& reading) {
+  SigmaSpread sigmas;
+  SeriesFile file = (Store::recognises(path) ? read_store : read_table)(path, settings, trend, reading, sigmas);
+  sigmas.warn(reading.warnings);
+  return file;
+}
+
+}  // namespace sightline
