@@ -28,8 +28,7 @@ PairedPoint* test_points(const Pairing& pairs, const Summary& summary, bool esti
                              : kMissing;
     }
     const bool tested = known(point->statistic);
-    point->p_value =
-        tested ? quadratic_form_tail(std::max(0.0, point->statistic), d, variance_dof) : kMissing;
+    point->p_value = tested ? quadratic_form_tail(std::max(0.0, point->statistic), d, variance_dof) : kMissing;
     point->outlier = point->p_value < level_for_each(pairs.options.alpha, pairs.size());
     if (point->outlier && (worst == nullptr || point->statistic > worst->statistic)) worst = point;
   }
@@ -63,9 +62,10 @@ std::vector<PairedPoint> common_points(const PointSet& from, const PointSet& to,
         fmt::format("points without names are paired in order, but the files have {} and {}", from.size(), to.size()));
   std::map<std::string, int> second;
   for (int i = 0; i < to.size(); ++i) second[to.id(i)] = i;
-  for (const std::string& id : options.exclude) {
-    if (second.erase(id) == 0) throw GeometryError("there is no common point " + quote(id) + " to exclude");
-  }
+  const PointFinder::Found excluded = PointFinder(to).find(options.exclude);
+  if (!excluded.missing.empty())
+    throw GeometryError("there is no common point " + quote(excluded.missing[0]) + " to exclude");
+  for (const int point : excluded.points) second.erase(to.id(point));
   std::vector<PairedPoint> common;
   for (int i = 0; i < from.size(); ++i) {
     if (const auto found = second.find(from.id(i)); found != second.end())
@@ -121,7 +121,7 @@ void summarise(const Pairing& pairs, TransformFit& fit) {
   if (summary.global_test.significant && summary.sigma_scale == 1 && !fit.transformation.distorted()) {
     warnings.push_back(
         fmt::format("the residuals are {:.3g} times as large as the sigmas allow, so the uncertainties are too small; "
-                    "correct the sigmas or the model, or set adjustment.sigmas=aposteriori",
+                    "correct the sigmas or the model, or scale them with --a-posteriori",
                     summary.sigma0));
   }
   if (fit.transformation.distorted() && predicted < 5)
@@ -147,6 +147,11 @@ void carry_first_set(const Pairing& pairs, const Estimated& estimated, Transform
 }
 
 }  // namespace
+
+int TransformFit::outliers() const {
+  return static_cast<int>(
+      std::ranges::count_if(common, [](const PairedPoint& point) { return point.outlier && !point.rejected; }));
+}
 
 TransformFit fit_transformation(const PointSet& from, const PointSet& to, const TransformOptions& options) {
   TransformFit fit;

@@ -122,6 +122,9 @@ struct TransformFit {
   /// Every point of the first set, with its correlation to the transformation taken into account.
   std::vector<CarriedPoint> points;
   std::vector<std::string> warnings;
+
+  /// Those that are still in the fit.
+  int outliers() const;
 };
 
 /// Fits a transformation to the points that have the same name, with errors in both sets (Gauss-Helmert): the misfits

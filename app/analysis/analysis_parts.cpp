@@ -66,11 +66,11 @@ void write_joint_covariance(JsonWriter& json, const std::vector<std::pair<std::s
 }
 
 Sheet point_sheet(std::vector<CarriedPoint> points, std::string title, std::function<std::string(int)> remark) {
-  Sheet sheet{"points", std::move(title), "Sigmas are standard uncertainties.", {{"id", "Point"}}, count(points)};
+  Sheet sheet{"points", std::move(title), "Sigmas are standard uncertainties.", {{"id", "point"}}, count(points)};
   for (const char* axis : {"x", "y", "z"}) sheet.columns.push_back({axis, axis, Format::length});
   for (const char* axis : {"sx", "sy", "sz"}) sheet.columns.push_back({axis, axis, Format::fine_length});
   for (const char* pair : {"cxy", "cxz", "cyz"}) sheet.columns.push_back({pair, pair, Format::number, Detail::csv});
-  sheet.columns.push_back({"remark", "Remark"});
+  sheet.columns.push_back({"remark", "remark"});
   sheet.terminal_rows = 40;
   sheet.row = [points = std::move(points), remark = std::move(remark)](int row) {
     const auto& [id, place, covariance, outside] = points[row];
@@ -116,8 +116,24 @@ std::string describe_covariance_function(const CovarianceFunction& function, con
 
 std::string describe_test(const ChiSquareTest& test) {
   if (test.dof == 0) return "nothing to test";
-  return fmt::format("{}: {:.1f} on {} degrees of freedom, limit {:.1f}", test.significant ? "failed" : "passed",
-                     test.statistic, test.dof, test.critical);
+  return fmt::format("{:.2f} against {:.2f} on {} of freedom: {}", test.statistic, test.critical,
+                     counted(test.dof, "degree"), test.significant ? "FAILED" : "passed");
+}
+
+std::string describe_global_test(const Summary& summary) {
+  return fmt::format("Global test {}: sigma0 is {:.3f} on {} of freedom.",
+                     summary.global_test.significant ? "FAILED" : "passed", summary.sigma0,
+                     counted(summary.dof, "degree"));
+}
+
+std::vector<std::pair<std::string, std::string>> size_facts(const Summary& summary) {
+  return {{"Observations", fmt::format("{}, with {} of freedom", summary.observations, counted(summary.dof, "degree"))},
+          {"Unknowns", fmt::format("{}, with a datum defect of {}", summary.unknowns, summary.defect)}};
+}
+
+std::string describe_sigmas(const Summary& summary) {
+  return summary.sigma_scale == 1 ? "a priori"
+                                  : fmt::format("a posteriori: the a priori ones times {:.4g}", summary.sigma_scale);
 }
 
 Chart::Series numbered_bars(std::string name, std::vector<double> values, int colour) {

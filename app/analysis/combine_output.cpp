@@ -51,35 +51,52 @@ void write_combination(JsonWriter& json, const Combination& combination) {
   write_joint_covariance(json.key("covariance"), shared, combination.covariance);
 }
 
+std::string headline_of(const Combination& combination) {
+  const ChiSquareTest& agreement = combination.agreement;
+  const std::string joined = fmt::format("{} joined on {}: {}.", counted(count(combination.blocks), "block"),
+                                         counted(rows(combination.covariance) / 3, "shared point"),
+                                         agreement.significant ? "they DISAGREE"
+                                         : agreement.dof > 0   ? "they agree"
+                                                               : "nothing checks the joint");
+  return combination.summary.dof > 0 ? joined + " " + describe_global_test(combination.summary) : joined;
+}
+
+std::string advice_of(const Combination& combination) {
+  if (combination.agreement.significant)
+    return "Do not use these coordinates yet: a shared point moved, or one name means two points. Find it with "
+           "compare, and leave it out of --shared.";
+  if (combination.summary.global_test.significant)
+    return "Do not use these coordinates yet: the readings within a block disagree by more than their sigmas allow. "
+           "Look for a block whose vtpv alone is far above its own dof, and clear that up with adjust.";
+  if (combination.agreement.dof == 0)
+    return "A wrong shared point cannot show in this joint. Share more points before you rely on it.";
+  return "The blocks agree with each other. Use the coordinates with the sigmas under Points.";
+}
+
 Document document_of(const Combination& combination, const std::vector<std::string>& inputs) {
   const Summary& summary = combination.summary;
-  const bool bad = summary.global_test.significant || combination.agreement.significant;
-  Document document{.title = "Combination",
-                    .verdict = bad                             ? Verdict::bad
+  std::vector<std::string> names(combination.blocks.size());
+  std::ranges::transform(combination.blocks, names.begin(), &BlockShare::name);
+  Document document{.title = "Combination of " + list_names(names, 3),
+                    .verdict = combination.negative()          ? Verdict::bad
                                : combination.agreement.dof > 0 ? Verdict::good
                                                                : Verdict::open,
-                    .headline = fmt::format("{} joined on {}: {}", counted(count(combination.blocks), "block"),
-                                            counted(rows(combination.covariance) / 3, "shared point"),
-                                            combination.agreement.significant ? "they disagree"
-                                            : combination.agreement.dof > 0   ? "they agree"
-                                                                              : "nothing checks the joint"),
+                    .headline = headline_of(combination),
+                    .facts = size_facts(summary),
                     .warnings = combination.warnings,
-                    .inputs = inputs};
-  document.facts = {{"Observations", fmt::format("{}, for {} unknowns with a defect of {}", summary.observations,
-                                                 summary.unknowns, summary.defect)},
-                    {"Sigma0", fmt::format("{} on {} degrees of freedom", Style().number(summary.sigma0, Format::ratio),
-                                           summary.dof)},
-                    {"Global test", describe_test(summary.global_test)},
-                    {"Agreement of the blocks", describe_test(combination.agreement)}};
-  if (summary.sigma_scale != 1) document.facts.emplace_back("Sigmas", "scaled by sigma0");
+                    .inputs = inputs,
+                    .advice = {advice_of(combination)}};
+  document.facts.insert(document.facts.end(), {{"Sigmas", describe_sigmas(summary)},
+                                               {"Global test", describe_test(summary.global_test)},
+                                               {"Agreement of the blocks", describe_test(combination.agreement)}});
   document.sheets.push_back({"blocks",
                              "Blocks",
                              "A block whose vtpv rises much is strained by the others.",
-                             {{"name", "Block"},
-                              {"shared", "Shared", Format::whole},
-                              {"local", "Local", Format::whole},
-                              {"observations", "Observations", Format::whole},
-                              {"own_dof", "Own dof", Format::whole},
+                             {{"name", "block"},
+                              {"shared", "shared", Format::whole},
+                              {"local", "local", Format::whole},
+                              {"observations", "observations", Format::whole},
+                              {"own_dof", "own dof", Format::whole},
                               {"own_vtpv", "vtpv alone", Format::number},
                               {"vtpv", "vtpv joined", Format::number}},
                              count(combination.blocks),
@@ -128,14 +145,14 @@ Presentation present(const Combination& combination, const Unit& length, const s
 
 Presentation present_export(const SurveyBlock& block, const std::string& file, const std::vector<std::string>& warnings,
                             const std::vector<std::string>& inputs) {
-  Document document{.title = "Block",
-                    .headline = fmt::format("{} reduced to {} and saved as {}", block.name,
-                                            counted(count(block.shared), "shared point"), file),
-                    .facts = {{"Shared", list_names({block.shared.begin(), block.shared.end()}, 30)},
-                              {"Local points", block.network ? "can be recovered, since the file holds the observations"
-                                                             : "are not in the file"}},
-                    .warnings = warnings,
-                    .inputs = inputs};
+  Document document{
+      .title = "Block of " + block.name,
+      .headline = fmt::format("Reduced to {} and saved as {}.", counted(count(block.shared), "shared point"), file),
+      .facts = {{"Shared", list_names({block.shared.begin(), block.shared.end()}, 30)},
+                {"Local points",
+                 block.network ? "can be recovered, since the file holds the observations" : "are not in the file"}},
+      .warnings = warnings,
+      .inputs = inputs};
   const auto fields = [&block, file](JsonWriter& json) {
     json.field("file", file);
     json.key("shared").array(block.shared);

@@ -115,17 +115,18 @@ Sheet target_sheet(const PlanRun& run) {
       .name = "targets",
       .title = "Targets, the weakest first",
       .note =
-          "'Axis' is the longest semi-axis of the standard ellipsoid. 'Movement' is the least that two such surveys "
-          "will detect in any direction. 'Error' is the root of the sum of the variances.",
-      .columns = {{"id", "Target"},
-                  {"rays", "Rays", Format::whole},
-                  {"longest_axis", "Axis", Format::fine_length},
-                  {"confidence_axis", fmt::format("At {:g} %", 100 * run.job.plan.options.confidence),
+          "The axis is the longest semi-axis of the standard ellipsoid. The movement is the least that two such "
+          "surveys "
+          "will detect in any direction. The error is the root of the sum of the variances.",
+      .columns = {{"id", "target"},
+                  {"rays", "rays", Format::whole},
+                  {"longest_axis", "axis", Format::fine_length},
+                  {"confidence_axis", fmt::format("at {:g} %", 100 * run.job.plan.options.confidence),
                    Format::fine_length},
-                  {"detectable_movement", "Movement", Format::fine_length},
-                  {"error", "Error", Format::fine_length},
-                  {"simulated_rms", "Simulated", Format::fine_length},
-                  {"verdict", "Verdict"}},
+                  {"detectable_movement", "movement", Format::fine_length},
+                  {"error", "error", Format::fine_length},
+                  {"simulated_rms", "simulated", Format::fine_length},
+                  {"verdict", "verdict"}},
       .rows = count(order),
       .row =
           [&run, order](int row) {
@@ -144,28 +145,29 @@ Sheet target_sheet(const PlanRun& run) {
 
 Sheet reliability_sheet(const PlanRun& run) {
   const std::vector<int> order = by_weakness(run.prediction.solution);
-  return {"observations",
-          "Reliability, the least checked first",
-          "MDB is the smallest blunder that the w-test finds, and 'Shift' how far one of that size moves a point. "
-          "Without them, nothing checks the reading.",
-          {{"kind", "Kind"},
-           {"from", "From"},
-           {"to", "To"},
-           {"redundancy", "Redundancy", Format::ratio},
-           {"mdb", "MDB", Format::mixed},
-           {"mdb_shift", "Shift", Format::fine_length}},
-          count(order),
-          [&run, order](int row) {
-            const Observation& observation = run.prediction.solution.network.observations[order[row]];
-            const ObservationResult& result = run.prediction.solution.observations[order[row]];
-            return Cells{traits(observation.kind).name,
-                         id_of(run, observation.from),
-                         id_of(run, observation.to),
-                         result.redundancy,
-                         {result.mdb, traits(observation.kind).angular ? Format::fine_angle : Format::fine_length},
-                         result.mdb_shift};
-          },
-          6};
+  return {
+      "observations",
+      "Reliability, the least checked first",
+      "The MDB is the smallest blunder that the w-test finds, and its shift how far one of that size moves a point. "
+      "Without them, nothing checks the reading.",
+      {{"kind", "kind"},
+       {"from", "from"},
+       {"to", "to"},
+       {"redundancy", "r", Format::ratio},
+       {"mdb", "MDB", Format::mixed},
+       {"mdb_shift", "its shift", Format::fine_length}},
+      count(order),
+      [&run, order](int row) {
+        const Observation& observation = run.prediction.solution.network.observations[order[row]];
+        const ObservationResult& result = run.prediction.solution.observations[order[row]];
+        return Cells{traits(observation.kind).name,
+                     id_of(run, observation.from),
+                     id_of(run, observation.to),
+                     result.redundancy,
+                     {result.mdb, traits(observation.kind).angular ? Format::fine_angle : Format::fine_length},
+                     result.mdb_shift};
+      },
+      6};
 }
 
 std::vector<Figure> figures_of(const PlanRun& run) {
@@ -196,32 +198,52 @@ std::vector<Figure> figures_of(const PlanRun& run) {
   return figures;
 }
 
+std::string headline_of(const PlanRun& run, const Style& style) {
+  const std::vector<PredictedTarget>& targets = run.prediction.targets;
+  double longest = 0;
+  int failing = 0;
+  int undetermined = 0;
+  for (const PredictedTarget& target : targets) {
+    longest = std::fmax(longest, run.expanded(target));
+    failing += run.meets(target) ? 0 : 1;
+    undetermined += target.determined ? 0 : 1;
+  }
+  const std::string verdict = failing > 0
+                                  ? fmt::format("NOT MET at {} of {}.", failing, counted(count(targets), "target"))
+                              : !run.met()                ? "NOT MET: the criterion matrix allows less."
+                              : run.job.requirement.any() ? "The requirement is met."
+                                                          : "No requirement is set.";
+  if (undetermined > 0) return fmt::format("{} {} will not be determined.", verdict, counted(undetermined, "target"));
+  return fmt::format("{} The weakest target is within {} at {:g} %.", verdict,
+                     style.quantity(longest, Format::fine_length), 100 * run.job.plan.options.confidence);
+}
+
+std::vector<std::string> advice_of(const PlanRun& run) {
+  if (run.met())
+    return {
+        "Set up as planned. The prediction is as good as the plan's sigmas, which the global test of the survey "
+        "will check."};
+  std::vector<std::string> advice{
+      "Give the weakest targets another ray or a wider angle between their rays, or measure with more repeats."};
+  if (!run.suggestion)
+    advice.emplace_back("With a [[region]] for each station, --suggest axis looks for better places.");
+  return advice;
+}
+
 Document document_of(const PlanRun& run, const Style& style) {
   const Solution& solution = run.prediction.solution;
-  const std::vector<PredictedTarget>& targets = run.prediction.targets;
   const auto fine = [&](double value) { return style.quantity(value, Format::fine_length); };
-  double longest = 0;
-  for (const PredictedTarget& target : targets) longest = std::fmax(longest, run.expanded(target));
-  const auto failing =
-      std::ranges::count_if(targets, [&](const PredictedTarget& target) { return !run.meets(target); });
-  const bool asked = run.job.requirement.any();
-  const std::string verdict = failing > 0  ? fmt::format("NOT MET at {} of {} targets", failing, targets.size())
-                              : !run.met() ? "NOT MET"
-                              : asked      ? "The requirement is met"
-                                           : "No requirement is set";
-  Document document{.title = run.suggestion ? "Suggested plan" : "Plan",
-                    .verdict = !run.met() ? Verdict::bad
-                               : asked    ? Verdict::good
-                                          : Verdict::open,
-                    .headline = fmt::format("{}; the weakest target is within {} at {:g} %", verdict, fine(longest),
-                                            100 * solution.options.confidence),
-                    .warnings = run.warnings,
+  Document document{.title = (run.suggestion ? "Suggested plan for " : "Plan of ") + solution.network.files.front(),
+                    .verdict = !run.met()                  ? Verdict::bad
+                               : run.job.requirement.any() ? Verdict::good
+                                                           : Verdict::open,
+                    .headline = headline_of(run, style),
+                    .facts = size_facts(solution.summary),
                     .inputs = solution.network.files,
-                    .figures = [&run] { return figures_of(run); }};
-  document.facts.emplace_back(
-      "Observations",
-      fmt::format("{}, for {} unknowns with a defect of {}; {} degrees of freedom", solution.summary.observations,
-                  solution.summary.unknowns, solution.summary.defect, solution.summary.dof));
+                    .figures = [&run] { return figures_of(run); },
+                    .advice = advice_of(run)};
+  for (const std::string& warning : run.warnings)
+    (warning.starts_with("NO SCALE") ? document.alarms : document.warnings).push_back(warning);
   const PlanRequirement& requirement = run.job.requirement;
   for (const auto& [name, value] : {std::pair("Required sigma", requirement.sigma),
                                     {"Required tolerance", requirement.tolerance},

@@ -17,7 +17,8 @@ PlanRun::PlanRun(PlanJob given) : job(std::move(given)), warnings(job.warnings) 
       job.trials != kNone ? job.trials : std::clamp(200000 / std::max(1, solution.summary.observations), 20, 500),
       job.search.seed);
   if (solution.summary.free_scale)
-    warnings.emplace_back("nothing gives the scale, so these are errors of shape alone; add a scale bar or distances");
+    warnings.emplace_back(
+        "NO SCALE: nothing gives a length, so these are errors of shape alone; add a scale bar or distances");
   for (const Undetermined& lost : solution.undetermined)
     warnings.push_back(solution.network.points[lost.point].id + " will not be determined: " + lost.reason);
   const auto unchecked = std::ranges::count_if(

@@ -63,8 +63,8 @@ Transformation read_transformation(const std::string& path) {
   Transformation result;
   const bool found = read_document(path, "transformation", [&](const Json& saved) {
     result = {static_cast<TransformModel>(name_in(saved.at("model"), kTransformModelNames)),
-                          saved.at("dimensions") == 2, vector_in(saved.at("from"), 3), vector_in(saved.at("to"), 3),
-                          matrix_in(saved.at("matrix"), 3, 3)};
+              saved.at("dimensions") == 2, vector_in(saved.at("from"), 3), vector_in(saved.at("to"), 3),
+              matrix_in(saved.at("matrix"), 3, 3)};
     // Just enough points without sigmas give no uncertainty.
     const bool stated = !saved.at("covariance").at(0).at(0).is_null();
     result.covariance =

@@ -79,7 +79,7 @@ Sheet parameter_sheet(const Transformation& transformation) {
   return {"parameters",
           transformation.distorted() ? "Parameters of the similarity underneath" : "Parameters",
           "to = translation + scale · rotation · from. The rotation is a vector along its axis, anticlockwise.",
-          {{"parameter", "Parameter"}, {"value", "Value", Format::mixed}, {"sigma", "Sigma", Format::mixed}},
+          {{"parameter", "quantity"}, {"value", "value", Format::mixed}, {"sigma", "sigma", Format::mixed}},
           count(lines),
           [lines](int row) { return lines[row]; }};
 }
@@ -94,15 +94,15 @@ Sheet common_sheet(const TransformFit& fit, Axes axes) {
       .name = "common",
       .title = "Common points, the worst first",
       .note =
-          "A residual is transformed less given. 'Left out' is how far the point is missed by a fit to all the others.",
-      .columns = {{"id", "Point"},
+          "A residual is transformed less given. Left out is how far the point is missed by a fit to all the others.",
+      .columns = {{"id", "point"},
                   {"vx", "vx", Format::fine_length},
                   {"vy", "vy", Format::fine_length},
                   {"vz", "vz", Format::fine_length},
-                  {"leave_one_out", "Left out", Format::fine_length},
-                  {"statistic", "Test", Format::number},
+                  {"leave_one_out", "left out", Format::fine_length},
+                  {"statistic", "T", Format::number},
                   {"p_value", "p", Format::probability},
-                  {"verdict", "Verdict"}},
+                  {"verdict", "verdict"}},
       .rows = count(order),
       .row =
           [order, axes](int row) {
@@ -123,20 +123,45 @@ Sheet common_sheet(const TransformFit& fit, Axes axes) {
       .verdict = [order](int row) { return order[row]->outlier ? Verdict::bad : Verdict::good; }};
 }
 
+std::string headline_of(const TransformFit& fit, const Style& style) {
+  const Transformation& transformation = fit.transformation;
+  const Summary& summary = fit.summary;
+  std::string text = fmt::format(
+      "The {} model in {}D on {}: residuals {}", model_name(transformation), transformation.dimensions(),
+      counted(count(fit.common) - summary.rejected, "common point"), style.quantity(fit.rms, Format::fine_length));
+  if (known(fit.left_out_rms)) text += ", left out " + style.quantity(fit.left_out_rms, Format::fine_length);
+  text += " (rms).";
+  if (fit.has_sigmas && summary.dof > 0 && !transformation.distorted()) text += " " + describe_global_test(summary);
+  if (summary.rejected > 0) text += fmt::format(" {} rejected.", counted(summary.rejected, "point"));
+  if (fit.outliers() > 0) text += fmt::format(" {} still in the fit.", counted(fit.outliers(), "outlier"));
+  return text;
+}
+
+std::string advice_of(const TransformRun& run, const TransformFit& fit) {
+  if (fit.outliers() > 0)
+    return "Do not use this transformation yet. Check the first common point below for a wrong name or a moved "
+           "target. One outlier makes its neighbours suspect too; --snoop rejects them one by one.";
+  if (run.negative())
+    return "Do not use these sigmas yet: the frames differ by more than they allow, and no point stands out. The "
+           "model lacks a freedom, such as the scale, or the sigmas are too hopeful; see --model and --a-posteriori.";
+  if (fit.summary.dof == 0) return "A wrong common point cannot show in this fit. Add more before you rely on it.";
+  if (!fit.has_sigmas)
+    return "Without sigmas nothing tests the fit as a whole. Hold the residuals against what you need.";
+  return "The common points fit the model. Use the coordinates with the sigmas under Transformed points.";
+}
+
 void describe_fit(const TransformRun& run, const TransformFit& fit, Document& document) {
   const Style& style = run.style;
   const Transformation& transformation = fit.transformation;
   const Summary& summary = fit.summary;
   document.verdict = run.negative() ? Verdict::bad : summary.dof > 0 && fit.has_sigmas ? Verdict::good : Verdict::open;
-  document.headline =
-      fmt::format("{} in {}D on {}: residuals {}, left out {} (rms)", model_name(transformation),
-                  transformation.dimensions(), counted(count(fit.common) - summary.rejected, "common point"),
-                  style.quantity(fit.rms, Format::fine_length), style.quantity(fit.left_out_rms, Format::fine_length));
-  document.facts.emplace_back("Sigma0", fmt::format("{} on {} degrees of freedom",
-                                                    fit.has_sigmas && known(summary.sigma0)
-                                                        ? fmt::format("{:.5f}", summary.sigma0)
-                                                        : style.quantity(summary.sigma0, Format::fine_length),
-                                                    summary.dof));
+  document.headline = headline_of(fit, style);
+  document.advice = {advice_of(run, fit)};
+  document.facts.emplace_back(
+      "Sigmas", fit.has_sigmas
+                    ? describe_sigmas(summary)
+                    : fmt::format("estimated from the residuals: {} on {} of freedom",
+                                  style.quantity(summary.sigma0, Format::fine_length), counted(summary.dof, "degree")));
   if (fit.has_sigmas)
     document.facts.emplace_back(transformation.distorted() ? "Test of the similarity alone" : "Global test",
                                 describe_test(summary.global_test));
@@ -165,16 +190,14 @@ void describe_fit(const TransformRun& run, const TransformFit& fit, Document& do
 }
 
 Document document_of(const TransformRun& run) {
-  Document document{.title = run.transformation ? "Transformation" : "Change of datum",
-                    .warnings = run.warnings,
-                    .inputs = run.inputs};
+  Document document{.title = run.title, .warnings = run.warnings, .inputs = run.inputs};
   if (run.transformation) {
-    document.headline = fmt::format("{} through the saved {} transformation", counted(count(run.points), "point"),
+    document.headline = fmt::format("{} through the saved {} transformation.", counted(count(run.points), "point"),
                                     model_name(*run.transformation));
     document.sheets.push_back(parameter_sheet(*run.transformation));
   } else {
     document.headline =
-        fmt::format("{} in the datum of {}", counted(count(run.points), "point"), list_names(run.datum));
+        fmt::format("{} in the datum of {}.", counted(count(run.points), "point"), list_names(run.datum));
   }
   if (run.fit) describe_fit(run, *run.fit, document);
   document.sheets.push_back(point_sheet(run.points, run.transformation ? "Transformed points" : "Points"));
@@ -204,9 +227,7 @@ PlanView plan_of(const TransformRun& run) {
 }  // namespace
 
 bool TransformRun::negative() const {
-  return fit &&
-         ((fit->summary.global_test.significant && !fit->transformation.distorted()) ||
-          std::ranges::any_of(fit->common, [](const PairedPoint& point) { return point.outlier && !point.rejected; }));
+  return fit && ((fit->summary.global_test.significant && !fit->transformation.distorted()) || fit->outliers() > 0);
 }
 
 Presentation present(const TransformRun& run) {

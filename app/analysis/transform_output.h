@@ -6,6 +6,7 @@ namespace sightline {
 
 /// What `transform` did: it fitted a transformation, applied a saved one, or changed a datum.
 struct TransformRun {
+  std::string title;
   std::optional<Transformation> transformation;
   /// Its own `points` are not shown.
   std::optional<TransformFit> fit;

@@ -36,7 +36,7 @@ Cells name_cells(const TrendAnalysis& analysis, int index, const Cells& rest) {
 /// A sheet whose rows begin with the name of a series.
 Sheet series_sheet(std::string name, std::string title, std::string note, std::vector<SheetColumn> columns,
                    std::vector<Cells> lines, int shown) {
-  columns.insert(columns.begin(), {{"point", "Point"}, {"component", "Axis"}});
+  columns.insert(columns.begin(), {{"point", "point"}, {"component", "axis"}});
   const int size = count(lines);
   return {std::move(name),
           std::move(title),
@@ -57,8 +57,8 @@ std::pair<std::string, double> time_unit_of(const TrendAnalysis& analysis) {
 Sheet velocity_sheet(const TrendAnalysis& analysis) {
   const auto [unit, seconds] = time_unit_of(analysis);
   std::vector<int> order = indices(count(analysis.series));
-  std::ranges::stable_sort(order, {},
-                           [&](int k) { return std::pair(!analysis.series[k].moves(), -analysis.series[k].variation); });
+  std::ranges::stable_sort(
+      order, {}, [&](int k) { return std::pair(!analysis.series[k].moves(), -analysis.series[k].variation); });
   std::vector<Cells> lines;
   for (const int k : order) {
     const SeriesModel& model = analysis.series[k].model;
@@ -69,22 +69,23 @@ Sheet velocity_sheet(const TrendAnalysis& analysis) {
          model.velocity.value, model.velocity.sigma, model.p_value, model.rho, model.sigma_noise,
          model.displacement(model.end).value, 1.0 * model.epochs, model.describe(), verdict_of(analysis.series[k])}));
   }
-  return series_sheet("series", "Velocities",
-                      "The mean rate of the line or curve, without steps and cycles. 'Perhaps' is significant alone, "
-                      "but not among so many series. 'Moved' is the lasting movement from start to end.",
-                      {{"", "Velocity [mm/" + unit + "]", Format::ratio},
-                       {"", "Sigma", Format::ratio},
-                       {"", "Bootstrap", Format::ratio, Detail::report},
-                       {"velocity", "", Format::number, Detail::csv},
-                       {"sigma_velocity", "", Format::number, Detail::csv},
-                       {"p_value", "p", Format::probability},
-                       {"rho", "rho", Format::number},
-                       {"sigma_noise", "Noise", Format::fine_length},
-                       {"displacement", "Moved", Format::fine_length},
-                       {"epochs", "Epochs", Format::whole, Detail::report},
-                       {"model", "Model"},
-                       {"verdict", "Verdict"}},
-                      std::move(lines), 25);
+  return series_sheet(
+      "series", "Velocities",
+      "The mean rate of the line or curve, without steps and cycles. A verdict of 'perhaps' is significant alone, "
+      "but not among so many series. Moved is the lasting movement from start to end.",
+      {{"", "velocity [mm/" + unit + "]", Format::ratio},
+       {"", "sigma", Format::ratio},
+       {"", "bootstrap", Format::ratio, Detail::report},
+       {"velocity", "", Format::number, Detail::csv},
+       {"sigma_velocity", "", Format::number, Detail::csv},
+       {"p_value", "p", Format::probability},
+       {"rho", "rho", Format::number},
+       {"sigma_noise", "noise", Format::fine_length},
+       {"displacement", "moved", Format::fine_length},
+       {"epochs", "epochs", Format::whole, Detail::report},
+       {"model", "model"},
+       {"verdict", "verdict"}},
+      std::move(lines), 25);
 }
 
 void add_causes(const TrendAnalysis& analysis, Document& document) {
@@ -112,18 +113,18 @@ void add_causes(const TrendAnalysis& analysis, Document& document) {
   std::ranges::transform(forecasts, soonest.begin(), &std::pair<double, Cells>::second);
   document.sheets.push_back(series_sheet("forecasts", "When the limit is reached",
                                          "In UTC, if the last velocity holds. Only series that are moving are listed.",
-                                         {{"displacement", "Moved", Format::fine_length},
-                                          {"expected", "Expected"},
-                                          {"earliest", "Earliest"},
-                                          {"latest", "Latest"}},
+                                         {{"displacement", "moved", Format::fine_length},
+                                          {"expected", "expected"},
+                                          {"earliest", "earliest"},
+                                          {"latest", "latest"}},
                                          std::move(soonest), 15));
   document.sheets.push_back(series_sheet(
       "terms", "Steps, cycles and temperature",
       "The size of a cycle is its amplitude, and its time that of its first peak. A step lies just before its time.",
-      {{"term", "Term"},
-       {"size", "Size", Format::fine_length},
-       {"sigma", "Sigma", Format::fine_length},
-       {"", "Time (UTC)"},
+      {{"term", "term"},
+       {"size", "size", Format::fine_length},
+       {"sigma", "sigma", Format::fine_length},
+       {"", "time (UTC)"},
        {"time", "", Format::text, Detail::csv}},
       std::move(causes), 15));
 }
@@ -133,10 +134,10 @@ void add_common(const TrendAnalysis& analysis, const CommonMotion& common, Docum
       {"components",
        "Common motion",
        "The principal components of all series.",
-       {{"component", "Component", Format::whole},
-        {"share", "Share", Format::ratio},
-        {"sigma", "Sigma", Format::fine_length},
-        {"largest", "Largest in"}},
+       {{"component", "component", Format::whole},
+        {"share", "share", Format::ratio},
+        {"sigma", "sigma", Format::fine_length},
+        {"largest", "largest in"}},
        count(common.variances),
        [&](int k) {
          std::vector<int> order = indices(count(analysis.series));
@@ -148,7 +149,7 @@ void add_common(const TrendAnalysis& analysis, const CommonMotion& common, Docum
   Sheet& filled = document.sheets.emplace_back(series_sheet(
       "filled", "Gaps filled from the common motion",
       "No fit uses these values. Their sigma is at least that of what the components leave.",
-      {{"time", "Time"}, {"value", "Value", Format::length}, {"sigma", "Sigma", Format::fine_length}}, {}, 0));
+      {{"time", "time"}, {"value", "value", Format::length}, {"sigma", "sigma", Format::fine_length}}, {}, 0));
   filled.rows = count(analysis.gaps);
   filled.row = [&](int row) {
     const auto [round, k] = analysis.gaps[row];
@@ -169,7 +170,7 @@ void add_field(const DisplacementField& field, const Style& style, Document& doc
   Sheet sheet{"field",
               "Displacement field",
               "From " + short_time(field.start) + " to " + short_time(field.time) + " UTC.",
-              {{"id", "Place"}},
+              {{"id", "place"}},
               count(field.places),
               [&field](int row) {
                 const int k = count(field.places) - 1 - row;
@@ -195,19 +196,36 @@ std::vector<std::string> points_where(const TrendAnalysis& analysis,
   return ids;
 }
 
+std::string headline_of(const TrendAnalysis& analysis, const std::vector<std::string>& moving) {
+  const std::string all = counted(count(points_where(analysis, [](const AnalysedSeries&) { return true; })), "point");
+  if (moving.empty()) return "No lasting movement is significant at " + all + ".";
+  return fmt::format("Lasting movement at {} of {}: {}.", moving.size(), all, list_names(moving));
+}
+
+std::string advice_of(const TrendAnalysis& analysis, bool moving) {
+  if (std::ranges::any_of(analysis.series, &AnalysedSeries::at_limit))
+    return "Look at the points that reached the limit, and measure them again: a bumped target looks the same as a "
+           "moving structure.";
+  if (!moving)
+    return "Nothing, unless a velocity within about three of its sigmas matters: so small a one could have passed "
+           "unseen.";
+  return known(analysis.options.limit)
+             ? "Hold the time at which the limit is reached against the time that you need to act."
+             : "Hold the velocities and steps against what the structure may do; --limit tells when a limit is "
+               "reached.";
+}
+
 Document document_of(const TrendAnalysis& analysis, const Style& style, const std::vector<std::string>& inputs) {
   const std::vector<std::string> moving = points_where(analysis, &AnalysedSeries::moves);
-  const int size = count(points_where(analysis, [](const AnalysedSeries&) { return true; }));
-  Document document{.title = "Trend",
+  Document document{.title = "Trend of " + inputs.front(),
                     .verdict = analysis.negative() ? Verdict::bad
-                               : moving.empty()      ? Verdict::good
-                                                     : Verdict::open,
-                    .headline = moving.empty() ? "No lasting movement is significant at " + counted(size, "point")
-                                               : fmt::format("Lasting movement at {} of {}: {}", moving.size(),
-                                                             counted(size, "point"), list_names(moving)),
+                               : moving.empty()    ? Verdict::good
+                                                   : Verdict::open,
+                    .headline = headline_of(analysis, moving),
                     .warnings = analysis.warnings,
                     .inputs = inputs,
-                    .figures = [&analysis] { return trend_figures(analysis); }};
+                    .figures = [&analysis] { return trend_figures(analysis); },
+                    .advice = {advice_of(analysis, !moving.empty())}};
   if (const std::vector<std::string> reached = points_where(analysis, &AnalysedSeries::at_limit); !reached.empty())
     document.alarms.push_back("The limit of " + style.quantity(analysis.options.limit, Format::fine_length) +
                               " is reached at " + list_names(reached));

@@ -21,6 +21,7 @@ struct Arguments {
   std::string load;
   std::string apply;
   bool inverse = false;
+  bool a_posteriori = false;
   std::vector<std::string> datum;
 };
 
@@ -42,13 +43,16 @@ class Transformer {
 
   TransformRun run() {
     if (!arguments_.datum.empty()) {
+      run_.title = "Change of datum of " + arguments_.from;
       change_datum();
     } else if (!arguments_.load.empty()) {
+      run_.title = "Transformation of " + arguments_.from + " by " + arguments_.load;
       const Transformation saved = read_transformation(arguments_.load);
       run_.inputs.push_back(arguments_.load);
       run_.points = carry_points(run_.transformation.emplace(arguments_.inverse ? saved.inverse() : saved),
                                  read(arguments_.from, kMostCorrelated));
     } else {
+      run_.title = "Transformation from " + arguments_.from + " to " + arguments_.to;
       fit();
     }
     if (!(arguments_.load + arguments_.apply).empty() && !last_.points.has_sigmas())
@@ -92,7 +96,7 @@ class Transformer {
   void fit() {
     const AdjustOptions adjusting = options_in(overrides_);
     TransformOptions options{.snoop = adjusting.snoop,
-                             .a_posteriori = adjusting.a_posteriori,
+                             .a_posteriori = adjusting.a_posteriori || arguments_.a_posteriori,
                              .alpha = adjusting.alpha,
                              .triangulate = delaunay};
     if (const Setting* model = own_.find("model"))
@@ -172,10 +176,12 @@ Command transform_command() {
                        "The model (similarity)"},
                       {"--levelled", SettingKey{"transform.levelled"}, "", "Rotate about z only"},
                       {"--2d", SettingKey{"transform.planar"}, "", "Drop z"},
-                      {"--snoop", SettingKey{"adjustment.snoop"}, "", "Reject points that do not fit, and list them"},
+                      {"--snoop,--reject-outliers", SettingKey{"adjustment.snoop"}, "",
+                       "Reject points that do not fit, and list them"},
                       {"--exclude", SettingKey{"transform.exclude"}, "ID,...",
                        "Common points not to fit, which are still transformed"},
                       {"--alpha", SettingKey{"tests.alpha"}, "P", "The false-alarm rate (0.05)"},
+                      {"--a-posteriori", &arguments->a_posteriori, "", "Scale the sigmas by sigma0"},
                       {"--function", SettingKey{"transform.covariance"}, "gaussian|hirvonen|markov",
                        "The covariance function of collocation (the likeliest)"},
                       {"--outside", SettingKey{"transform.outside"}, "flag|refuse",

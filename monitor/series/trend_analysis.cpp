@@ -237,7 +237,8 @@ bool TrendAnalysis::negative() const {
 
 std::pair<double, double> TrendAnalysis::span() const {
   std::pair<double, double> all{kInfinity, -kInfinity};
-  for (const AnalysedSeries& one : series) all = {std::min(all.first, one.model.start), std::max(all.second, one.model.end)};
+  for (const AnalysedSeries& one : series)
+    all = {std::min(all.first, one.model.start), std::max(all.second, one.model.end)};
   return all;
 }
 

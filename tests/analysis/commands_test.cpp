@@ -1,9 +1,13 @@
 // `plan`, `transform`, `combine` and `trend` as their users run them.
 
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <nlohmann/json.hpp>
+#include <random>
 
+#include "core/similarity.h"
+#include "core/time.h"
 #include "io/store/results.h"
 #include "io/store/store.h"
 #include "tests/support/files.h"
@@ -132,6 +136,40 @@ TEST(CombineCommand, StacksExportedBlocksAsOneAdjustment) {
   EXPECT_THAT(refusal({"combine", kWest, "config/example/epoch-1.toml"}, 1), HasSubstr("shares no point"));
 }
 
+TEST(CombineCommand, APriorWithOneFixedPointCanStillTurnAboutIt) {
+  const Scratch scratch;
+  scratch.write("west.csv", read_file("config/combine/west.csv"));
+  scratch.write("one.csv", "id,x,y,z,role\nW1,100,200,3,fixed\n");
+  const std::string west = scratch.write("west.toml", "points = 'one.csv'\n" + read_file(kWest));
+  const json updated = json_from({"combine", kEast, "--prior", west});
+  const json joined = json_from({"combine", west, kEast});
+  EXPECT_EQ(updated["summary"]["defect"], 1);
+  EXPECT_EQ(updated["agreement"]["dof"], 11);
+  EXPECT_NEAR(updated["agreement"]["statistic"], joined["agreement"]["statistic"], 1e-2);
+  for (const json& point : updated["points"]) {
+    for (const char* key : {"sx", "sy", "sz"})
+      EXPECT_NEAR(point[key], entry(joined["points"], "id", point["id"])[key], 1e-7) << point["id"];
+  }
+  EXPECT_EQ(entry(updated["points"], "id", "W1")["x"], 100);
+  const std::string saved = scratch.write("west.json", json_from({"adjust", west, "--covariance", "all"}).dump());
+  EXPECT_THAT(refusal({"combine", kEast, "--prior", saved}, 2), HasSubstr("name its job"));
+}
+
+TEST(AnalysisCommands, SayWhatFailedAndWhatToDo) {
+  const Scratch scratch;
+  for (auto [words, verdict] : std::vector<std::pair<std::vector<std::string>, std::string>>{
+           {{"combine", kWest, kEast, "--set", "instrument.sigma_distance=0.1 mm", "--alpha", "1e-4"},
+            "they agree. Global test FAILED"},
+           {{"transform", kPart, kHall, "--a-posteriori", "--exclude", "N01..N02,N01"}, "1 outlier still in the fit"},
+           {{"plan", "config/plan/plan.toml", "--trials", "0", "--set", "sight.longest=4 m"},
+            "targets will not be determined"},
+           {{"trend", "config/trend/floor.toml", "--threads", "1"}, "Lasting movement at 9 of 9 points"}}) {
+    words.insert(words.end(), {"-o", scratch.path("out")});
+    json_from(words);
+    EXPECT_THAT(read_file(scratch.path("out/report.html")), AllOf(HasSubstr(verdict), HasSubstr("What to do")));
+  }
+}
+
 TEST(PlanCommand, SuggestsPlacesThatMeetTheTolerance) {
   EXPECT_EQ(json_from({"plan", "config/plan/plan.toml", "--trials", "0", "--check"}, 3)["met"], false);
   const json better = json_from({"plan", "config/plan/plan.toml", "--suggest", "axis", "--trials", "100", "--check"});
@@ -184,6 +222,109 @@ TEST(TrendCommand, ReadsAStore) {
   const json series = entry(json_from({"trend", scratch.path("site.db"), "--check"}, 3)["series"], "point", "P1", "z");
   EXPECT_EQ(series["epochs"], 11);
   EXPECT_NEAR(series["velocity"], 1e-7, 1e-9);
+}
+
+/// A site whose store has daily epochs of the still points R0 to R5 from 1 March 2026. A second reference begins with
+/// the 21st, in a frame that is shifted and turned.
+class RenewedSite : public ::testing::Test {
+ protected:
+  void record(const std::function<void(int epoch, int point, StoredDisplacement&)>& change) const {
+    Store store(scratch_.path("site.db"), Store::Access::create);
+    const Results results(store.database());
+    const int run = results.add_run({.live = true, .time = 0});
+    const Similarity renewed{rotation_from_vector({0, 0, 1e-4}), {0, 0, 1e-3}};
+    std::mt19937_64 random(1);
+    std::normal_distribution<double> noise(0, 1e-4);
+    for (int epoch = 1; epoch <= 40; ++epoch) {
+      std::vector<StoredDisplacement> points;
+      for (int p = 0; p < 6; ++p) {
+        const Vector3 place(10 * std::cos(p), 10 * std::sin(p), p % 3);
+        points.push_back({.point = "R" + std::to_string(p),
+                          .axes = kSpace,
+                          .stable = true,
+                          .position = epoch > 20 ? renewed(place) : place,
+                          .displacement = Vector3{noise(random), noise(random), noise(random)},
+                          .covariance = 1e-8 * Matrix3::Identity()});
+        change(epoch, p, points.back());
+      }
+      const double time = parse_time("2026-02-28T12:00") + 86400 * epoch;
+      results.add(run,
+                  {.epoch = store.begin_epoch("monitor", "", time),
+                   .time = time,
+                   .reference = epoch > 20 ? 21 : 1,
+                   .datum_found = true},
+                  "{}", points);
+    }
+  }
+  json trend(std::vector<std::string> words, int status = 0) const {
+    words.insert(words.begin(), {"trend", site_});
+    return json_from(words, status);
+  }
+
+  Scratch scratch_;
+  std::string site_ = scratch_.write("site.toml", "[[station]]\nid = 'S1'\n");
+};
+
+TEST_F(RenewedSite, OnlyAReseatedTargetSteps) {
+  record([](int epoch, int p, StoredDisplacement& point) { point.position.z() += epoch > 20 && p == 2 ? 4e-3 : 0; });
+  const json result = trend({});
+  ASSERT_EQ(result["series"].size(), 18);
+  for (const json& series : result["series"]) {
+    EXPECT_EQ(series["epochs"], 40);
+    EXPECT_NEAR(series["displacement"], series["point"] == "R2" && series["component"] == "z" ? 4e-3 : 0, 3e-4);
+  }
+  EXPECT_THAT(result["warnings"].dump(), AllOf(HasSubstr("begins with epoch 21"), Not(HasSubstr("sigmas differ"))));
+}
+
+TEST_F(RenewedSite, BeginsAnewWithoutStablePointsInCommon) {
+  record([](int epoch, int p, StoredDisplacement& point) { point.stable = (epoch > 20) == (p < 3); });
+  const json result = trend({});
+  EXPECT_EQ(result["series"][0]["start"], "2026-03-21T12:00:00.000Z");
+  EXPECT_THAT(result["warnings"].dump(), HasSubstr("--to 20"));
+  EXPECT_EQ(trend({"--to", "20"})["series"][0]["epochs"], 20);
+}
+
+TEST_F(RenewedSite, APeriodFollowsTheDateOrderAndCanLeaveRoughEpochsOut) {
+  record([](int epoch, int p, StoredDisplacement& point) { point.covariance(2, 2) *= epoch == 1 && p == 4 ? 100 : 1; });
+  EXPECT_THAT(trend({})["warnings"].dump(), HasSubstr("a factor of up to 10 in R4 z;"));
+  const json result = trend({"--from", "02/03/2026", "--to", "09/03/2026", "--date-order", "dmy"});
+  EXPECT_EQ(result["series"][0]["start"], "2026-03-02T12:00:00.000Z");
+  EXPECT_EQ(result["series"][0]["end"], "2026-03-09T12:00:00.000Z");
+  EXPECT_THAT(result["warnings"].dump(), Not(HasSubstr("sigmas differ")));
+  EXPECT_THAT(trend({"--from", "02/03/2026"}, 2).value("error", ""), HasSubstr("--date-order"));
+  EXPECT_THAT(trend({"--from", "41"}, 2).value("error", ""), HasSubstr("no epoch in this period"));
+}
+
+TEST_F(RenewedSite, AFileThatNamesItsStoreKeepsItsSettings) {
+  record([](int, int, StoredDisplacement&) {});
+  const std::string own = scratch_.write("own.toml", "store = 'site.db'\n[trend]\nlimit = '5 mm'\n");
+  EXPECT_EQ(json_from({"trend", own})["limit"], 0.005);
+  const std::string places = scratch_.write("at.csv", "id,x,y\nQ,1000,2000\n");
+  EXPECT_EQ(trend({"--at", places, "--length-unit", "mm"})["field"]["places"][0]["y"], 2);
+}
+
+TEST(TrendCommand, TakesAPeriodOfATable) {
+  for (const auto& [to, end] : {std::pair("03/09/2026", "2026-03-09T16:00:00.000Z"),
+                                {"03/09/2026 08:00", "2026-03-09T08:00:00.000Z"},
+                                {"2026-03-09T00:00Z", "2026-03-09T00:00:00.000Z"}}) {
+    const json series = json_from(
+        {"trend", "config/trend/floor.csv", "--from", "03/02/2026", "--to", to, "--date-order", "mdy"})["series"][0];
+    EXPECT_EQ(series["start"], "2026-03-02T00:00:00.000Z");
+    EXPECT_EQ(series["end"], end);
+  }
+  EXPECT_THAT(refusal({"trend", "config/trend/floor.csv", "--from", "2027-01-01"}, 2), HasSubstr("no row"));
+}
+
+TEST(TrendCommand, WarnsOfATableWhoseSigmasDifferWidely) {
+  const Scratch scratch;
+  for (const char* column : {"sz", "sigma"}) {
+    std::string text = fmt::format("time,point,z,{}\n", column);
+    for (int day = 1; day <= 9; ++day)
+      text += fmt::format("2026-03-0{0},A,1.00{1},{2}\n2026-03-0{0},B,2.00{1},0.00{3}\n", day, day % 2,
+                          day < 3 ? 0.02 : 0.001, 1 + day % 2);
+    EXPECT_THAT(json_from({"trend", scratch.write("a.csv", text)})["warnings"].dump(),
+                HasSubstr("a factor of up to 20 in A z;"));
+  }
 }
 
 TEST(TrendCommand, SaysWhatATableLacksAndKeepsTextAsText) {
