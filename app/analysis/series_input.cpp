@@ -99,7 +99,8 @@ SeriesFile read_table(const std::string& path, const Setting& settings, const Se
 
 SeriesFile read_series(const std::string& path, const Setting& settings, const Setting& trend, Reading& reading) {
   SigmaSpread sigmas;
-  SeriesFile file = (Store::recognises(path) ? read_store : read_table)(path, settings, trend, reading, sigmas);
+  SeriesFile file = Store::recognises(path) ? read_store(path, settings, trend, reading, sigmas)
+                                            : read_table(path, settings, trend, reading, sigmas);
   sigmas.warn(reading.warnings);
   return file;
 }
