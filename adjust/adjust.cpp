@@ -125,9 +125,10 @@ Solution adjust(Network network, const AdjustOptions& options) {
 
   Found found = find_minimum_or_blunders(survey);
   if (!found.ambiguous.empty()) {
-    solution.warnings.push_back("AMBIGUOUS: another solution fits the observations as well, with other places for " +
-                                list_names(solution.network.ids(found.ambiguous)) +
-                                "; give approximate coordinates, or add an observation that decides");
+    solution.warn(WarningKind::ambiguous,
+                  "AMBIGUOUS: another solution fits the observations as well, with other places for " +
+                      list_names(solution.network.ids(found.ambiguous)) +
+                      "; give approximate coordinates, or add an observation that decides");
   }
   refine_model(survey, found, solution);
   options.report("computing statistics");

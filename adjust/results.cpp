@@ -143,7 +143,7 @@ std::vector<Undetermined> undetermined_points(const Network& network, const Sele
                                 ? "its observations went with other points that were left out"
                                 : "nothing observes it";
     found.push_back({p, lost, (selection.axes[p] | point.axes_with(Role::fixed)) == 0,
-                     reason != selection.reasons.end() ? reason->second : otherwise});
+                     reason != selection.reasons.end() ? reason->second.text : otherwise});
   }
   return found;
 }
@@ -166,10 +166,12 @@ void collect_results(const Survey& survey, Fit fit, Solution& solution) {
   measure_ray_gaps(survey.network, Equations(survey.network, fit.selection, survey.earth, fit.state),
                    solution.observations, solution.points);
 
-  std::vector<std::string> warnings = warnings_about(survey, fit, solution);
+  const std::vector<std::string> of_solving = std::exchange(solution.warnings, {});
+  add_warnings(survey, fit, solution);
   if (cofactors.datum().widened)
-    warnings.emplace_back("the datum points are too few to hold the network; all points hold what they leave open");
-  solution.warnings.insert(solution.warnings.begin(), warnings.begin(), warnings.end());
+    solution.warnings.emplace_back(
+        "the datum points are too few to hold the network; all points hold what they leave open");
+  solution.warnings.insert(solution.warnings.end(), of_solving.begin(), of_solving.end());
   solution.precision =
       std::make_shared<Precision>(Precision{survey.earth,
                                             fit.model.layout(),

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -163,6 +164,9 @@ struct Undetermined {
   std::string reason;
 };
 
+/// The first two put the whole result in doubt: nothing measured gives a length, or another solution may fit as well.
+enum class WarningKind : std::uint8_t { no_scale, ambiguous, ordinary };
+
 struct Precision;
 
 struct Solution {
@@ -184,6 +188,17 @@ struct Solution {
   std::vector<std::string> warnings;
   /// See adjust/precision.h.
   std::shared_ptr<const Precision> precision;
+  /// Of the warnings that are not ordinary.
+  std::map<std::string, WarningKind> warning_kinds;
+
+  void warn(WarningKind kind, const std::string& warning) {
+    warnings.push_back(warning);
+    warning_kinds[warning] = kind;
+  }
+  WarningKind kind_of(const std::string& warning) const {
+    const auto found = warning_kinds.find(warning);
+    return found == warning_kinds.end() ? WarningKind::ordinary : found->second;
+  }
 };
 
 }  // namespace sightline

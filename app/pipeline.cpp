@@ -69,7 +69,8 @@ Epoch load_epoch(Job job, int index, const CompareOptions& options, EpochPair& p
     const Solution& solution = pair.solutions[index].emplace(solve(job));
     for (const std::string& warning : solution.warnings) {
       // The comparison says itself when the scale is part of its datum.
-      if (!warning.starts_with("NO SCALE") || !solution.summary.in_metres) warnings.push_back(name + warning);
+      if (solution.kind_of(warning) != WarningKind::no_scale || !solution.summary.in_metres)
+        warnings.push_back(name + warning);
     }
     if (solution.summary.rejected > 0)
       warnings.push_back(name + fmt::format("snooping rejected {} of its observations; adjust --snoop lists them",

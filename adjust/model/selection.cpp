@@ -66,7 +66,10 @@ Selection::Selection(const Network& network)
   std::vector<Loose> unusable;
   for (int point = 0; point < count(network.points); ++point) {
     if (const Axes idle = axes[point] & network.points[point].axes_with(Role::unused); idle != 0) {
-      unusable.push_back({point, idle, "it is neither fixed at given values nor marked to be adjusted"});
+      unusable.push_back(
+          {point,
+           idle,
+           {.text = "it is neither fixed at given values nor marked to be adjusted", .beyond_help = true}});
     }
   }
   leave_out(network, unusable);

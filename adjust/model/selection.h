@@ -8,6 +8,13 @@
 
 namespace sightline {
 
+/// Why coordinates of a point were left out.
+struct Reason {
+  std::string text;
+  /// It holds whatever the starting values: the point has one neighbour only, or is not to be adjusted.
+  bool beyond_help = false;
+};
+
 /// The part of a network that is adjusted.
 struct Selection {
   /// Everything that can be used; slope distances count as horizontal if nothing in the network has a height.
@@ -20,8 +27,8 @@ struct Selection {
   std::vector<Axes> axes;
   /// By instrument: the errors that are estimated.
   std::vector<ErrorFlags> errors;
-  /// Why coordinates of a point were left out.
-  std::map<int, std::string> reasons;
+  /// By point, for those that lost coordinates.
+  std::map<int, Reason> reasons;
   /// Slope distances and scale bars are taken as horizontal.
   bool planar = false;
   /// The directions and zenith angles of vertical sights, by station, target and input line, each with the
@@ -43,7 +50,7 @@ struct Selection {
   struct Loose {
     int point;
     Axes axes;
-    std::string reason;
+    Reason reason;
   };
   /// Leaves these coordinates out, with every observation that needs them.
   void leave_out(const Network& network, const std::vector<Loose>& loose);

@@ -13,13 +13,14 @@ namespace {
 
 using Warnings = std::vector<std::string>;
 
-void warn_of_scale(const Network& network, const Fit& fit, const Solution& solution, Warnings& warnings) {
+void warn_of_scale(const Network& network, const Fit& fit, Solution& solution) {
   if (solution.summary.free_scale) {
-    warnings.push_back(std::string("NO SCALE: nothing measured gives a length, so ") +
-                       (solution.summary.in_metres
-                            ? "the scale is only that of the given coordinates, and the sigmas leave it out"
-                            : "the coordinates and sigmas are not metres") +
-                       ". Add a scale bar, a known distance or measured distances");
+    solution.warn(
+        WarningKind::no_scale,
+        std::string("NO SCALE: nothing measured gives a length, so ") +
+            (solution.summary.in_metres ? "the scale is only that of the given coordinates, and the sigmas leave it out"
+                                        : "the coordinates and sigmas are not metres") +
+            ". Add a scale bar, a known distance or measured distances");
     return;
   }
   int held = 0;
@@ -33,7 +34,7 @@ void warn_of_scale(const Network& network, const Fit& fit, const Solution& solut
     return !traits(kind).angular && traits(kind).axes != kHeight;
   });
   if (planned && held < 2 && !measured)
-    warnings.emplace_back("the scale rests on heights alone; a scale bar or a distance would hold it better");
+    solution.warnings.emplace_back("the scale rests on heights alone; a scale bar or a distance would hold it better");
 }
 
 void warn_of_datum(const Survey& survey, const Fit& fit, const Solution& solution, Warnings& warnings) {
@@ -87,8 +88,8 @@ void warn_of_fit(const Solution& solution, Warnings& warnings) {
   } else if (summary.global_test.significant && summary.sigma_scale == 1) {
     warnings.push_back(
         fmt::format("the global test failed: the residuals are {:.3g} times as large as the sigmas allow. Unless a "
-                    "blunder is the cause, "
-                    "the reported sigmas are too small by that factor; adjustment.sigmas = \"aposteriori\" applies it",
+                    "blunder is the cause, the reported sigmas are too small by that factor; adjustment.sigmas = "
+                    "\"aposteriori\" applies it",
                     summary.sigma0));
   } else if (1 - summary.global_test.p_value < 1e-3 && summary.sigma_scale == 1) {
     warnings.push_back(
@@ -195,9 +196,9 @@ void warn_of_instruments(const Network& network, const Solution& solution, Warni
 
 }  // namespace
 
-std::vector<std::string> warnings_about(const Survey& survey, const Fit& fit, const Solution& solution) {
-  Warnings warnings;
-  warn_of_scale(survey.network, fit, solution, warnings);
+void add_warnings(const Survey& survey, const Fit& fit, Solution& solution) {
+  Warnings& warnings = solution.warnings;
+  warn_of_scale(survey.network, fit, solution);
   warn_of_datum(survey, fit, solution, warnings);
   warn_of_undetermined(survey.network, solution, warnings);
   warn_of_rejections(survey.network, solution, warnings);
@@ -208,15 +209,13 @@ std::vector<std::string> warnings_about(const Survey& survey, const Fit& fit, co
       std::ranges::any_of(fit.defect.lift, [](double height) { return height != 0; })) {
     warnings.emplace_back(
         "nothing in the network gives the plumb line, so instrument and target heights are taken along z, which may "
-        "lean; "
-        "level a station, or give known points");
+        "lean; level a station, or give known points");
   }
   const bool has_slopes = std::ranges::any_of(survey.network.observations, [](const Observation& observation) {
     return observation.kind == Kind::slope_distance;
   });
   if (fit.selection.planar && has_slopes)
     warnings.emplace_back("nothing in the network gives a height, so slope distances are taken as horizontal");
-  return warnings;
 }
 
 }  // namespace sightline

@@ -1,14 +1,11 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "adjust/solution.h"
 #include "adjust/solve/fit.h"
 
 namespace sightline {
 
-/// What a reader of the numbers must know, the gravest first.
-std::vector<std::string> warnings_about(const Survey& survey, const Fit& fit, const Solution& solution);
+/// Adds what a reader of the numbers must know, the gravest first, to a solution that has its numbers.
+void add_warnings(const Survey& survey, const Fit& fit, Solution& solution);
 
 }  // namespace sightline

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <set>
+#include <map>
 
 #include "adjust/solve/loose_points.h"
 #include "core/errors.h"
@@ -18,7 +18,8 @@ void require_something(const Network& network, const Selection& selection) {
   if (unknown && selection.used_count() > 0) return;
   std::vector<std::string> reasons;
   reasons.reserve(selection.reasons.size());
-  for (const auto& [point, reason] : selection.reasons) reasons.push_back(network.points[point].id + ": " + reason);
+  for (const auto& [point, reason] : selection.reasons)
+    reasons.push_back(network.points[point].id + ": " + reason.text);
   throw GeometryError(reasons.empty() ? "there are no observations to adjust"
                                       : "no point can be determined. " + list_names(reasons, 8));
 }
@@ -149,7 +150,7 @@ void leave_out_motion(const Survey& survey, const Fit& fit, const NullVector& ve
                                  : "a group of points can move without changing any observation (" + names + ")";
   std::vector<Selection::Loose> loose;
   loose.reserve(moving.size());
-  for (const int point : moving) loose.push_back({point, vertical ? kHeight : kPlan, reason});
+  for (const int point : moving) loose.push_back({point, vertical ? kHeight : kPlan, {reason}});
   selection.leave_out(network, loose);
 }
 

@@ -46,29 +46,28 @@ std::map<int, Neighbourhood> neighbourhoods(const Network& network, const Select
   return found;
 }
 
-std::string reason_for(const Network& network, const Neighbourhood& around, const std::string& otherwise) {
+Reason reason_for(const Network& network, const Neighbourhood& around, const std::string& otherwise) {
   const auto names = [&](const std::set<int>& points) {
     return list_names(network.ids({points.begin(), points.end()}), 5);
   };
   const bool one_station =
       around.sighted && !around.station && !around.ranged && around.sound.size() + around.lost.size() == 1;
-  if (one_station) return "seen from one station only (" + names(around.sound) + names(around.lost) + ")";
+  if (one_station)
+    return {.text = "seen from one station only (" + names(around.sound) + names(around.lost) + ")",
+            .beyond_help = true};
   if (around.sound.empty())
-    return "it is tied only to points that cannot be determined either (" + names(around.lost) + ")";
+    return {"it is tied only to points that cannot be determined either (" + names(around.lost) + ")"};
   if (around.station && around.sound.size() < 3)
-    return "as a station it sights too few determined points (" + names(around.sound) + ")";
+    return {"as a station it sights too few determined points (" + names(around.sound) + ")"};
   if (around.sound.size() == 1) {
-    return (around.sighted ? "seen from one station only (" : "tied to one point only (") + names(around.sound) + ")";
+    return {.text = (around.sighted ? "seen from one station only (" : "tied to one point only (") +
+                    names(around.sound) + ")",
+            .beyond_help = true};
   }
-  return otherwise;
+  return {otherwise};
 }
 
 }  // namespace
-
-bool is_beyond_help(const std::string& reason) {
-  return reason.starts_with("seen from one station only") || reason.starts_with("tied to one point only") ||
-         reason.starts_with("it is neither fixed");
-}
 
 std::vector<Selection::Loose> explain_unplaced(const Network& network, const Selection& selection,
                                                const std::vector<Axes>& unplaced) {

@@ -14,9 +14,6 @@ namespace sightline {
 std::vector<Selection::Loose> explain_unplaced(const Network& network, const Selection& selection,
                                                const std::vector<Axes>& unplaced);
 
-/// Whether a reason holds whatever the starting values: the point has one neighbour only, or is not to be adjusted.
-bool is_beyond_help(const std::string& reason);
-
 /// The points that could move even if all others were known.
 std::vector<Selection::Loose> find_loose_points(const Survey& survey, const Selection& selection, const State& state);
 

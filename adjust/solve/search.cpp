@@ -9,7 +9,6 @@
 #include "adjust/solve/loose_points.h"
 #include "adjust/start/starting_values.h"
 #include "core/ellipsoid.h"
-#include "core/errors.h"
 
 namespace sightline {
 namespace {
@@ -35,7 +34,7 @@ struct Attempt {
   /// Points that were lost for another reason than having one neighbour, which better starting values might keep.
   int losses() const {
     return static_cast<int>(std::ranges::count_if(found.fit.selection.reasons,
-                                                  [](const auto& entry) { return !is_beyond_help(entry.second); }));
+                                                  [](const auto& entry) { return !entry.second.beyond_help; }));
   }
   bool plausible() const {
     return variance_factor() < kPlausible && (losses() == 0 || found.fit.rows() > kMostRowsToRetry);
@@ -161,7 +160,7 @@ void converge_or_fail(const Survey& survey, Fit& fit, Loss loss) {
     if (smaller->design.columns() == fit.design.columns() && smaller->defect.size() == fit.defect.size()) break;
     for (auto& [point, reason] : smaller->selection.reasons) {
       if (!converged && !fit.selection.reasons.contains(point))
-        reason = "its observations contradict each other, and it runs off; check its name at each station";
+        reason = {"its observations contradict each other, and it runs off; check its name at each station"};
     }
     smaller->iterations = fit.iterations;
     smaller->factors = fit.factors;

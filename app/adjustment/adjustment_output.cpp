@@ -91,8 +91,7 @@ Document document_of(const Adjustment& adjustment, const Style& style) {
                     .advice = advice_of(solution)};
   document.verdict = summary.global_test.significant ? Verdict::bad : summary.dof == 0 ? Verdict::open : Verdict::good;
   for (const std::string& warning : solution.warnings) {
-    (warning.starts_with("NO SCALE") || warning.starts_with("AMBIGUOUS") ? document.alarms : document.warnings)
-        .push_back(warning);
+    (solution.kind_of(warning) == WarningKind::ordinary ? document.warnings : document.alarms).push_back(warning);
   }
   document.facts = {
       {"Observations",
