@@ -1,6 +1,7 @@
 #include "adjust/derived.h"
 
 #include "adjust/datum/cofactors.h"
+#include "adjust/model/bearing.h"
 #include "adjust/precision.h"
 
 namespace sightline {
@@ -10,10 +11,6 @@ Estimate propagate(double value, const Vector& gradient, const Matrix& covarianc
   if (!gradient.allFinite()) return {value, kMissing};
   return {value, std::sqrt(std::max(0.0, gradient.dot(Vector(product(covariance, gradient)))))};
 }
-
-double bearing(const Vector3& line) { return std::atan2(line.x(), line.y()); }
-
-Vector3 bearing_gradient(const Vector3& line) { return Vector3(line.y(), -line.x(), 0) / line.head<2>().squaredNorm(); }
 
 /// The gradient by first, vertex and second point, from those by the two legs.
 Vector by_three_points(const Vector3& by_first, const Vector3& by_second) {
@@ -55,7 +52,7 @@ Relation relate(const Solution& solution, int from, int to) {
   const Compass& compass = solution.network.compass;
   relation.horizontal_distance = propagate(level.norm(), level / level.norm(), relation.covariance);
   if (level.norm() > 0) {
-    relation.azimuth = propagate(wrap_positive(compass.sense() * (bearing(line) - compass.north_bearing())),
+    relation.azimuth = propagate(wrap_positive(compass.sense() * (bearing_of(line) - compass.north_bearing())),
                                  bearing_gradient(line), relation.covariance);
   }
   return relation;
@@ -73,7 +70,7 @@ Corner corner_at(const Solution& solution, int first, int vertex, int second) {
   corner.angle =
       propagate(angle_between(a, b),
                 by_three_points(cross(a, normal) / a.squaredNorm(), cross(normal, b) / b.squaredNorm()), covariance);
-  corner.horizontal_angle = propagate(wrap_positive(solution.network.compass.sense() * (bearing(b) - bearing(a))),
+  corner.horizontal_angle = propagate(wrap_positive(solution.network.compass.sense() * (bearing_of(b) - bearing_of(a))),
                                       by_three_points(-bearing_gradient(a), bearing_gradient(b)), covariance);
   return corner;
 }

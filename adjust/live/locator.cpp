@@ -1,5 +1,6 @@
 #include "adjust/live/locator.h"
 
+#include "adjust/model/bearing.h"
 #include "adjust/model/weights.h"
 #include "adjust/precision.h"
 #include "adjust/quality/ray_gaps.h"
@@ -62,8 +63,8 @@ class Locator::Problem {
     state_.position[0] = position - precision_.earth.origin();
     const Selection selection(network_);
     const Vector3 line = Equations(network_, selection, precision_.earth, state_).sight(network_.observations[0], 0);
-    return {wrap_positive(network_.compass.sense() * (std::atan2(line.x(), line.y()) - state_.orientation[0])),
-            std::atan2(line.head<2>().norm(), line.z()), line.norm()};
+    return {wrap_positive(network_.compass.sense() * (bearing_of(line) - state_.orientation[0])), zenith_of(line),
+            line.norm()};
   }
 
   std::optional<Location> solve(const Location* earlier) {
@@ -109,9 +110,7 @@ class Locator::Problem {
       if (sight.hz == kNone || sight.zenith == kNone) continue;
       const Observation& hz = all[sight.hz];
       const double bearing = state_.orientation[hz.set] + network_.compass.sense() * hz.in_face_one();
-      const double zenith = all[sight.zenith].in_face_one();
-      const Vector3 direction(std::sin(zenith) * std::sin(bearing), std::sin(zenith) * std::cos(bearing),
-                              std::cos(zenith));
+      const Vector3 direction = direction_at(bearing, all[sight.zenith].in_face_one());
       rays.push_back({state_.position[hz.from] + (hz.instrument_height - hz.target_height) * Vector3::UnitZ(),
                       equations.frame(hz).transpose() * direction});
       if (sight.distance != kNone) return rays.back().origin + all[sight.distance].value * rays.back().direction;

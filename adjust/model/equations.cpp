@@ -1,5 +1,7 @@
 #include "adjust/model/equations.h"
 
+#include "adjust/model/bearing.h"
+
 namespace sightline {
 namespace {
 
@@ -14,14 +16,13 @@ struct Function {
 double across(const Vector3& line) { return line.head<2>().norm(); }
 
 Function bearing(const Vector3& line) {
-  const double squared = line.head<2>().squaredNorm();
-  if (squared < square(kShortest)) return {kMissing};
-  return {std::atan2(line.x(), line.y()), Vector3(line.y(), -line.x(), 0) / squared};
+  if (line.head<2>().squaredNorm() < square(kShortest)) return {kMissing};
+  return {bearing_of(line), bearing_gradient(line)};
 }
 
 Function zenith(const Vector3& line) {
   const double level = across(line);
-  Function angle{std::atan2(level, line.z())};
+  Function angle{zenith_of(line)};
   if (level > kShortest) {
     angle.gradient = Vector3(line.x() * line.z() / level, line.y() * line.z() / level, -level) / line.squaredNorm();
   }
@@ -182,7 +183,7 @@ Equation Equations::along_plumb_line(const Observation& observation, int directi
   const Observation& read = network_.observations[direction];
   const double sense = network_.compass.sense();
   const double heading = state_.orientation[read.set] + sense * read.in_face_one();
-  const Vector3 ahead(std::sin(heading), std::cos(heading), 0);
+  const Vector3 ahead = direction_at(heading);
   const Vector3 right(ahead.y(), -ahead.x(), 0);
   const double size = std::max(line.norm(), kShortest);
   Equation equation;

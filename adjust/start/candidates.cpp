@@ -1,5 +1,6 @@
 #include "adjust/start/candidates.h"
 
+#include "adjust/model/bearing.h"
 #include "core/rays.h"
 #include "core/sampling.h"
 
@@ -60,9 +61,7 @@ Curve arc_of(const AimedRay& a, const AimedRay& b) {
 /// The station that has two aims at these horizontal ranges.
 void add_free_station(const AimedRay& a, double range_a, const AimedRay& b, double range_b, Places& places) {
   if (!(range_a > 0) || !(range_b > 0)) return;
-  const auto local = [](const AimedRay& aim, double range) {
-    return Vector3(range * std::sin(aim.leg->hz), range * std::cos(aim.leg->hz), 0);
-  };
+  const auto local = [](const AimedRay& aim, double range) { return Vector3(range * direction_at(aim.leg->hz)); };
   const auto flat = [](const AimedRay& aim) { return Vector3(aim.target.x(), aim.target.y(), 0); };
   add_plan(fit_similarity({local(a, range_a), local(b, range_b)}, {flat(a), flat(b)}, {.tilt = false}).shift.head<2>(),
            places);

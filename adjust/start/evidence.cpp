@@ -1,5 +1,7 @@
 #include "adjust/start/evidence.h"
 
+#include "adjust/model/bearing.h"
+
 namespace sightline {
 namespace {
 
@@ -14,8 +16,6 @@ void thin_out(std::vector<Item>& items) {
   for (int i = 0; i < kMostLegs; ++i) items[i] = items[static_cast<std::size_t>(i) * total / kMostLegs];
   items.resize(kMostLegs);
 }
-
-double bearing_of(const Vector3& line) { return std::atan2(line.x(), line.y()); }
 
 /// Returns whether the leg's zenith angle went into the locus.
 bool add_line_of_sight(const Graph& graph, const Frame& frame, const Leg& leg, int point, std::vector<Locus>& loci) {
@@ -66,7 +66,7 @@ void add_misfit(const Locus& locus, const Vector3& x, std::vector<double>& misfi
   } else if (locus.shape == Shape::sphere && spatial) {
     misfits.push_back((line.norm() - locus.value) / std::max(locus.value, 0.5));
   } else if (locus.shape == Shape::cone && spatial) {
-    misfits.push_back(std::atan2(level, line.z()) - locus.value);
+    misfits.push_back(zenith_of(line) - locus.value);
   } else if (locus.shape == Shape::level && known(x.z())) {
     misfits.push_back((x.z() - locus.value) / (known(level) ? std::max(level, 1.0) : 1.0));
   }

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "adjust/model/bearing.h"
 #include "core/sights.h"
 
 namespace sightline {
@@ -148,10 +149,7 @@ void chain_bundles(Graph& graph, std::span<const int> at_station) {
 
 }  // namespace
 
-Vector3 Leg::direction() const {
-  const double sine = known(zenith) ? std::sin(zenith) : 1;
-  return {sine * std::sin(hz), sine * std::cos(hz), known(zenith) ? std::cos(zenith) : 0};
-}
+Vector3 Leg::direction() const { return known(zenith) ? direction_at(hz, zenith) : direction_at(hz); }
 
 Graph::Graph(const Network& network, const Selection& selection)
     : axes(selection.axes), lift(sighted_heights(network, selection)) {

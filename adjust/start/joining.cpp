@@ -1,5 +1,6 @@
 #include "adjust/start/joining.h"
 
+#include "adjust/model/bearing.h"
 #include "adjust/start/consensus.h"
 #include "adjust/start/evidence.h"
 #include "core/ellipsoid.h"
@@ -109,7 +110,7 @@ class Ties {
     for (const Line& tie : lines_) {
       const Vector3 line = motion.scale * (motion.rotation * tie.line);
       if (known(tie.rise)) misfits.push_back((line.z() - tie.rise) / size);
-      if (known(tie.bearing)) misfits.push_back(wrap_signed(std::atan2(line.x(), line.y()) - tie.bearing));
+      if (known(tie.bearing)) misfits.push_back(wrap_signed(bearing_of(line) - tie.bearing));
     }
     if (rotation_) {
       const Vector3 off = rotation_to_vector(motion.rotation * rotation_->transpose());

@@ -1,5 +1,6 @@
 #include "adjust/start/resection.h"
 
+#include "adjust/model/bearing.h"
 #include "adjust/start/consensus.h"
 #include "adjust/start/evidence.h"
 #include "adjust/start/three_point_pose.h"
@@ -49,7 +50,7 @@ Placement fit_polar(const std::vector<AimedRay>& aims, int bundle, bool upright)
   std::vector<double> heights;
   for (const auto& [target, leg] : aims) {
     if (upright && known(leg->horizontal)) {
-      local.emplace_back(leg->horizontal * std::sin(leg->hz), leg->horizontal * std::cos(leg->hz), 0);
+      local.emplace_back(leg->horizontal * direction_at(leg->hz));
       placed.emplace_back(target.x(), target.y(), 0);
       if (known(target.z() - leg->rise)) heights.push_back(target.z() - leg->rise);
     } else if (!upright && leg->is_ray() && known(leg->slope) && target.allFinite()) {

@@ -1,5 +1,6 @@
 #include "adjust/start/seeds.h"
 
+#include "adjust/model/bearing.h"
 #include "adjust/start/pairs.h"
 #include "adjust/start/raised_pair.h"
 #include "adjust/start/three_stations.h"
@@ -64,7 +65,8 @@ bool add_facing_station(const Graph& graph, Frame& frame, int bundle) {
   for (const auto& [target, leg] : legs_by_target(graph, bundle)) {
     for (const int other : graph.bundles_at[target]) {
       if (!graph.bundles[other].levelled || !legs_by_target(graph, other).contains(station)) continue;
-      frame.position[target] = first_baseline(graph) * Vector3(std::sin(leg->hz), std::cos(leg->hz), kMissing);
+      frame.position[target] = first_baseline(graph) * direction_at(leg->hz);
+      frame.position[target].z() = kMissing;
       return true;
     }
   }

@@ -1,5 +1,6 @@
 #include "adjust/start/starting_values.h"
 
+#include "adjust/model/bearing.h"
 #include "adjust/model/equations.h"
 #include "adjust/start/bridging.h"
 #include "adjust/start/growth.h"
@@ -181,8 +182,7 @@ void orient_sets(const Survey& survey, const Selection& selection, Start& start)
       continue;
     const Vector3 line = equations.sight(observation, observation.to);
     if (zeros[observation.set].size() < 25 && line.head<2>().norm() > 1e-6 * line.norm()) {
-      zeros[observation.set].push_back(std::atan2(line.x(), line.y()) -
-                                       network.compass.sense() * observation.in_face_one());
+      zeros[observation.set].push_back(bearing_of(line) - network.compass.sense() * observation.in_face_one());
     }
   }
   for (int set = 0; set < count(zeros); ++set) {

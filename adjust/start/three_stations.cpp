@@ -1,5 +1,6 @@
 #include "adjust/start/three_stations.h"
 
+#include "adjust/model/bearing.h"
 #include "adjust/start/consensus.h"
 #include "core/rays.h"
 
@@ -50,8 +51,8 @@ double score_of(const Directions& directions, const StationTriple& triple) {
   for (const std::array<double, 3>& target : directions) {
     std::vector<Ray> rays;
     for (int s = 0; s < 3; ++s) {
-      const double bearing = target[s] + triple.orientation[s];
-      rays.push_back({{triple.position[s].x(), triple.position[s].y(), 0}, {std::sin(bearing), std::cos(bearing), 0}});
+      rays.push_back(
+          {{triple.position[s].x(), triple.position[s].y(), 0}, direction_at(target[s] + triple.orientation[s])});
     }
     const Vector3 point = meet_rays(rays).point;
     for (const Ray& ray : rays) misfits.push_back(angle_between(point - ray.origin, ray.direction));
