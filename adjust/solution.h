@@ -98,6 +98,13 @@ struct Suspect {
   std::vector<int> rivals;
   /// Another point that the sight fits, as when two names were swapped.
   int fits_point = kNone;
+
+  std::vector<std::string> describe_rivals(const Network& network) const {
+    std::vector<std::string> names;
+    names.reserve(rivals.size());
+    for (const int rival : rivals) names.push_back(network.describe(network.observations[rival]));
+    return names;
+  }
 };
 
 struct Estimate {

@@ -3,9 +3,9 @@
 #include "app/adjustment/adjustment_output.h"
 #include "app/comparison/comparison_output.h"
 #include "app/inspection/runs.h"
-#include "app/live/stored_input.h"
 #include "app/output/render.h"
 #include "core/ellipsoid.h"
+#include "core/errors.h"
 
 namespace sightline::api {
 namespace {
@@ -52,9 +52,7 @@ Fit fit_source(PointSource source, const std::string& shape, const Settings& set
 
 Adjustment adjust(const std::string& input, const Settings& settings) {
   return guarded([&] {
-    Job job = read_survey(input, settings);
-    if (job.network.observations.empty()) throw InputError(input, 0, "there are points but no observations");
-    const sightline::Adjustment adjustment = adjust_job(std::move(job));
+    const sightline::Adjustment adjustment = adjust_input(input, settings);
     const Solution& solution = adjustment.solution;
     const Summary& summary = solution.summary;
     Adjustment result{{solution.warnings, text_of(present(adjustment).json)},

@@ -105,6 +105,16 @@ Adjustment adjust_job(Job job) {
   return adjustment;
 }
 
+Adjustment adjust_input(const std::string& input, const std::vector<std::string>& overrides) {
+  Job job = read_survey(input, overrides);
+  if (job.network.observations.empty()) {
+    throw InputError(input, 0,
+                     "there are points but no observations; adjust takes a job, a .gkf file or a table such as "
+                     "station,target,hz,v,sd");
+  }
+  return adjust_job(std::move(job));
+}
+
 EpochPair compare_files(const std::array<EpochInput, 2>& inputs, const CompareOptions& options) {
   std::array<Job, 2> jobs{read_survey(inputs[0].path, inputs[0].overrides),
                           read_survey(inputs[1].path, inputs[1].overrides)};

@@ -27,6 +27,9 @@ struct Adjustment {
 /// Adjusts a job and derives what it requests. Shows progress if stderr is a terminal.
 Adjustment adjust_job(Job job);
 
+/// Reads and adjusts any input of the command `adjust`. Throws InputError if it has no observations.
+Adjustment adjust_input(const std::string& input, const std::vector<std::string>& overrides);
+
 struct EpochInput {
   std::string path;
   std::vector<std::string> overrides;

@@ -9,6 +9,8 @@ struct Survey {
   const Network& network;
   const AdjustOptions& options;
   Earth earth;
+
+  bool expects_blunders() const { return options.snoop || options.loss != Loss::squared; }
 };
 
 }  // namespace sightline

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "adjust/quality/reliability.h"
+#include "adjust/solve/consensus.h"
 #include "adjust/solve/search.h"
 
 namespace sightline {
@@ -66,7 +67,8 @@ std::vector<int> independent_batch(const Network& network, const std::vector<int
 void reject_gross_blunders(const Survey& survey, Fit& fit, double scale) {
   fit.update(survey);
   for (int row = 0; row < fit.model.independent_rows(); ++row) {
-    if (std::abs(fit.design.residual[row]) > 3 * scale) fit.selection.rejected[fit.model.observations()[row]] = true;
+    if (std::abs(fit.design.residual[row]) > kOutlier * scale)
+      fit.selection.rejected[fit.model.observations()[row]] = true;
   }
   restore_rank(survey, fit);
   converge_or_fail(survey, fit, Loss::squared);

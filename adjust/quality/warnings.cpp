@@ -136,14 +136,11 @@ void warn_of_rejections(const Network& network, const Solution& solution, Warnin
     if (solution.observations[suspect.observation].status != Status::rejected || !in_doubt ||
         !named.insert(observation.to).second)
       continue;
-    std::vector<std::string> rivals;
-    rivals.reserve(suspect.rivals.size());
-    for (const int rival : suspect.rivals) rivals.push_back(network.describe(network.observations[rival]));
-    warnings.push_back(
-        fmt::format("{}: {} was rejected, but the error may as well be in {}. Point {} may be wrong: measure it again",
-                    network.where(observation.source), network.describe(observation),
-                    rivals.empty() ? "the readings that are left" : list_names(rivals, 4),
-                    printable(network.points[observation.to].id)));
+    warnings.push_back(fmt::format(
+        "{}: {} was rejected, but the error may as well be in {}. Point {} may be wrong: measure it again",
+        network.where(observation.source), network.describe(observation),
+        suspect.rivals.empty() ? "the readings that are left" : list_names(suspect.describe_rivals(network), 4),
+        printable(network.points[observation.to].id)));
   }
 }
 

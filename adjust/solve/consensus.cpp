@@ -10,8 +10,6 @@ namespace sightline {
 namespace {
 
 constexpr double kNarrowest = 8;
-/// A residual beyond this many scales is an outlier.
-constexpr double kOutlier = 3;
 
 /// The upper quartile of |residual| / sigma.
 double typical_residual(const Fit& fit) {

@@ -51,7 +51,7 @@ Attempt attempt(const Survey& survey, const Selection& everything, const Start& 
   selection.leave_out(survey.network, explain_unplaced(survey.network, selection, start.unplaced));
   Attempt result{{regular_fit(survey, std::move(selection), start.state)}};
   Fit& fit = result.found.fit;
-  const bool robust = survey.options.snoop || survey.options.loss != Loss::squared;
+  const bool robust = survey.expects_blunders();
   if (robust) result.found.consensus_scale = seek_consensus(survey, fit);
   if (survey.options.snoop) {
     move_to_datum(survey, fit.selection, fit.defect, fit.state);

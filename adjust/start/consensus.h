@@ -16,6 +16,15 @@ inline constexpr double kAgreement = 2e-3;
 /// Σ log(1 + (misfit / kAgreement)²): a gross misfit counts about 10, whatever its size.
 double robust_score(const std::vector<double>& misfits);
 
+/// Keeps `most` items, evenly chosen.
+template <typename Item>
+void thin_out(std::vector<Item>& items, std::size_t most) {
+  const std::size_t total = items.size();
+  if (total <= most) return;
+  for (std::size_t i = 0; i < most; ++i) items[i] = items[i * total / most];
+  items.resize(most);
+}
+
 /// Appends the misfits at x, always the same number.
 using MisfitFunction = std::function<void(const Vector& x, std::vector<double>& misfits)>;
 

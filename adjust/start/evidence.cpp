@@ -1,6 +1,7 @@
 #include "adjust/start/evidence.h"
 
 #include "adjust/model/bearing.h"
+#include "adjust/start/consensus.h"
 
 namespace sightline {
 namespace {
@@ -8,14 +9,6 @@ namespace {
 using Shape = Locus::Shape;
 
 constexpr int kMostLegs = 48;
-
-template <typename Item>
-void thin_out(std::vector<Item>& items) {
-  const int total = count(items);
-  if (total <= kMostLegs) return;
-  for (int i = 0; i < kMostLegs; ++i) items[i] = items[static_cast<std::size_t>(i) * total / kMostLegs];
-  items.resize(kMostLegs);
-}
 
 /// Returns whether the leg's zenith angle went into the locus.
 bool add_line_of_sight(const Graph& graph, const Frame& frame, const Leg& leg, int point, std::vector<Locus>& loci) {
@@ -96,14 +89,14 @@ Evidence gather_evidence(const Graph& graph, const Frame& frame, int point) {
     const Vector3& other = frame.position[graph.legs[leg].other(point)];
     if (has_plan(other) || known(other.z())) legs.push_back(leg);
   }
-  thin_out(legs);
+  thin_out(legs, kMostLegs);
   Evidence evidence;
   evidence.loci.reserve(3 * legs.size());
   for (const int leg : legs) add_loci(graph, frame, graph.legs[leg], point, evidence.loci);
   for (const int bundle : graph.bundles_at[point]) {
     if (frame.oriented(bundle) || !frame.levelled || !graph.bundles[bundle].levelled) continue;
     std::vector<AimedRay> aims = aims_of(graph, frame, bundle);
-    thin_out(aims);
+    thin_out(aims, kMostLegs);
     if (count(aims) >= 2) evidence.bundles.push_back(std::move(aims));
   }
   return evidence;

@@ -1,5 +1,7 @@
 #include "adjust/start/pairs.h"
 
+#include "adjust/start/consensus.h"
+
 namespace sightline {
 namespace {
 
@@ -49,10 +51,7 @@ StationPair pair_of(const Graph& graph, int first, int second) {
   }
   const auto sees = legs.find(graph.bundles[second].station);
   if (sees != legs.end() && sees->second->is_ray()) pair.forward = sees->second->direction();
-  if (const std::size_t total = pair.targets.size(); total > kMostTargets) {
-    for (std::size_t i = 0; i < kMostTargets; ++i) pair.targets[i] = pair.targets[i * total / kMostTargets];
-    pair.targets.resize(kMostTargets);
-  }
+  thin_out(pair.targets, kMostTargets);
   return pair;
 }
 

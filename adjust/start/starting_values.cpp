@@ -157,9 +157,8 @@ void search_frames(const Survey& survey, const Selection& selection, const Start
   Search search(graph, state.position, firm, plan);
   search.run(plan.from_given);
   Frame& world = search.world();
-  const bool expects_blunders = survey.options.snoop || survey.options.loss != Loss::squared;
   for (int point = 0; point < graph.points(); ++point) {
-    if (expects_blunders && known_axes(state.position[point]) == 0 && !graph.is_station(point))
+    if (survey.expects_blunders() && known_axes(state.position[point]) == 0 && !graph.is_station(point))
       place_again(graph, world, point);
     state.position[point] = world.position[point] - Vector3(0, 0, graph.lift[point]);
   }

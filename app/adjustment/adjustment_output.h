@@ -17,7 +17,7 @@ void write_json(const Adjustment& adjustment, Output& out);
 /// The suspects first.
 std::vector<Sheet> sheets_of(const Adjustment& adjustment);
 
-/// "363 observations, 185 degrees of freedom, sigma0 1.163, global test failed".
+/// "363 observations, 185 degrees of freedom, sigma0 1.163, global test FAILED".
 std::string brief(const Summary& summary);
 
 /// The name of an instrument; empty for none.

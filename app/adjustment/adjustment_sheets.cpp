@@ -22,10 +22,7 @@ std::string short_place(const Network& network, const Source& source) {
 
 std::string advice(const Network& network, const Suspect& suspect) {
   if (suspect.fits_point != kNone) return "fits point " + network.points[suspect.fits_point].id + ": wrong name?";
-  std::vector<std::string> rivals;
-  rivals.reserve(suspect.rivals.size());
-  for (const int rival : suspect.rivals) rivals.push_back(network.describe(network.observations[rival]));
-  return rivals.empty() ? "" : "or: " + list_names(rivals, 2);
+  return suspect.rivals.empty() ? "" : "or: " + list_names(suspect.describe_rivals(network), 2);
 }
 
 Sheet suspects(const Solution& solution) {

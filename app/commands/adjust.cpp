@@ -1,8 +1,6 @@
 #include "app/adjustment/adjustment_output.h"
 #include "app/commands/command.h"
-#include "app/live/stored_input.h"
 #include "app/output/publish.h"
-#include "core/errors.h"
 #include "core/text.h"
 
 namespace sightline {
@@ -29,13 +27,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
   std::vector<std::string> overrides = common.overrides;
   add_tuples("derived.between", arguments.between, overrides);
   add_tuples("derived.angle", arguments.angles, overrides);
-  Job job = read_survey(arguments.input, overrides);
-  if (job.network.observations.empty()) {
-    throw InputError(arguments.input, 0,
-                     "there are points but no observations; adjust takes a job, a .gkf file or a table such as "
-                     "station,target,hz,v,sd");
-  }
-  const Adjustment adjustment = adjust_job(std::move(job));
+  const Adjustment adjustment = adjust_input(arguments.input, overrides);
   return publish(common, present(adjustment), adjustment.solution.summary.global_test.significant);
 }
 
