@@ -1,5 +1,6 @@
 #include "adjust/results.h"
 
+#include <set>
 #include <utility>
 
 #include "adjust/precision.h"
@@ -12,6 +13,16 @@
 
 namespace sightline {
 namespace {
+
+/// Two adjusted points have different given places in plan, so the datum takes its scale from them.
+bool has_given_length(const Network& network, const Selection& selection) {
+  std::set<std::pair<double, double>> places;
+  for (int p = 0; p < count(network.points) && count(places) < 2; ++p) {
+    const Point& point = network.points[p];
+    if ((point.given_axes() & selection.axes[p] & kPlan) == kPlan) places.emplace(point.given[0], point.given[1]);
+  }
+  return count(places) > 1;
+}
 
 void summarise(const Survey& survey, const Fit& fit, Summary& summary) {
   const AdjustOptions& options = survey.options;
@@ -35,9 +46,7 @@ void summarise(const Survey& survey, const Fit& fit, Summary& summary) {
   }
   summary.free_rotations = fit.defect.rotations();
   summary.free_scale = fit.defect.scale();
-  summary.in_metres = !summary.free_scale || std::ranges::count_if(survey.network.points, [](const Point& point) {
-                                               return (point.given_axes() & kPlan) == kPlan;
-                                             }) > 1;
+  summary.in_metres = !summary.free_scale || has_given_length(survey.network, fit.selection);
   summary.free_shifts = summary.defect - summary.free_rotations - (summary.free_scale ? 1 : 0);
 }
 

@@ -85,6 +85,23 @@ TEST(Datum, WithNoCoordinatesTheFirstStationGivesTheFrame) {
   EXPECT_LT(rotation_to_vector(solution.stations[0].rotation).norm(), 1e-12);
 }
 
+TEST(Datum, GivenPointsThatAreNotAdjustedGiveNoScale) {
+  Simulation scene = workshop(seed(0), {.bars = 0});
+  scene.give(scene.point("idle", {9, 9, 9}));
+  const int lone = scene.point("lone", {1, 1, 1});
+  scene.sight(20, lone);
+  scene.give(lone);
+  for (const int point : {0, 1}) {
+    const Solution solution = adjust(scene.network);
+    EXPECT_FALSE(solution.summary.in_metres);
+    EXPECT_THAT(joined(solution.warnings), HasSubstr("are not metres"));
+    scene.give(point);
+  }
+  const Solution solution = adjust(scene.network);
+  EXPECT_TRUE(solution.summary.in_metres);
+  EXPECT_NEAR(relate(solution, 20, 21).distance.value, (scene.truth[20] - scene.truth[21]).norm(), 5e-3);
+}
+
 TEST(Datum, TooFewDatumPointsAreHelpedOut) {
   Simulation scene = workshop(seed(0), {});
   scene.give_all(0.01);
