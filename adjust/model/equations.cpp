@@ -40,6 +40,21 @@ double angle_residual(double computed, double observed) {
   return known(computed) ? wrap_signed(computed - observed) : 0;
 }
 
+/// What the axis errors add to the lean of a vertical sight: their usual terms, a direction's times sin z.
+void add_leaning_errors(const Observation& observation, const Vector3& line, const ErrorValues& errors,
+                        Equation& equation) {
+  using enum InstrumentError;
+  if (observation.face_mean) return;
+  ErrorValues& by = equation.by_error;
+  if (observation.kind == Kind::zenith) {
+    by[slot(vertical_index)] = 1;
+  } else {
+    by[slot(collimation)] = observation.face_two ? -1 : 1;
+    by[slot(trunnion_tilt)] = by[slot(collimation)] * std::copysign(1.0, line.z());
+  }
+  for (int error = 0; error < kInstrumentErrors; ++error) equation.residual += by[error] * errors[error];
+}
+
 }  // namespace
 
 Equations::Equations(const Network& network, const Selection& selection, const Earth& earth, const State& state)
@@ -197,6 +212,8 @@ Equation Equations::along_plumb_line(const Observation& observation, int directi
     equation.by_orientation = -sense * ahead.dot(line) / size;
   }
   equation.residual += axis.dot(line) / size;
+  if (observation.instrument != kNone && has_errors_[observation.instrument] && read.to == observation.to)
+    add_leaning_errors(observation, line, state_.errors[observation.instrument], equation);
   chain(observation, 1, line, (axis - line * axis.dot(line) / square(size)) / size, equation);
   return equation;
 }

@@ -133,6 +133,20 @@ TEST(InstrumentErrors, ComeBackWithinTheirSigmas) {
   }
 }
 
+TEST(InstrumentErrors, ActOnVerticalSightsToo) {
+  for (const double rise : {4.0, -4.0}) {
+    Simulation scene =
+        calibration_field(seed(0), {.collimation = 2e-5, .trunnion_tilt = -1e-5, .vertical_index = 4e-5}, true);
+    const int plumb = scene.point("plumb", scene.truth[16] + Vector3(4e-4, 4e-4, rise));
+    const int first = count(scene.network.observations);
+    for (int k = 0; k < 8; ++k) scene.sight(16 + k / 2, plumb, {.sd = true, .face_two = k % 2 == 1});
+    for (Observation& observation : scene.network.observations)
+      observation.instrument = std::min(observation.instrument, 0);
+    const Solution solution = adjust(scene.network);
+    for (int i = first; i < count(solution.observations); ++i) EXPECT_LT(std::abs(solution.observations[i].w), 4) << i;
+  }
+}
+
 TEST(InstrumentErrors, AreCalledSignificantAtTheStatedRateWhenThereAreNone) {
   int significant = 0;
   for (int run = 0; run < 200; ++run) {
