@@ -95,6 +95,7 @@ bool solve_from_given(const AdjustOptions& options, Solution& solution) {
   Fit fit = regular_fit(survey, everything, start.state);
   if (polish(survey, fit, Loss::squared) != Outcome::converged) return false;
   const double limit = snooping_limit(options, fit.rows());
+  solution.rounds = round_statistics(solution.network);
   collect_results(survey, std::move(fit), solution);
   if (options.snoop) solution.summary.snoop_limit = limit;
   return solution.undetermined.empty() &&
@@ -108,10 +109,7 @@ Solution readjust(Network network, const AdjustOptions& options) {
   Solution solution{.network = std::move(network)};
   try {
     const bool plain = options.loss == Loss::squared && !options.reweight && !options.reduce_rounds;
-    if (plain && solve_from_given(options, solution)) {
-      solution.rounds = round_statistics(solution.network);
-      return solution;
-    }
+    if (plain && solve_from_given(options, solution)) return solution;
   } catch (const GeometryError&) {  // NOLINT(bugprone-empty-catch): the full search may succeed, or else says why not.
   }
   return adjust(std::move(solution.network), options);

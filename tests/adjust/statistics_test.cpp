@@ -265,6 +265,13 @@ TEST(Rounds, GiveTheStatisticsOfIso17123) {
   }
 }
 
+TEST(Rounds, ReadjustingWarnsOfTheFacesAsAdjustingDoes) {
+  Simulation scene = rounds_scene(seed(0), 3, true);
+  for (Observation& observation : scene.network.observations) observation.sigma *= 30;
+  scene.give_all(1e-3);
+  EXPECT_THAT(joined(readjust(scene.network).warnings), HasSubstr("the two faces differ systematically"));
+}
+
 TEST(Rounds, ReduceToMeansThatLoseNothing) {
   for (const bool new_zero : {true, false}) {
     Simulation scene = rounds_scene(seed(1), 3, new_zero);
