@@ -19,6 +19,24 @@ Vector by_three_points(const Vector3& by_first, const Vector3& by_second) {
   return gradient;
 }
 
+/// Turns a Cartesian vector into the frame of an instrument levelled at a point, if there are heights to turn.
+Matrix3 horizon_at(const Solution& solution, int point, Axes axes) {
+  const Precision& precision = *solution.precision;
+  if (!precision.earth.round() || axes != kSpace) return Matrix3::Identity();
+  return precision.earth.place(precision.position[point]).horizon;
+}
+
+/// `joint` is the covariance of both points.
+Estimate height_difference_of(const Solution& solution, const Relation& relation, const Matrix& joint) {
+  const Precision& precision = *solution.precision;
+  const auto level = [&](int point) { return precision.earth.place(precision.position[point]).level; };
+  const auto up = [&](int point) { return Vector3(horizon_at(solution, point, solution.points[point].axes).row(2)); };
+  Vector gradient(6);
+  gradient << -up(relation.from), up(relation.to);
+  return propagate(precision.earth.round() ? level(relation.to) - level(relation.from) : relation.difference.z(),
+                   gradient, joint);
+}
+
 }  // namespace
 
 Matrix covariance_of(const Solution& solution, const std::vector<int>& points) {
@@ -47,13 +65,16 @@ Relation relate(const Solution& solution, int from, int to) {
   if (relation.axes == 0) return relation;
   const Vector3 line = restricted(relation.difference, relation.axes);
   relation.distance = propagate(line.norm(), line / line.norm(), relation.covariance);
+  if ((relation.axes & kHeight) != 0) relation.height_difference = height_difference_of(solution, relation, joint);
   if ((relation.axes & kPlan) != kPlan) return relation;
-  const Vector3 level = restricted(line, kPlan);
+  const Matrix3 horizon = horizon_at(solution, from, relation.axes);
+  const Vector3 level = restricted(horizon * line, kPlan);
   const Compass& compass = solution.network.compass;
-  relation.horizontal_distance = propagate(level.norm(), level / level.norm(), relation.covariance);
+  relation.horizontal_distance =
+      propagate(level.norm(), horizon.transpose() * level / level.norm(), relation.covariance);
   if (level.norm() > 0) {
-    relation.azimuth = propagate(wrap_positive(compass.sense() * (bearing_of(line) - compass.north_bearing())),
-                                 bearing_gradient(line), relation.covariance);
+    relation.azimuth = propagate(wrap_positive(compass.sense() * (bearing_of(level) - compass.north_bearing())),
+                                 horizon.transpose() * bearing_gradient(level), relation.covariance);
   }
   return relation;
 }
@@ -70,8 +91,13 @@ Corner corner_at(const Solution& solution, int first, int vertex, int second) {
   corner.angle =
       propagate(angle_between(a, b),
                 by_three_points(cross(a, normal) / a.squaredNorm(), cross(normal, b) / b.squaredNorm()), covariance);
-  corner.horizontal_angle = propagate(wrap_positive(solution.network.compass.sense() * (bearing_of(b) - bearing_of(a))),
-                                      by_three_points(-bearing_gradient(a), bearing_gradient(b)), covariance);
+  const Matrix3 horizon = horizon_at(solution, vertex, axes);
+  const auto turn_by = [&](const Vector3& leg) {
+    return Vector3(horizon.transpose() * bearing_gradient(horizon * leg));
+  };
+  corner.horizontal_angle =
+      propagate(wrap_positive(solution.network.compass.sense() * (bearing_of(horizon * b) - bearing_of(horizon * a))),
+                by_three_points(-turn_by(a), turn_by(b)), covariance);
   return corner;
 }
 

@@ -22,9 +22,10 @@ struct Relation {
   /// Of the difference. Its ellipsoid is the relative ellipsoid of the two points.
   Matrix3 covariance;
   Estimate distance;
-  /// In the plane of x and y.
+  /// As observations of these kinds from `from` would read: on a round Earth in its horizon, and between the levels.
   Estimate horizontal_distance;
   Estimate azimuth;
+  Estimate height_difference;
 };
 
 Relation relate(const Solution& solution, int from, int to);
@@ -36,7 +37,7 @@ struct Corner {
   int second = kNone;
   /// In the plane of the three points.
   Estimate angle;
-  /// In the plane of x and y, in the sense of the network's angles.
+  /// In the horizon of the vertex, in the sense of the network's angles.
   Estimate horizontal_angle;
 };
 

@@ -123,6 +123,7 @@ void write_derived(JsonWriter& json, const Adjustment& adjustment) {
     write_estimate(json, "distance", relation.distance);
     write_estimate(json, "horizontal_distance", relation.horizontal_distance);
     write_estimate(json, "azimuth", relation.azimuth);
+    write_estimate(json, "height_difference", relation.height_difference);
     write_vector(json.key("difference"), relation.difference, relation.axes);
     write_uncertainty(json, relation.covariance, relation.axes);
   });

@@ -336,7 +336,7 @@ Sheet derived(const Adjustment& adjustment) {
     const std::vector<int> ends{line.from, line.to};
     add("distance", ends, line.distance, false, true);
     if (line.axes == kSpace) add("horizontal distance", ends, line.horizontal_distance, false);
-    add("height difference", ends, {line.difference.z(), sigmas_of(line.covariance, line.axes).z()}, false);
+    add("height difference", ends, line.height_difference, false);
     add("azimuth", ends, line.azimuth, true);
     const Ellipsoid ellipsoid = error_ellipsoid(line.covariance, line.axes);
     for (int k = 0; k < ellipsoid.dimensions && ellipsoid.dimensions > 1; ++k)

@@ -343,6 +343,32 @@ TEST(RoundEarth, CurvatureRefractionAndDeflectionAreModelled) {
   EXPECT_THAT(joined(adjust(workshop(seed(0), {}).network).warnings), Not(HasSubstr("flat Earth")));
 }
 
+TEST(RoundEarth, DerivedQuantitiesAreWhatObservationsOfThemWouldRead) {
+  const EarthOptions earth{.round = true, .origin = {0, 0}};
+  Simulation scene = on_sphere(seed(0), earth, 0.13);
+  for (const int point : {0, 1, 2}) scene.give(point, Role::fixed);
+  const Solution solution = adjust(scene.network, {.earth = earth});
+  const Relation line = relate(solution, 3, 5);
+  const auto height = [&](int point) { return (scene.truth[point] + Vector3(0, 0, earth.radius)).norm(); };
+  EXPECT_NEAR(line.height_difference.value, height(5) - height(3), 4 * line.height_difference.sigma);
+  for (const auto& [kind, derived] : {std::pair(Kind::height_difference, line.height_difference),
+                                      {Kind::horizontal_distance, line.horizontal_distance},
+                                      {Kind::azimuth, line.azimuth},
+                                      {Kind::angle, corner_at(solution, 6, 3, 5).horizontal_angle}}) {
+    // A reading that is as good as the derived value leaves no residual, and shares the redundancy evenly with it.
+    Network network = scene.network;
+    network.observations.push_back({.kind = kind,
+                                    .from = 3,
+                                    .to = 5,
+                                    .back = kind == Kind::angle ? 6 : kNone,
+                                    .value = derived.value,
+                                    .sigma = derived.sigma});
+    const ObservationResult result = adjust(network, {.earth = earth}).observations.back();
+    EXPECT_NEAR(result.residual, 0, 1e-3 * derived.sigma) << traits(kind).name;
+    EXPECT_NEAR(result.redundancy, 0.5, 1e-3) << traits(kind).name;
+  }
+}
+
 TEST(RoundEarth, AFreeNetworkEstimatesRefraction) {
   const EarthOptions earth{.round = true, .origin = {0, 0}};
   Simulation scene = on_sphere(seed(1), earth, -0.4);
