@@ -12,13 +12,9 @@
 namespace sightline::bench {
 namespace {
 
-void write(const std::string& path, const std::string& text) {
-  if (!(std::ofstream(path) << text << std::flush)) throw std::runtime_error("cannot write " + path);
-}
-
 void write_job(const std::string& folder, const std::string& name, const Network& network) {
-  write(folder + "/" + name + ".csv", testing::points_csv(network));
-  write(folder + "/" + name + ".toml", fmt::format(R"(observations = ["sightings.csv"]
+  write_text(folder + "/" + name + ".csv", testing::points_csv(network));
+  write_text(folder + "/" + name + ".toml", fmt::format(R"(observations = ["sightings.csv"]
 points = "{}.csv"
 [units]
 angle = "gon"
@@ -27,7 +23,7 @@ sigma_hz = "0.15 mgon"
 sigma_v = "0.15 mgon"
 sigma_distance = "0.6 mm"
 )",
-                                                   name));
+                                                        name));
 }
 
 double as_written(const Observation& observation) {
@@ -54,7 +50,7 @@ void write_gama(const std::string& folder, const Network& network) {
                         std::array{"direction", "z-angle", "s-distance"}[static_cast<int>(observation.kind)],
                         network.points[observation.to].id, as_written(observation));
   }
-  write(folder + "/fixed.gkf", text + "</obs>\n</points-observations></network></gama-local>\n");
+  write_text(folder + "/fixed.gkf", text + "</obs>\n</points-observations></network></gama-local>\n");
 }
 
 void write_comp3d(const std::string& folder, const Network& network) {
@@ -71,9 +67,9 @@ void write_comp3d(const std::string& folder, const Network& network) {
         fmt::format("{} {} {} {:.6f} {} 0 0 0\n", code, network.points[station].id, network.points[observation.to].id,
                     as_written(observation), code == 3 ? 0.0006 : 0.00015);
   }
-  write(folder + "/fixed.cor", points);
-  write(folder + "/fixed.obs", observations);
-  write(folder + "/fixed.comp", R"(data=
+  write_text(folder + "/fixed.cor", points);
+  write_text(folder + "/fixed.obs", observations);
+  write_text(folder + "/fixed.comp", R"(data=
 {"config": {"name": "hall", "root_COR_file": "fixed.cor", "root_OBS_file": "fixed.obs", "files_unit": 1, "compute_type": 0,
  "center_latitude": 45, "local_center": [0, 0, 0], "refraction": 0, "invert_matrix": true, "internal_constraints": false,
  "convergence_criterion": 0.001, "max_iterations": 100, "force_iterations": 0, "nb_digits": 5, "lang": "en"}}
@@ -82,7 +78,7 @@ void write_comp3d(const std::string& folder, const Network& network) {
 
 void generate(const std::string& folder, const std::string& shape, int targets, bool peers) {
   testing::Simulation scene = shape == "hall" ? testing::hall(1, targets) : testing::ring(1, targets);
-  write(folder + "/sightings.csv", testing::sightings_csv(scene.network));
+  write_text(folder + "/sightings.csv", testing::sightings_csv(scene.network));
   write_job(folder, "free-cold", scene.network);
   testing::fix_eight_targets(scene, targets);
   write_job(folder, "fixed-cold", scene.network);
@@ -97,6 +93,10 @@ void generate(const std::string& folder, const std::string& shape, int targets, 
 }
 
 }  // namespace
+
+void write_text(const std::string& path, const std::string& text) {
+  if (!(std::ofstream(path) << text << std::flush)) throw std::runtime_error("cannot write " + path);
+}
 
 std::string write_network(const std::string& folder, const std::string& shape, int targets, bool peers) {
   std::string own = fmt::format("{}/{}-{}", folder, shape, targets);

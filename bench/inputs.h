@@ -4,6 +4,9 @@
 
 namespace sightline::bench {
 
+/// Throws if it cannot.
+void write_text(const std::string& path, const std::string& text);
+
 /// Writes a generated hall or ring into `folder`/`shape`-`targets`, and returns that folder. It holds four jobs:
 /// `fixed.toml` and `free.toml` with starting values that are off by 1 cm, and `fixed-cold.toml` and `free-cold.toml`
 /// with none. With `peers`, the fixed network is there for GNU Gama (`fixed.gkf`) and Comp3D (`fixed.comp`) too.

@@ -4,10 +4,10 @@
 
 #include <atomic>
 #include <filesystem>
-#include <fstream>
 
 #include "acquisition/emulator/emulator.h"
 #include "app/live/setup.h"
+#include "bench/inputs.h"
 #include "core/time.h"
 #include "io/store/store.h"
 #include "tests/support/process.h"
@@ -52,8 +52,8 @@ std::vector<double> latencies(const fs::path& folder, int oriented_on, int measu
   for (const SceneTarget& target : scene.targets)
     nominals += fmt::format("{},{}\n", target.id, fmt::join(target.position, ","));
   fs::remove(folder / "live.db");
-  std::ofstream(folder / "live.toml") << settings;
-  std::ofstream(folder / "nominals.csv") << nominals;
+  write_text(folder / "live.toml", settings);
+  write_text(folder / "nominals.csv", nominals);
 
   testing::Process session({testing::program_path(), "session", (folder / "live.toml").string()});
   session.write(fmt::format("measure P1..P{}\nbar P1 P2 {}m 2um\norient\nalign P1..P8\n", oriented_on,

@@ -5,9 +5,9 @@
 #include <unistd.h>
 
 #include <filesystem>
-#include <fstream>
 #include <thread>
 
+#include "bench/inputs.h"
 #include "core/text.h"
 #include "core/time.h"
 #include "io/store/results.h"
@@ -25,8 +25,6 @@ using testing::Process;
 constexpr int kTargets = 200;
 constexpr int kStations = 3;
 constexpr int kLiveEpochs = 25;
-
-void write(const fs::path& path, const std::string& text) { std::ofstream(path) << text; }
 
 /// Prisms on the walls of a hall, the first 20 of them reference points; then the stations.
 testing::Simulation hall() {
@@ -51,8 +49,8 @@ std::unique_ptr<Process> set_up(const fs::path& folder) {
     world += fmt::format("[[{}]]\nid = '{}'\nposition = [{}]\n", i < kTargets ? "target" : "instrument", id,
                          fmt::join(scene.truth[i], ", "));
   }
-  write(folder / "points.csv", points);
-  write(folder / "scene.toml", world);
+  write_text(folder / "points.csv", points);
+  write_text(folder / "scene.toml", world);
   auto emulator = std::make_unique<Process>(
       std::vector<std::string>{testing::program_path(), "emulate", folder / "scene.toml", "--listen", "127.0.0.1:0"});
   std::string site =
@@ -63,7 +61,7 @@ std::unique_ptr<Process> set_up(const fs::path& folder) {
     const std::string line = emulator->wait_for("geocom+");
     site += fmt::format("[[station]]\nid = 'S{}'\nurl = '{}'\n", k + 1, trim(line.substr(line.find("geocom+"))));
   }
-  write(folder / "site.toml", site);
+  write_text(folder / "site.toml", site);
   return emulator;
 }
 
