@@ -127,6 +127,10 @@ Solution adjust(Network network, const AdjustOptions& options) {
                   "AMBIGUOUS: another solution fits the observations as well, with other places for " +
                       list_names(solution.network.ids(found.ambiguous)) +
                       "; give approximate coordinates, or add an observation that decides");
+  } else if (found.sparse) {
+    solution.warnings.emplace_back(
+        "the stations share so few targets that another solution may fit as well, although none was found; give "
+        "approximate coordinates of the stations, or sight some targets from a third station");
   }
   refine_model(survey, found, solution);
   options.report("computing statistics");

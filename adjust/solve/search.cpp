@@ -180,20 +180,7 @@ Found find_minimum(const Survey& survey) {
   std::optional<Attempt> best;
   std::exception_ptr first_error;
   Agenda agenda{{0, {}}};
-  bool second_opinion = false;
-  for (int attempts = 0; attempts < most_attempts; ++attempts) {
-    // Alternatives to a bad attempt matter only while there is no good one.
-    if (best && best->plausible()) agenda.erase(agenda.upper_bound(best->cost + best->margin()), agenda.end());
-    // A first attempt with outliers gets a second opinion, where that is cheap.
-    const bool doubtful = best && best->capped > 0 && !second_opinion && most_attempts > 10;
-    if (agenda.empty() && !other_starts.empty() && (!best || !best->plausible() || doubtful)) {
-      second_opinion = true;
-      agenda.emplace(0, other_starts.back());
-      other_starts.pop_back();
-    }
-    if (agenda.empty()) break;
-    const StartPlan plan = agenda.extract(agenda.begin()).mapped();
-    survey.options.report(attempts == 0 ? "finding starting values" : "trying other starting values");
+  const auto try_plan = [&](const StartPlan& plan) {
     const Start start = starting_values(survey, everything, plan);
     double cost = kInfinity;
     try {
@@ -208,8 +195,30 @@ Found find_minimum(const Survey& survey) {
       if (!first_error) first_error = std::current_exception();
     }
     add_alternatives(plan, start.questions, cost, agenda);
+  };
+  bool second_opinion = false;
+  for (int attempts = 0; attempts < most_attempts; ++attempts) {
+    // Alternatives to a bad attempt matter only while there is no good one.
+    if (best && best->plausible()) agenda.erase(agenda.upper_bound(best->cost + best->margin()), agenda.end());
+    // A first attempt with outliers gets a second opinion, where that is cheap.
+    const bool doubtful = best && best->capped > 0 && !second_opinion && most_attempts > 10;
+    if (agenda.empty() && !other_starts.empty() && (!best || !best->plausible() || doubtful)) {
+      second_opinion = true;
+      agenda.emplace(0, other_starts.back());
+      other_starts.pop_back();
+    }
+    if (agenda.empty()) break;
+    const StartPlan plan = agenda.extract(agenda.begin()).mapped();
+    survey.options.report(attempts == 0 ? "finding starting values" : "trying other starting values");
+    try_plan(plan);
+  }
+  const bool small = everything.used_count() <= kMostRowsToRetry;
+  const auto sparse = [&] { return small && is_sparse(survey.network, best->found.fit.selection); };
+  if (small && (!best || !best->plausible() || sparse())) {
+    for (const StartPlan& plan : plans_by_trial(survey, everything)) try_plan(plan);
   }
   if (!best) std::rethrow_exception(first_error);
+  best->found.sparse = sparse();
   return std::move(best->found);
 }
 

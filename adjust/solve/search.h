@@ -19,6 +19,8 @@ struct Found {
   double consensus_scale = 0;
   /// Points that have another place which fits the observations as well.
   std::vector<int> ambiguous;
+  /// The search cannot rule out that there are such points. See `is_sparse`.
+  bool sparse = false;
 };
 
 /// The best minimum. Where the starting values rest on a guess, or their minimum fits badly, the other guesses and

@@ -9,22 +9,6 @@ namespace {
 
 using Poses = std::vector<RelativePose>;
 
-void add_misfits(const StationPair& pair, const RelativePose& pose, std::vector<double>& misfits) {
-  for (const RayPair& target : pair.targets) {
-    // Both rays lie in one plane with the baseline, on the same side of it, and converge.
-    const Vector3 second = pose.rotation * target.second;
-    const Vector3 side_a = cross(pose.baseline, target.first);
-    const Vector3 side_b = cross(pose.baseline, second);
-    const double twist = std::atan2(cross(side_a, side_b).dot(pose.baseline), side_a.dot(side_b));
-    const double lever = side_a.norm() * side_b.norm() / std::sqrt(side_a.squaredNorm() + side_b.squaredNorm() + 1e-30);
-    misfits.push_back(twist * lever);
-    misfits.push_back(second.dot(pose.baseline) > target.first.dot(pose.baseline) + 1e-5 ? 0.1 : 0);
-  }
-  const auto add_vector = [&](const Vector3& off) { misfits.insert(misfits.end(), off.begin(), off.end()); };
-  if (pair.forward) add_vector(*pair.forward - pose.baseline);
-  if (pair.backward) add_vector(pose.rotation * *pair.backward + pose.baseline);
-}
-
 void add_both_ways(const Matrix3& rotation, const Vector3& baseline, Poses& poses) {
   if (!rotation.allFinite() || !(baseline.norm() > 0)) return;
   poses.push_back({rotation, baseline.normalized()});
@@ -109,7 +93,7 @@ RelativePose improved(const StationPair& pair, const RelativePose& pose) {
                         (pose.baseline + x[0] * across.col(0) + x[1] * across.col(1)).normalized()};
   };
   const Refinement refined =
-      refine([&](const Vector& x, std::vector<double>& misfits) { add_misfits(pair, pose_at(x), misfits); },
+      refine([&](const Vector& x, std::vector<double>& misfits) { add_pair_misfits(pair, pose_at(x), false, misfits); },
              pair.levelled ? 3 : 5);
   RelativePose result = pose_at(refined.x);
   result.score = robust_score(refined.misfits);
@@ -129,12 +113,29 @@ bool is_new(const Poses& kept, const RelativePose& pose, double tolerance) {
 
 }  // namespace
 
+void add_pair_misfits(const StationPair& pair, const RelativePose& pose, bool smooth, std::vector<double>& misfits) {
+  for (const RayPair& target : pair.targets) {
+    // Both rays lie in one plane with the baseline, on the same side of it, and converge.
+    const Vector3 second = pose.rotation * target.second;
+    const Vector3 side_a = cross(pose.baseline, target.first);
+    const Vector3 side_b = cross(pose.baseline, second);
+    const double twist = std::atan2(cross(side_a, side_b).dot(pose.baseline), side_a.dot(side_b));
+    const double lever = side_a.norm() * side_b.norm() / std::sqrt(side_a.squaredNorm() + side_b.squaredNorm() + 1e-30);
+    misfits.push_back(twist * lever);
+    const double divergence = (second - target.first).dot(pose.baseline);
+    misfits.push_back(smooth ? std::max(0.0, divergence) : divergence > 1e-5 ? 0.1 : 0);
+  }
+  const auto add_vector = [&](const Vector3& off) { misfits.insert(misfits.end(), off.begin(), off.end()); };
+  if (pair.forward) add_vector(*pair.forward - pose.baseline);
+  if (pair.backward) add_vector(pose.rotation * *pair.backward + pose.baseline);
+}
+
 std::vector<RelativePose> relative_poses(const StationPair& pair) {
   Poses guesses = hypotheses(pair);
   std::vector<double> misfits;
   for (RelativePose& pose : guesses) {
     misfits.clear();
-    add_misfits(pair, pose, misfits);
+    add_pair_misfits(pair, pose, false, misfits);
     pose.score = robust_score(misfits);
   }
   std::ranges::stable_sort(guesses, {}, &RelativePose::score);

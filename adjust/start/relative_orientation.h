@@ -28,6 +28,10 @@ struct RelativePose {
   double parallax = 0;
 };
 
+/// Appends how far the rays are from meeting in front of both instruments. Rays that diverge are a gross misfit, or
+/// with `smooth` one that grows from 0, which a descent can follow.
+void add_pair_misfits(const StationPair& pair, const RelativePose& pose, bool smooth, std::vector<double>& misfits);
+
 /// The relative poses that most targets agree with, the likeliest first. Targets in a plane can leave two, which only
 /// other observations tell apart. Needs five targets; three if levelled or with one collimation; one with both.
 std::vector<RelativePose> relative_poses(const StationPair& pair);

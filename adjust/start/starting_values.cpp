@@ -6,6 +6,7 @@
 #include "adjust/start/growth.h"
 #include "adjust/start/joining.h"
 #include "adjust/start/seeds.h"
+#include "adjust/start/trials.h"
 #include "core/ellipsoid.h"
 
 namespace sightline {
@@ -46,8 +47,9 @@ class Search {
     world_.point_north(graph);
   }
 
-  void run(bool from_given) {
+  void run(bool from_given, const Frame* seed) {
     if (from_given) grow(graph_, world_);
+    if (seed != nullptr) add(*seed, nullptr);
     for (const int bundle : seed_order()) {
       if (count(loose_) == kMostLooseFrames || covered(bundle)) continue;
       if (std::optional<Frame> frame = seed_at_bundle(graph_, bundle, skip_, choices_)) add(std::move(*frame), nullptr);
@@ -155,7 +157,7 @@ void search_frames(const Survey& survey, const Selection& selection, const Start
   const Graph graph(survey.network, selection);
   State& state = start.state;
   Search search(graph, state.position, firm, plan);
-  search.run(plan.from_given);
+  search.run(plan.from_given, plan.seed.get());
   Frame& world = search.world();
   for (int point = 0; point < graph.points(); ++point) {
     if (survey.expects_blunders() && known_axes(state.position[point]) == 0 && !graph.is_station(point))
@@ -190,6 +192,23 @@ void orient_sets(const Survey& survey, const Selection& selection, Start& start)
 }
 
 }  // namespace
+
+bool is_sparse(const Network& network, const Selection& selection) {
+  std::vector<bool> given(network.points.size());
+  bool all_given = true;
+  for (int point = 0; point < count(given); ++point) {
+    given[point] = (network.points[point].given_axes() & kPlan) == kPlan;
+    all_given = all_given && (given[point] || selection.axes[point] == 0);
+  }
+  return !all_given && is_sparse(Graph(network, selection), given);
+}
+
+std::vector<StartPlan> plans_by_trial(const Survey& survey, const Selection& selection) {
+  std::vector<StartPlan> plans;
+  for (Frame& frame : frames_by_trial(Graph(survey.network, selection)))
+    plans.push_back({.from_given = false, .seed = std::make_shared<Frame>(std::move(frame))});
+  return plans;
+}
 
 Start starting_values(const Survey& survey, const Selection& selection, const StartPlan& plan) {
   const Network& network = survey.network;

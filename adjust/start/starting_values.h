@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "adjust/model/selection.h"
@@ -7,6 +8,8 @@
 #include "adjust/model/survey.h"
 
 namespace sightline {
+
+struct Frame;
 
 /// One of the ways to find starting values. They differ only where the observations leave a doubt.
 struct StartPlan {
@@ -17,7 +20,15 @@ struct StartPlan {
   int skip = 0;
   /// See `Choices`.
   std::vector<int> answers;
+  /// The first frame, if it is laid down.
+  std::shared_ptr<const Frame> seed;
 };
+
+/// See `is_sparse` of a graph.
+bool is_sparse(const Network& network, const Selection& selection);
+
+/// Plans that begin from `frames_by_trial`. They take a second or so to find, and most networks have none.
+std::vector<StartPlan> plans_by_trial(const Survey& survey, const Selection& selection);
 
 struct Start {
   State state;

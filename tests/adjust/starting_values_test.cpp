@@ -9,6 +9,7 @@ namespace sightline::testing {
 namespace {
 
 using ::testing::HasSubstr;
+using ::testing::Not;
 
 /// Without starting values the adjustment must reach the minimum that it reaches from the truth, and the true shape.
 /// Only a network that says it is ambiguous may have another shape; returns whether it did say so.
@@ -174,6 +175,41 @@ TEST(StartingValues, ALoopOfStationPairs) {
       return scene;
     });
   }
+}
+
+/// Each pair of stations has from `fewest` to `fewest` + 3 targets of its own.
+Simulation sparse_pairs(unsigned s, int stations, int fewest, double tilt) {
+  Simulation scene = workshop(s, {.stations = stations, .targets = 0, .tilt = tilt, .bars = 0});
+  for (int a = 0; a < stations; ++a) {
+    for (int b = 0; b < a; ++b) {
+      for (int k = fewest + scene.pick(4); k > 0; --k) {
+        const int target = scene.point(fmt::format("T{}", count(scene.truth)), scene.in_box({-2, -1, -1}, {2, 1, 1}));
+        scene.sight(a, target);
+        scene.sight(b, target);
+      }
+    }
+  }
+  scene.scale_bar(stations, stations + 1);
+  return scene;
+}
+
+TEST(StartingValues, StationsThatShareTooFewTargetsArePosedAllAtOnce) {
+  for (const unsigned s : {1, 2, 3, 4}) {
+    SCOPED_TRACE(s);
+    EXPECT_FALSE(expect_true_minimum(sparse_pairs(s, 4, 2, 20 * kDegree), 0.05));
+  }
+}
+
+TEST(StartingValues, ASparseNetworkSaysThatAnotherSolutionFitsOrMayFit) {
+  // Each has a second solution, metres away, that passes the global test.
+  for (const unsigned s : {249, 519})
+    EXPECT_THAT(joined(adjust(sparse_pairs(s, 5, 0, kMissing).network).warnings), HasSubstr("AMBIGUOUS")) << s;
+
+  Simulation scene = sparse_pairs(1, 4, 2, 20 * kDegree);
+  EXPECT_THAT(joined(adjust(scene.network).warnings), HasSubstr("the stations share so few targets"));
+  for (int station = 0; station < 4; ++station) scene.give(station, Role::free, 0.3);
+  EXPECT_THAT(joined(adjust(scene.network).warnings), Not(HasSubstr("so few targets")));
+  EXPECT_THAT(joined(adjust(sparse_pairs(1, 4, 6, 20 * kDegree).network).warnings), Not(HasSubstr("so few targets")));
 }
 
 TEST(StartingValues, TwoTheodolitesThatAimAtDifferentHeights) {
