@@ -144,6 +144,15 @@ void add_alternatives(const StartPlan& plan, const std::vector<int>& questions, 
   }
 }
 
+/// Without the given coordinates, and passing over ever more seeds; the first to try comes last.
+std::vector<StartPlan> other_starts_of(const Network& network) {
+  const bool has_given =
+      std::ranges::any_of(network.points, [](const Point& point) { return point.given_axes() != 0; });
+  std::vector<StartPlan> plans;
+  for (int skip = kMostSeeds - 1; skip >= (has_given ? 0 : 1); --skip) plans.push_back({false, skip, {}});
+  return plans;
+}
+
 }  // namespace
 
 void converge_or_fail(const Survey& survey, Fit& fit, Loss loss) {
@@ -172,10 +181,7 @@ void converge_or_fail(const Survey& survey, Fit& fit, Loss loss) {
 Found find_minimum(const Survey& survey) {
   const Selection everything(survey.network);
   const int most_attempts = std::clamp(kBudget / std::max(1, everything.used_count()), 2, kMostAttempts);
-  const bool has_given =
-      std::ranges::any_of(survey.network.points, [](const Point& point) { return point.given_axes() != 0; });
-  std::vector<StartPlan> other_starts;
-  for (int skip = kMostSeeds - 1; skip >= (has_given ? 0 : 1); --skip) other_starts.push_back({false, skip, {}});
+  std::vector<StartPlan> other_starts = other_starts_of(survey.network);
 
   std::optional<Attempt> best;
   std::exception_ptr first_error;
