@@ -3,25 +3,12 @@
 #include <fmt/format.h>
 
 #include "app/analysis/stored_series.h"
-#include "app/live/words.h"
 #include "app/service/period.h"
-#include "core/time.h"
 #include "io/job/columns.h"
 #include "io/job/observation_table.h"
-#include "io/text/time_setting.h"
 
 namespace sightline {
 namespace {
-
-/// The time of `from` or `to`. The latter takes in the whole day of a date that stands alone.
-double bound_of(const Setting& bound, const Reading& reading) {
-  const double time = time_of(bound, reading);
-  try {
-    return bound.key == "to" ? parse_date(bound.text() + " 23:59:59.999", reading.date_orders) : time;
-  } catch (const ValueError&) {
-    return time;
-  }
-}
 
 SeriesFile read_store(const std::string& path, const Setting& settings, const Setting& trend, Reading& reading,
                       SigmaSpread& sigmas) {
@@ -29,13 +16,12 @@ SeriesFile read_store(const std::string& path, const Setting& settings, const Se
   trend.read("run", run, &Setting::integer, 0, 1000000000);
   const auto epoch_or_time = [&](const char* key) {
     const Setting* bound = trend.find(key);
-    if (bound == nullptr) return std::string();
-    return is_whole(bound->text()) ? bound->text() : format_time(bound_of(*bound, reading));
+    return bound != nullptr ? bound->text() : std::string();
   };
   const std::string from = epoch_or_time("from");
   const std::string to = epoch_or_time("to");
   const Store store(path, Store::Access::read);
-  SeriesFile file{stored_series(store, run, range_of(from, to, store), sigmas, reading.warnings),
+  SeriesFile file{stored_series(store, run, range_of(from, to, store, reading.date_orders), sigmas, reading.warnings),
                   read_units(settings).length};
   if (!file.points.empty()) return file;
   if (!(from + to).empty())
@@ -48,9 +34,13 @@ SeriesFile read_store(const std::string& path, const Setting& settings, const Se
 }
 
 void keep_period(std::vector<PointHistory>& points, const Setting& trend, const Reading& reading) {
-  // Times are compared as they are shown, to the millisecond.
-  const double from = trend.find("from") != nullptr ? bound_of(trend.require("from"), reading) - 5e-4 : -kInfinity;
-  const double to = trend.find("to") != nullptr ? bound_of(trend.require("to"), reading) + 5e-4 : kInfinity;
+  const auto moments = [&](const char* key) {
+    const Setting* bound = trend.find(key);
+    if (bound == nullptr) return std::pair(-kInfinity, kInfinity);
+    return bound->parse([&](const std::string& text) { return moments_named(text, reading.date_orders); });
+  };
+  const double from = moments("from").first;
+  const double to = moments("to").second;
   for (PointHistory& point : points) {
     const auto first = std::ranges::lower_bound(point.times, from) - point.times.begin();
     const auto end = std::max(first, std::ranges::lower_bound(point.times, to) - point.times.begin());

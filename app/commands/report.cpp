@@ -34,7 +34,7 @@ bool has_history(const Results& results, const Verdicts& verdicts, const std::st
 int run(const CommonArguments& common, const Arguments& arguments) {
   const Site site(arguments.site, common.overrides);
   const Store store(site.setup.store(), Store::Access::read);
-  const EpochRange range = range_of(arguments.from, arguments.to, store);
+  const EpochRange range = range_of(arguments.from, arguments.to, store, date_orders_in(site.setup.settings()));
   Series series{.name = "report",
                 .title = "Monitoring of " + site.name,
                 .verdicts = read_verdicts(store.database(), Results::kLive, range),

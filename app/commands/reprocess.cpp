@@ -51,7 +51,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
   read_shard(arguments.shard, options);
   const Site site(arguments.site, common.overrides);
   const Store store(site.setup.store(), Store::Access::beside);
-  options.range = range_of(arguments.from, arguments.to, store);
+  options.range = range_of(arguments.from, arguments.to, store, date_orders_in(site.setup.settings()));
 
   const Reprocessed result = reprocess(site, store, options);
   Series series{.name = "reprocess",

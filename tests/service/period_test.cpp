@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "core/time.h"
+#include "tests/support/checks.h"
 #include "tests/support/files.h"
 
 namespace sightline::testing {
@@ -23,6 +24,11 @@ TEST(Period, EndsWithTheDayOfADateAndAtATimeHoweverThatIsWritten) {
                                  {"2026-02-28", 0}})
     EXPECT_EQ(range_of("", to, store).last, last) << to;
   EXPECT_EQ(range_of("2026-03-02", "", store).first, 4);
+  EXPECT_EQ(range_of("20260302", "", store).first, 4);
+  EXPECT_EQ(range_of("", "20260301", store).last, 3);
+  EXPECT_EQ(range_of("02/03/2026", "", store, kDayFirst).first, 4);
+  EXPECT_EQ(range_of("02/03/2026", "", store, kMonthFirst).first, 1);
+  EXPECT_THAT(error_of([&] { range_of("02/03/2026", "", store); }), ::testing::HasSubstr("--date-order"));
 }
 
 /// A site whose store has these live verdicts, each with a displacement of the point P1.
