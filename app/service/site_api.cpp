@@ -138,9 +138,7 @@ class SiteApi {
   }
 
   WebResponse notices() {
-    std::vector<StoredNotice> all = Journal(database()).notices(false);
-    std::ranges::reverse(all);
-    all.resize(std::min(count(all), kMostNotices));
+    const std::vector<StoredNotice> all = Journal(database()).latest_notices(kMostNotices);
     return api_response(api_document("notices", [&](JsonWriter& json) {
       json.key("notices").objects(all, [&](const StoredNotice& notice) { write_notice(json, notice); });
     }));

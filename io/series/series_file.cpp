@@ -10,8 +10,6 @@
 #include "io/job/columns.h"
 #include "io/job/misspellings.h"
 #include "io/job/observation_table.h"
-#include "io/store/results.h"
-#include "io/store/store.h"
 
 namespace sightline {
 namespace {
@@ -168,39 +166,6 @@ SeriesFile read_series_table(const std::string& path, const Setting& settings, R
   }
   Table table(path, std::move(text), series_vocabulary(), reading);
   return read_rows(table, length, reading);
-}
-
-SeriesFile read_series_store(const std::string& path, int run, Reading& reading) {
-  const Store store(path, Store::Access::read);
-  const Results results(store.database());
-  Histories histories;
-  int left_out = 0;
-  store.database().snapshot([&] {
-    Statement weather(store.database(), "SELECT avg(temperature) FROM sightings WHERE epoch = ?");
-    results.each_verdict(run, {}, [&](const EpochVerdict& verdict) {
-      const std::vector<StoredDisplacement> points = results.displacements(verdict);
-      const bool usable = verdict.failure.empty() && (verdict.datum_found || points.empty());
-      left_out += usable ? 0 : 1;
-      if (!usable) return;
-      const double temperature = weather.with(verdict.epoch).next() ? weather.number(0) : kMissing;
-      for (const StoredDisplacement& point : points) {
-        Vector3 place = point.position + point.displacement;
-        for (const int axis : axis_list(kSpace & ~point.axes)) place[axis] = kMissing;
-        histories.add(point.point, verdict.time, place, temperature, 0);
-      }
-    });
-  });
-  SeriesFile file{histories.sorted(path)};
-  if (file.points.empty()) {
-    throw InputError(path, 0,
-                     run == Results::kLive
-                         ? "the store has no monitored displacements; run 'sightline reprocess' on its site, and name "
-                           "that run with --run"
-                         : fmt::format("the store has no displacements of run {}; 'sightline runs' lists them", run));
-  }
-  if (left_out > 0)
-    reading.warnings.push_back("left out for lack of a result or a stable datum: " + counted(left_out, "epoch"));
-  return file;
 }
 
 }  // namespace sightline

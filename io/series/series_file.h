@@ -19,8 +19,4 @@ struct SeriesFile {
 /// count; the latter stands in for a header. Throws InputError.
 SeriesFile read_series_table(const std::string& path, const Setting& settings, Reading& reading);
 
-/// The positions that a run of monitoring found (0: the live service), with the mean air temperature of each epoch.
-/// Epochs without a stable datum are left out. Throws InputError and StoreError.
-SeriesFile read_series_store(const std::string& path, int run, Reading& reading);
-
 }  // namespace sightline
