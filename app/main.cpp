@@ -1,6 +1,7 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <csignal>
 #include <filesystem>
 #include <iostream>
 
@@ -138,6 +139,8 @@ int run_and_report(int argc, char** argv) {
 }  // namespace sightline
 
 int main(int argc, char** argv) {
+  // A limit on file sizes is then an error like a full disk, after which no part of a file is left.
+  std::signal(SIGXFSZ, SIG_IGN);
   try {
     return sightline::run_and_report(argc, argv);
   } catch (const std::exception& error) {

@@ -31,9 +31,8 @@ std::unique_ptr<WebServer> serve(const Site& site, const WebHandler& handler, bo
 }  // namespace
 
 int watch_site(const CommonArguments& common, const Site& site, ServicePlan plan, const WatchingOptions& options) {
-  // A receiver that hangs up and a limit on file sizes are errors to handle, not reasons to die.
+  // A receiver that hangs up is an error to handle, not a reason to die.
   std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
   Series series{
       .name = "monitor", .title = "Monitoring of " + site.name, .by_present_settings = true, .warnings = plan.warnings};
   for (const std::string& warning : plan.warnings) log_line("warning: " + warning);
