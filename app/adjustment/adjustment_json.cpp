@@ -167,10 +167,8 @@ void write_json(const Adjustment& adjustment, Output& out) {
 
   JsonWriter json(out);
   json.object([&] {
-    json.field("schema", "sightline.adjust/1");
-    json.field("version", SIGHTLINE_VERSION);
+    write_heading(json, "adjust", solution.warnings);
     json.key("files").array(network.files);
-    json.key("warnings").array(solution.warnings);
     json.key("summary").object([&] { write_summary(json, solution); });
     json.key("earth").object([&] { write_earth(json, solution.options.earth); });
     json.key("suspects").objects(solution.suspects, [&](const Suspect& suspect) {

@@ -4,6 +4,7 @@
 
 #include <bit>
 
+#include "app/output/phrases.h"
 #include "core/lists.h"
 #include "core/text.h"
 
@@ -13,9 +14,7 @@ namespace {
 std::string headline_of(const Solution& solution) {
   const Summary& summary = solution.summary;
   if (summary.dof == 0) return "Computed, but not checked: the network has no redundancy.";
-  std::string text = fmt::format("Global test {}: sigma0 is {:.3f} on {} of freedom.",
-                                 summary.global_test.significant ? "FAILED" : "passed", summary.sigma0,
-                                 counted(summary.dof, "degree"));
+  std::string text = describe_global_test(summary);
   if (summary.rejected > 0) text += fmt::format(" {} rejected.", counted(summary.rejected, "observation"));
   const int suspects = count(solution.suspects) - summary.rejected;
   if (suspects == 0) return text + (summary.rejected > 0 ? " No other is suspect." : " No observation is suspect.");
@@ -101,9 +100,7 @@ Document document_of(const Adjustment& adjustment, const Style& style) {
       {"Earth", earth.round ? fmt::format("a sphere of {:.0f} m that touches z = 0 at x {}, y {}; refraction {}",
                                           earth.radius, earth.origin[0], earth.origin[1], earth.refraction)
                             : "flat"},
-      {"Sigmas", summary.sigma_scale == 1
-                     ? "a priori"
-                     : fmt::format("a posteriori: the a priori ones times {:.4g}", summary.sigma_scale)}};
+      {"Sigmas", describe_sigmas(summary)}};
   if (summary.dof > 0) {
     document.facts.emplace_back("Global test",
                                 fmt::format("vtpv {:.2f} against {:.2f} (chi-square at {:g} %)", summary.vtpv,

@@ -114,26 +114,9 @@ std::string describe_covariance_function(const CovarianceFunction& function, con
                      style.quantity(std::sqrt(function.variance), Format::fine_length), function.length);
 }
 
-std::string describe_test(const ChiSquareTest& test) {
-  if (test.dof == 0) return "nothing to test";
-  return fmt::format("{:.2f} against {:.2f} on {} of freedom: {}", test.statistic, test.critical,
-                     counted(test.dof, "degree"), test.significant ? "FAILED" : "passed");
-}
-
-std::string describe_global_test(const Summary& summary) {
-  return fmt::format("Global test {}: sigma0 is {:.3f} on {} of freedom.",
-                     summary.global_test.significant ? "FAILED" : "passed", summary.sigma0,
-                     counted(summary.dof, "degree"));
-}
-
 std::vector<std::pair<std::string, std::string>> size_facts(const Summary& summary) {
   return {{"Observations", fmt::format("{}, with {} of freedom", summary.observations, counted(summary.dof, "degree"))},
           {"Unknowns", fmt::format("{}, with a datum defect of {}", summary.unknowns, summary.defect)}};
-}
-
-std::string describe_sigmas(const Summary& summary) {
-  return summary.sigma_scale == 1 ? "a priori"
-                                  : fmt::format("a posteriori: the a priori ones times {:.4g}", summary.sigma_scale);
 }
 
 Chart::Series numbered_bars(std::string name, std::vector<double> values, int colour) {

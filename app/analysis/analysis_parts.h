@@ -29,12 +29,8 @@ PlanView view_of(const std::vector<CarriedPoint>& points);
 void write_covariance_function(JsonWriter& json, const CovarianceFunction& function);
 std::string describe_covariance_function(const CovarianceFunction& function, const Style& style);
 
-/// "3.21 against 9.49 on 4 degrees of freedom: passed".
-std::string describe_test(const ChiSquareTest& test);
-/// In the words of `adjust`: the sentence of its headline, its facts on observations and unknowns, and that on sigmas.
-std::string describe_global_test(const Summary& summary);
+/// The facts on observations and unknowns.
 std::vector<std::pair<std::string, std::string>> size_facts(const Summary& summary);
-std::string describe_sigmas(const Summary& summary);
 
 /// A bar for each value, numbered from 1.
 Chart::Series numbered_bars(std::string name, std::vector<double> values, int colour = 0);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "app/output/json_parts.h"
+#include "app/output/phrases.h"
 #include "core/ellipsoid.h"
 #include "core/text.h"
 

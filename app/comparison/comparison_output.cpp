@@ -4,6 +4,7 @@
 
 #include "app/adjustment/adjustment_output.h"
 #include "app/comparison/shape_sheets.h"
+#include "app/output/phrases.h"
 #include "core/lists.h"
 #include "core/text.h"
 
@@ -11,12 +12,6 @@ namespace sightline {
 namespace {
 
 using enum Format;
-
-std::string describe(const ChiSquareTest& test, const char* if_significant, const char* if_not) {
-  if (test.dof == 0) return "too few points to be tested";
-  return fmt::format("{:.2f} against {:.2f} on {} of freedom: {}", test.statistic, test.critical,
-                     counted(test.dof, "degree"), test.significant ? if_significant : if_not);
-}
 
 std::string headline_of(const Comparison& comparison) {
   const std::vector<std::string> moved = comparison.moved();
@@ -91,7 +86,7 @@ void add_variance_facts(const Comparison& comparison, Document& document) {
   };
   if (const std::optional<FTest>& test = comparison.global_f_test) {
     document.facts.emplace_back(
-        "F test", describe(as_chi_square(*test), "deformed", "congruent") +
+        "F test", describe_test(as_chi_square(*test), "deformed", "congruent") +
                       fmt::format(" (pooled sigma0 {:.3f} on {})", std::sqrt(comparison.pooled_variance.factor),
                                   test->variance_dof));
   }
@@ -148,13 +143,13 @@ Document document_of(const EpochPair& pair, const Style& style) {
     facts.emplace_back(index == 0 ? "Earlier epoch" : "Later epoch",
                        solution ? brief(solution->summary) : "coordinates");
   }
-  facts.emplace_back("Global test", describe(comparison.global_test, "deformed", "congruent") +
+  facts.emplace_back("Global test", describe_test(comparison.global_test, "deformed", "congruent") +
                                         fmt::format(" ({} at {:g} %)",
                                                     comparison.variance.dof > 0 ? "estimated variance," : "chi-square",
                                                     100 * comparison.alpha));
   add_variance_facts(comparison, document);
   if (comparison.reference_test)
-    facts.emplace_back("Reference points", describe(*comparison.reference_test, "not all stable", "stable"));
+    facts.emplace_back("Reference points", describe_test(*comparison.reference_test, "not all stable", "stable"));
   const std::vector<std::string> stable = comparison.stable();
   facts.emplace_back(
       "Datum",
@@ -165,8 +160,8 @@ Document document_of(const EpochPair& pair, const Style& style) {
                                        : counted(count(stable), "stable point") + " (" + list_names(stable, 8) + ")",
                         comparison.freedoms.empty() ? "nothing" : list_names(comparison.freedoms)));
   if (comparison.strain) {
-    facts.emplace_back("Strain test", describe(comparison.strain->test, "significant", "not significant"));
-    facts.emplace_back("Shape alone", describe(comparison.strain->shape_test, "significant", "not significant"));
+    facts.emplace_back("Strain test", describe_test(comparison.strain->test, "significant", "not significant"));
+    facts.emplace_back("Shape alone", describe_test(comparison.strain->shape_test, "significant", "not significant"));
   }
   if (comparison.field) facts.emplace_back("Strain field", describe_field(*comparison.field));
   if (!comparison.only_earlier.empty()) facts.emplace_back("Only earlier", list_names(comparison.only_earlier));

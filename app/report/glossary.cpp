@@ -32,7 +32,7 @@ constexpr auto kTerms = std::to_array<std::pair<const char*, const char*>>({
     {"detectable", "The smallest movement that the test would probably find. Smaller ones can pass unseen."},
     {"dilatation", "The relative change of area or volume. 1 ppm is 1 µm in a metre."},
     {"shear", "The change of shape: the greatest difference between the stretches in two directions."},
-    {"rms", "Root mean square of the points' distances from the shape."},
+    {"rms", "Root mean square of the residuals; for a shape, of the points' distances from it."},
     {"form", "The width of the zone that holds all the points."},
     {"MC sigma", "The sigma that a Monte Carlo simulation found, as a check."},
 });
