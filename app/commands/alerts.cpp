@@ -4,7 +4,8 @@
 
 #include "app/alerts/channel.h"
 #include "app/commands/command.h"
-#include "app/live/plain_result.h"
+#include "app/output/json_parts.h"
+#include "app/output/publish.h"
 #include "app/service/author.h"
 #include "app/service/documents.h"
 #include "app/service/notice_output.h"

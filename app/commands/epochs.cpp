@@ -2,10 +2,11 @@
 
 #include <filesystem>
 
-#include "app/live/plain_result.h"
+#include "app/live/reading_output.h"
 #include "app/live/sighting_sheets.h"
 #include "app/live/stored_input.h"
 #include "app/live/words.h"
+#include "app/output/publish.h"
 #include "core/text.h"
 #include "core/time.h"
 #include "io/store/import.h"

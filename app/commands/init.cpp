@@ -4,7 +4,7 @@
 
 #include "app/commands/command.h"
 #include "app/embedded.h"
-#include "app/live/plain_result.h"
+#include "app/output/publish.h"
 #include "core/text.h"
 
 namespace sightline {

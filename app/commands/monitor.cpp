@@ -1,7 +1,7 @@
 #include <filesystem>
 
 #include "app/commands/command.h"
-#include "app/live/plain_result.h"
+#include "app/output/publish.h"
 #include "app/service/series_output.h"
 #include "app/service/watching.h"
 #include "core/text.h"

@@ -1,7 +1,8 @@
 #include <fmt/format.h>
 
 #include "app/commands/command.h"
-#include "app/live/plain_result.h"
+#include "app/output/json_parts.h"
+#include "app/output/publish.h"
 #include "app/service/author.h"
 #include "app/service/series_output.h"
 #include "core/text.h"

@@ -1,5 +1,5 @@
 #include "app/commands/command.h"
-#include "app/live/plain_result.h"
+#include "app/output/publish.h"
 #include "app/service/series_output.h"
 #include "core/text.h"
 #include "core/time.h"

@@ -3,8 +3,8 @@
 #include <filesystem>
 
 #include "app/commands/command.h"
-#include "app/live/plain_result.h"
 #include "app/live/setup.h"
+#include "app/output/publish.h"
 #include "app/viewing/frames.h"
 #include "app/viewing/viewer_program.h"
 #include "core/text.h"

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "app/inspection/shape_output.h"
-#include "app/live/plain_result.h"
+#include "app/output/json_parts.h"
 #include "app/report/form_plots.h"
 #include "core/text.h"
 

@@ -2,7 +2,8 @@
 
 #include <memory>
 
-#include "app/live/plain_result.h"
+#include "app/live/reading_output.h"
+#include "app/output/json_parts.h"
 #include "core/time.h"
 
 namespace sightline {

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "app/comparison/comparison_json.h"
-#include "app/live/plain_result.h"
 #include "app/output/json_parts.h"
 #include "core/ellipsoid.h"
 #include "core/lists.h"

@@ -4,7 +4,6 @@
 
 #include <set>
 
-#include "app/live/plain_result.h"
 #include "app/output/json_parts.h"
 #include "app/service/documents.h"
 #include "app/service/metrics.h"

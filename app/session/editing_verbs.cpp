@@ -5,7 +5,7 @@
 #include <filesystem>
 
 #include "app/live/journal.h"
-#include "app/live/plain_result.h"
+#include "app/live/reading_output.h"
 #include "app/session/display.h"
 #include "app/session/session.h"
 #include "core/text.h"

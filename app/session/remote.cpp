@@ -7,7 +7,7 @@
 #include <system_error>
 #include <utility>
 
-#include "app/live/plain_result.h"
+#include "app/output/json_parts.h"
 #include "app/session/session_output.h"
 #include "core/text.h"
 #include "core/time.h"

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "app/live/plain_result.h"
+#include "app/live/reading_output.h"
 #include "app/session/display.h"
 #include "app/session/session_output.h"
 #include "core/text.h"

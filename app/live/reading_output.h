@@ -1,11 +1,11 @@
 #pragma once
 
-#include "app/commands/command.h"
-#include "app/output/json_parts.h"
-#include "app/output/publish.h"
+#include "app/output/style.h"
 #include "core/sighting.h"
 #include "io/text/setting.h"
 #include "io/write/json_writer.h"
+
+// Raw readings and the weather, as the commands show them.
 
 namespace sightline {
 

@@ -1,7 +1,8 @@
-#include "app/live/plain_result.h"
+#include "app/live/reading_output.h"
 
 #include <fmt/format.h>
 
+#include "app/output/json_parts.h"
 #include "core/time.h"
 #include "io/job/observation_table.h"
 
