@@ -9,6 +9,7 @@
 #include "app/output/json_parts.h"
 #include "core/text.h"
 #include "core/time.h"
+#include "io/points/json_document.h"
 #include "io/store/results.h"
 #include "io/text/text_file.h"
 
@@ -62,7 +63,10 @@ void write_frames(const std::string& input, const std::vector<std::string>& over
   const bool folder = std::filesystem::is_directory(input, ignored);
   if (folder || lower(input).ends_with(".json")) {
     Reading reading;
-    out << read_text(folder ? (std::filesystem::path(input) / "result.json").string() : input, reading);
+    const std::string path = folder ? (std::filesystem::path(input) / "result.json").string() : input;
+    const std::string text = read_text(path, reading);
+    require_shallow_json(path, text);
+    out << text;
     return;
   }
   if (const std::optional<StoreReference> stored = find_store(input, overrides)) {

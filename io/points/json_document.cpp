@@ -74,14 +74,31 @@ class Builder : public json::json_sax_t {
   bool skipping_ = false;
 };
 
+[[noreturn]] void refuse_nesting(const std::string& path) {
+  throw InputError(path, 0, fmt::format("lists or objects are nested more than {} deep", limits::kNesting));
+}
+
 }  // namespace
+
+void require_shallow_json(const std::string& path, std::string_view text) {
+  int depth = 0;
+  bool quoted = false;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const char letter = text[at];
+    if (letter == '\\') ++at;
+    if (letter == '"') quoted = !quoted;
+    if (quoted) continue;
+    if (letter == ']' || letter == '}') --depth;
+    if (letter == '[' || letter == '{') ++depth;
+    if (depth > limits::kNesting) refuse_nesting(path);
+  }
+}
 
 json parse_json(const std::string& path, const std::string& text, std::string_view unwanted) {
   json document;
   Builder builder(document, unwanted);
   if (json::sax_parse(text, &builder)) return document;
-  if (!builder.damaged_at)
-    throw InputError(path, 0, fmt::format("lists or objects are nested more than {} deep", limits::kNesting));
+  if (!builder.damaged_at) refuse_nesting(path);
   const std::string_view read = std::string_view(text).substr(0, *builder.damaged_at);
   throw InputError(path, 1 + static_cast<int>(std::ranges::count(read, '\n')),
                    "not valid JSON; the file is cut short or damaged");

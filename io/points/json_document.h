@@ -9,4 +9,7 @@ namespace sightline {
 /// nesting.
 nlohmann::json parse_json(const std::string& path, const std::string& text, std::string_view unwanted);
 
+/// Throws InputError for too deep a nesting. Other damage is left to whoever reads it.
+void require_shallow_json(const std::string& path, std::string_view text);
+
 }  // namespace sightline

@@ -143,6 +143,7 @@ TEST_F(Viewer, SaysWhatIsWrong) {
   const std::string whole = read_file(result);
   for (const auto& [content, cause] :
        {std::pair<std::string, std::string>(whole.substr(0, 500), "no whole result"),
+        {std::string(100, '['), "nested more than 64 deep"},
         {"{\"points\": []}", "no result of Sightline"},
         {R"({"schema": "sightline.adjust/1", "points": [{"x": "1.5"}]})", "where a number belongs"},
         {R"({"schema": "sightline.runs/1"})", "no points or shapes"}}) {
