@@ -50,6 +50,7 @@ double score_of(const Directions& directions, const StationTriple& triple) {
   std::vector<double> misfits;
   for (const std::array<double, 3>& target : directions) {
     std::vector<Ray> rays;
+    rays.reserve(3);
     for (int s = 0; s < 3; ++s) {
       rays.push_back(
           {{triple.position[s].x(), triple.position[s].y(), 0}, direction_at(target[s] + triple.orientation[s])});
