@@ -6,6 +6,7 @@
 
 #include "adjust/adjust.h"
 #include "adjust/derived.h"
+#include "adjust/model/bearing.h"
 #include "adjust/precision.h"
 #include "core/ellipsoid.h"
 #include "core/errors.h"
@@ -138,8 +139,8 @@ Network planned_network(const SurveyPlan& plan) {
                                         .sigma = sigma / std::sqrt(station.repeats),
                                         .source = network.points[target].source});
       };
-      add(Kind::direction, wrap_positive(std::atan2(line.x(), line.y())), station.sigma_hz);
-      if (!plan.planar) add(Kind::zenith, std::atan2(line.head<2>().norm(), line.z()), station.sigma_v);
+      add(Kind::direction, wrap_positive(bearing_of(line)), station.sigma_hz);
+      if (!plan.planar) add(Kind::zenith, zenith_of(line), station.sigma_v);
       if (station.sigma_distance)
         add(plan.planar ? Kind::horizontal_distance : Kind::slope_distance, line.norm(),
             station.sigma_distance->at(line.norm()));

@@ -5,6 +5,7 @@
 #include "app/commands/command.h"
 #include "app/embedded.h"
 #include "app/output/publish.h"
+#include "core/errors.h"
 #include "core/text.h"
 
 namespace sightline {

@@ -2,6 +2,7 @@
 
 #include <unordered_map>
 
+#include "adjust/model/bearing.h"
 #include "core/algebra.h"
 #include "core/text.h"
 #include "io/job/columns.h"
@@ -76,9 +77,7 @@ void aim_by_coordinates(const Site& site, StationAims& aims, std::vector<std::st
     const double height = site.setup.type_of(station, point.id).height;
     const Vector3 line = Vector3(point.given.data()) - from + Vector3(0, 0, known(height) ? height : 0);
     if (line.norm() > 0.01)
-      add(site, point.id,
-          {wrap_positive(std::atan2(line.x(), line.y()) - orientation), std::acos(line.z() / line.norm()), line.norm()},
-          aims);
+      add(site, point.id, {wrap_positive(bearing_of(line) - orientation), zenith_of(line), line.norm()}, aims);
   }
   if (aims.targets.empty())
     station.table.fail("station " + quote(station.id) +

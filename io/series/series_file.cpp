@@ -4,6 +4,7 @@
 
 #include <unordered_map>
 
+#include "core/algebra.h"
 #include "core/lists.h"
 #include "core/text.h"
 #include "core/time.h"
