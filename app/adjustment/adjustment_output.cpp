@@ -51,6 +51,11 @@ std::string reliability_of(const Solution& solution, const Style& style) {
                             solution.network.describe(solution.network.observations[worst]));
 }
 
+bool is_ambiguous(const Solution& solution) {
+  return std::ranges::any_of(solution.warning_kinds,
+                             [](const auto& entry) { return entry.second == WarningKind::ambiguous; });
+}
+
 std::vector<std::string> advice_of(const Solution& solution) {
   const Summary& summary = solution.summary;
   if (summary.dof == 0)
@@ -67,6 +72,9 @@ std::vector<std::string> advice_of(const Solution& solution) {
     advice.emplace_back(
         "If no reading stands out, a station moved or the sigmas are too hopeful; see the variance "
         "components, and --reweight.");
+  } else if (is_ambiguous(solution)) {
+    advice.emplace_back(
+        "Do not use these coordinates yet: others fit the readings as well. Give rough coordinates, or measure more.");
   } else {
     advice.emplace_back("The readings agree with each other. Use the coordinates with the sigmas under Points.");
     if (suspects) advice.emplace_back("If a suspect below touches a point that matters, measure that again.");
@@ -88,10 +96,7 @@ Document document_of(const Adjustment& adjustment, const Style& style) {
                     .inputs = solution.network.files,
                     .figures = [&] { return residual_figures(solution); },
                     .advice = advice_of(solution)};
-  document.verdict = summary.global_test.significant ? Verdict::bad : summary.dof == 0 ? Verdict::open : Verdict::good;
-  for (const std::string& warning : solution.warnings) {
-    (solution.kind_of(warning) == WarningKind::ordinary ? document.warnings : document.alarms).push_back(warning);
-  }
+  add_verdict(solution, document);
   document.facts = {
       {"Observations",
        fmt::format("{} used, {} rejected, {} left out", summary.observations, summary.rejected, summary.left_out)},
@@ -113,6 +118,14 @@ Document document_of(const Adjustment& adjustment, const Style& style) {
 }
 
 }  // namespace
+
+void add_verdict(const Solution& solution, Document& document) {
+  document.verdict = solution.summary.global_test.significant              ? Verdict::bad
+                     : solution.summary.dof == 0 || is_ambiguous(solution) ? Verdict::open
+                                                                           : Verdict::good;
+  for (const std::string& warning : solution.warnings)
+    (solution.kind_of(warning) == WarningKind::ordinary ? document.warnings : document.alarms).push_back(warning);
+}
 
 std::string brief(const Summary& summary) {
   std::string size =

@@ -17,6 +17,9 @@ void write_json(const Adjustment& adjustment, Output& out);
 /// The suspects first.
 std::vector<Sheet> sheets_of(const Adjustment& adjustment);
 
+/// Its verdict and its warnings, with those that put the whole result in doubt as alarms.
+void add_verdict(const Solution& solution, Document& document);
+
 /// "363 observations, 185 degrees of freedom, sigma0 1.163, global test FAILED".
 std::string brief(const Summary& summary);
 

@@ -121,14 +121,11 @@ Document orientation_document(const Locator& locator, const Style& style) {
     targets += point.axes != 0 && !point.station ? 1 : 0;
     if (known(point.ray_gap) && (widest == kNone || point.ray_gap > solution.points[widest].ray_gap)) widest = p;
   }
-  Document document{.verdict = summary.global_test.significant ? Verdict::bad
-                               : summary.dof == 0              ? Verdict::open
-                                                               : Verdict::good,
-                    .headline = fmt::format("{} oriented on {}: {}.", counted(count(solution.stations), "station"),
+  Document document{.headline = fmt::format("{} oriented on {}: {}.", counted(count(solution.stations), "station"),
                                             counted(targets, "target"), brief(summary)),
-                    .warnings = solution.warnings,
                     .sheets = {suspects_sheet(solution), stations_sheet(solution), bars_sheet(solution)},
                     .leading_sheets = 1};
+  add_verdict(solution, document);
   if (widest != kNone)
     document.headline +=
         fmt::format(" The rays miss by at most {}, at {}.",

@@ -52,6 +52,8 @@ Document document_of(const SessionResult& result) {
     document.alarms.push_back("These stations have drifted: " + list_names(drifted(result)));
   if (result.negative()) document.verdict = Verdict::bad;
   document.warnings = result.warnings;
+  std::erase_if(document.warnings,
+                [&](const std::string& warning) { return std::ranges::count(document.alarms, warning) > 0; });
   for (const auto& run : result.findings.inspections)
     document.facts.emplace_back("Inspection", run->plan.files[0] + ": " + headline_of(run->inspection));
   document.inputs = {result.book->setup().settings().file};

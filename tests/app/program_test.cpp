@@ -184,6 +184,17 @@ TEST(Program, ANetworkWithNoScaleSaysSoFirst) {
   EXPECT_THAT(read_file(scratch.path("out/report.html")), HasSubstr("<p class=\"verdict bad\">NO SCALE"));
 }
 
+TEST(Program, AnAmbiguousResultIsNotRecommended) {
+  const Scratch scratch;
+  // P may lie on either side of the line through A, B and C.
+  scratch.write("points.csv", "id,x,y,role\nA,0,0,fixed\nB,30,0,fixed\nC,60,0,fixed\n");
+  scratch.write("lengths.csv", "kind,from,to,value,sigma\nhd,A,P,50,0.001\nhd,B,P,40,0.001\nhd,C,P,50,0.001\n");
+  run_program({"adjust", scratch.write("job.toml", "observations = ['lengths.csv']\npoints = 'points.csv'\n"), "-o",
+               scratch.path("out")});
+  EXPECT_THAT(read_file(scratch.path("out/report.html")),
+              AllOf(HasSubstr("others fit the readings as well"), Not(HasSubstr("Use the coordinates"))));
+}
+
 TEST(Program, NamesStayTextInEveryOutput) {
   const Scratch scratch;
   Simulation scene = workshop(seed(0), {.bars = 0, .pointing = kPolar});
