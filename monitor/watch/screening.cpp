@@ -1,6 +1,6 @@
 #include "monitor/watch/screening.h"
 
-#include <unordered_set>
+#include <set>
 
 #include "adjust/adjust.h"
 #include "core/ellipsoid.h"
@@ -42,6 +42,12 @@ void keep_largest_part(Network& network, EpochFindings& findings) {
   network.remove_observations(doomed);
 }
 
+std::set<std::string> targets_of(const Network& network) {
+  std::set<std::string> ids;
+  for (const Observation& observation : network.observations) ids.insert(network.points[observation.to].id);
+  return ids;
+}
+
 }  // namespace
 
 KnownPlaces places_of(const Epoch& epoch, const EarthOptions& earth) {
@@ -52,6 +58,7 @@ KnownPlaces places_of(const Epoch& epoch, const EarthOptions& earth) {
 
 AdjustedRound adjust_round(Network network, AdjustOptions options, const KnownPlaces& places, EpochFindings& findings) {
   network = release_control(std::move(network));
+  std::set<std::string> unplaced = targets_of(network);
   const FaceScreening faces = mean_faces(network, options.alpha);
   for (const std::string& sight : faces.rejected) findings.rejected.push_back("both faces " + sight);
   if (network.observations.empty()) throw GeometryError("there are no readings");
@@ -73,10 +80,8 @@ AdjustedRound adjust_round(Network network, AdjustOptions options, const KnownPl
   for (const Undetermined& point : solution.undetermined)
     findings.warnings.push_back(solution.network.points[point.point].id + " is not determined: " + point.reason);
   AdjustedRound round{epoch_of(solution, true), solution.options.earth};
-  std::unordered_set<std::string_view> placed;
-  for (const Epoch::Mark& mark : round.epoch.marks) placed.insert(mark.id);
-  std::ranges::copy_if(findings.seen, std::back_inserter(findings.unusable),
-                       [&](const std::string& id) { return !placed.contains(id); });
+  for (const Epoch::Mark& mark : round.epoch.marks) unplaced.erase(mark.id);
+  findings.unusable.assign(unplaced.begin(), unplaced.end());
   Variance& variance = round.epoch.variance;
   if (faces.variance.factor > variance.factor && too_large(faces.variance, 1e-3)) variance = faces.variance;
   findings.variance = variance.dof > 0 ? variance : faces.variance;
