@@ -210,7 +210,7 @@ std::string advice_of(const TrendAnalysis& analysis, bool moving) {
     return "Nothing, unless a velocity within about three of its sigmas matters: so small a one could have passed "
            "unseen.";
   return known(analysis.options.limit)
-             ? "Hold the time at which the limit is reached against the time that you need to act."
+             ? "See whether the limit is reached before you can act."
              : "Hold the velocities and steps against what the structure may do; --limit tells when a limit is "
                "reached.";
 }

@@ -96,7 +96,7 @@ void add_record(const Document& document, data& page) {
 data figures_data(const Document& document) {
   data list(data::type::list);
   for (const Figure& figure : document.figures ? document.figures() : std::vector<Figure>()) {
-    data item("title", figure.title);
+    data item("title", figure.title + (figure.title.ends_with('.') ? "" : "."));
     item.set("caption", figure.caption);
     item.set("svg", figure.svg);
     item.set("wide", figure.wide);
