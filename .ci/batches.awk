@@ -1,22 +1,18 @@
 # Reads lines of FLAGS KEY FILE, and prints a line of KEY:FILE... for each batch of files that are likely to compile as
-# one: they have the same flags and the same `using enum`, and no name of their own in common.
+# one: they have the same flags and the same `using enum`, and declare no name twice.
 BEGIN { most = 10 }
 
-# Fills `names` with those that the file declares at the left margin of its unnamed namespaces, and returns its enums.
-function read_names(file, line, unnamed, enums) {
+# Fills `names` with those that the file declares at the left margin, and returns its enums.
+function read_names(file, line, enums) {
   split("", names)
   while ((getline line <file) > 0) {
-    if (line == "namespace {" || line == "}  // namespace") {
-      unnamed = line == "namespace {"
-    } else if (line ~ /^using enum/) {
+    if (line ~ /^using enum/) {
       enums = enums line
-    } else if (line ~ /^int main/) {
-      names["main"]
-    } else if (unnamed && line ~ /^[a-zA-Z[]/ && line !~ /^(TEST|template|using ::|using [a-z]+::)/) {
+    } else if (line ~ /^[a-zA-Z[]/ && line !~ /^(namespace|TEST|template|using [a-z]*::)/) {
       sub(/ : .*/, " {", line)
-      if (match(line, /[A-Za-z_0-9]+(\(| =| ?\{|;)/)) {
+      if (match(line, /[A-Za-z_0-9:]+(\(| =| ?\{|;)/)) {
         line = substr(line, RSTART, RLENGTH)
-        sub(/[^A-Za-z_0-9]+/, "", line)
+        sub(/[^A-Za-z_0-9:]+/, "", line)
         names[line]
       }
     }
