@@ -5,6 +5,7 @@
 
 #include <ceres/ceres.h>
 #include <fmt/format.h>
+#include <malloc.h>
 
 #include <ctime>
 #include <random>
@@ -121,6 +122,10 @@ bool measure(ShapeKind kind) {
 }  // namespace sightline::bench
 
 int main() try {
+  // The allocator keeps freed blocks only up to 32 MB, so that the largest size alone would pay for fresh pages in
+  // every run. Now none does, with either solver.
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, std::numeric_limits<int>::max());
   fmt::print("| Fit | Time | Against | Result | Target | |\n|---|---|---|---|---|---|\n");
   const bool sphere = sightline::bench::measure(sightline::ShapeKind::sphere);
   const bool cylinder = sightline::bench::measure(sightline::ShapeKind::cylinder);
