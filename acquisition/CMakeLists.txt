@@ -1,1 +1,1 @@
-sightline_library(acquisition PUBLIC sightline_core PRIVATE Boost::headers Threads::Threads)
+sightline_library(acquisition GLUE PUBLIC sightline_core PRIVATE Boost::headers Threads::Threads)

@@ -84,11 +84,11 @@ void Device::connect() {
   with_retries([] { return true; });
 }
 
-Measurement Device::measure(const Shot& shot) {
+Measurement Device::measure(const MeasureRequest& request) {
   std::optional<Measurement> last;
   try {
     with_retries([&] {
-      last = driver_->measure(shot);
+      last = driver_->measure(request);
       return (last->doubts & kDistanceFailed) == 0;
     });
   } catch (const DeviceError&) {
@@ -97,17 +97,17 @@ Measurement Device::measure(const Shot& shot) {
   return last.value_or(Measurement());
 }
 
-void Device::find_target(const Aim& aim, const Shot& shot, bool narrow) {
-  const bool fine_aim = settings_.fine_aim && identity_.can.fine_aim && shot.on_prism();
+void Device::find_target(const Aim& aim, const MeasureRequest& request, bool narrow) {
+  const bool fine_aim = settings_.fine_aim && identity_.can.fine_aim && request.on_prism();
   if (fine_aim && narrow && identity_.can.search) {
     // Only as far as the tolerance reaches, so that a neighbour stays out of view.
     const double reach = aim.tolerance / aim.sd;
-    driver_->turn(aim.hz, aim.v, shot, false);
+    driver_->turn(aim.hz, aim.v, request, false);
     driver_->search(known(reach) ? std::min(settings_.search_window, reach) : settings_.search_window / 8);
     return;
   }
   try {
-    driver_->turn(aim.hz, aim.v, shot, fine_aim);
+    driver_->turn(aim.hz, aim.v, request, fine_aim);
   } catch (const DeviceError& error) {
     if (error.trouble != Trouble::no_target || !identity_.can.search) throw;
     try {
@@ -118,7 +118,7 @@ void Device::find_target(const Aim& aim, const Shot& shot, bool narrow) {
   }
 }
 
-Measurement Device::measure_at(const Aim& aim, const Shot& shot) {
+Measurement Device::measure_at(const Aim& aim, const MeasureRequest& request) {
   std::optional<Measurement> best;
   bool narrow = false;
   try {
@@ -126,13 +126,13 @@ Measurement Device::measure_at(const Aim& aim, const Shot& shot) {
       // A narrow search may miss a target that has moved, so it alternates with the usual one.
       const bool was_narrow = std::exchange(narrow, false);
       try {
-        find_target({aim.hz, aim.v, known(aim.sd) || !best ? aim.sd : best->sd, aim.tolerance}, shot, was_narrow);
+        find_target({aim.hz, aim.v, known(aim.sd) || !best ? aim.sd : best->sd, aim.tolerance}, request, was_narrow);
       } catch (const DeviceError& error) {
         narrow = error.trouble == Trouble::several_targets;
         if (was_narrow && error.trouble == Trouble::unsupported) return false;
         throw;
       }
-      Measurement measurement = driver_->measure(shot);
+      Measurement measurement = driver_->measure(request);
       narrow = aim.distance_to({measurement.hz, measurement.v, measurement.sd}) > aim.tolerance;
       if (narrow) measurement.doubts |= kOffTarget;
       if (!best || measurement.doubts <= best->doubts) best = std::move(measurement);

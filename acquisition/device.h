@@ -36,11 +36,11 @@ class Device {
   void connect();
 
   /// Where it points now. If no distance comes in any attempt, the angles are kept and marked.
-  Measurement measure(const Shot& shot);
+  Measurement measure(const MeasureRequest& request);
 
   /// Turns to a target, centres on it and searches if need be, and measures. A reading that stays outside the aim's
   /// tolerance is marked as off target, not dropped: the target may have moved.
-  Measurement measure_at(const Aim& aim, const Shot& shot);
+  Measurement measure_at(const Aim& aim, const MeasureRequest& request);
 
   void turn(const Aim& aim);
   void show_point(const std::string& id);
@@ -60,7 +60,7 @@ class Device {
   void note_failure(const DeviceError& error);
   /// `attempt()` returns false for a result that is worth another one.
   void with_retries(const std::function<bool()>& attempt);
-  void find_target(const Aim& aim, const Shot& shot, bool narrow);
+  void find_target(const Aim& aim, const MeasureRequest& request, bool narrow);
 
   DeviceSettings settings_;
   Link link_;

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "core/corrections.h"
 #include "core/errors.h"
 #include "core/records/checksums.h"
+#include "core/sighting.h"
 #include "core/text.h"
 #include "core/time.h"
 #include "core/units.h"

@@ -47,8 +47,9 @@ Found find_minimum_or_blunders(const Survey& survey) {
   } catch (const ConvergenceError&) {
     const std::string blunders = survey.options.snoop ? "" : gross_blunders(survey);
     if (blunders.empty()) throw;
-    throw ConvergenceError("the adjustment did not converge, because these readings are grossly wrong: " + blunders +
-                           ". Correct them, or let --snoop reject them");
+    throw ConvergenceError(
+        "gross_blunders",
+        "the adjustment did not converge, because these readings are grossly wrong: " + blunders + ". Correct them");
   }
 }
 
@@ -63,7 +64,8 @@ void refine_model(const Survey& survey, Found& found, Solution& solution) {
   }
   for (int round = 0; options.reweight && round < 3; ++round) {
     if (!reweight(survey, fit))
-      solution.warnings.emplace_back("the variance components did not settle; take their factors as rough");
+      solution.warnings.add("variance_components_unsettled",
+                            "the variance components did not settle; take their factors as rough");
     const std::vector<bool> rejected = fit.selection.rejected;
     if (options.snoop) snooping = snoop(survey, fit);
     if (rejected == fit.selection.rejected) break;
@@ -71,10 +73,12 @@ void refine_model(const Survey& survey, Found& found, Solution& solution) {
   if (options.loss != Loss::squared && (options.snoop || options.reweight)) converge_or_fail(survey, fit, options.loss);
   solution.summary.snoop_limit = snooping.limit;
   if (snooping.widened > 1) {
-    solution.warnings.push_back(fmt::format(
-        "most residuals are {:.2g} times as large as their sigmas allow, so snooping widened its limit to {:.1f}; "
-        "correct the sigmas, or use --reweight",
-        snooping.widened, snooping.limit));
+    solution.warnings.add(
+        "snooping_limit_widened",
+        fmt::format(
+            "most residuals are {:.2g} times as large as their sigmas allow, so snooping widened its limit to {:.1f}; "
+            "correct the sigmas",
+            snooping.widened, snooping.limit));
   }
 }
 
@@ -123,12 +127,13 @@ Solution adjust(Network network, const AdjustOptions& options) {
 
   Found found = find_minimum_or_blunders(survey);
   if (!found.ambiguous.empty()) {
-    solution.warn(WarningKind::ambiguous,
-                  "AMBIGUOUS: another solution fits the observations as well, with other places for " +
-                      list_names(solution.network.ids(found.ambiguous)) +
-                      "; give approximate coordinates, or add an observation that decides");
+    solution.warnings.add(kAmbiguous,
+                          "AMBIGUOUS: another solution fits the observations as well, with other places for " +
+                              list_names(solution.network.ids(found.ambiguous)) +
+                              "; give approximate coordinates, or add an observation that decides");
   } else if (found.sparse) {
-    solution.warnings.emplace_back(
+    solution.warnings.add(
+        "sparse_network",
         "the stations share so few targets that another solution may fit as well, although none was found; give "
         "approximate coordinates of the stations, or sight some targets from a third station");
   }

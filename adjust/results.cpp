@@ -175,12 +175,12 @@ void collect_results(const Survey& survey, Fit fit, Solution& solution) {
   measure_ray_gaps(survey.network, Equations(survey.network, fit.selection, survey.earth, fit.state),
                    solution.observations, solution.points);
 
-  const std::vector<std::string> of_solving = std::exchange(solution.warnings, {});
+  const Diagnostics of_solving = std::exchange(solution.warnings, {});
   add_warnings(survey, fit, solution);
   if (cofactors.datum().widened)
-    solution.warnings.emplace_back(
-        "the datum points are too few to hold the network; all points hold what they leave open");
-  solution.warnings.insert(solution.warnings.end(), of_solving.begin(), of_solving.end());
+    solution.warnings.add("datum_widened",
+                          "the datum points are too few to hold the network; all points hold what they leave open");
+  solution.warnings.append(of_solving);
   solution.precision =
       std::make_shared<Precision>(Precision{survey.earth,
                                             fit.model.layout(),

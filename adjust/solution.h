@@ -1,12 +1,12 @@
 #pragma once
 
 #include <cstdint>
-#include <map>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "core/algebra.h"
+#include "core/diagnostics.h"
 #include "core/distributions.h"
 #include "core/network.h"
 #include "core/settings.h"
@@ -171,9 +171,6 @@ struct Undetermined {
   std::string reason;
 };
 
-/// The first two put the whole result in doubt: nothing measured gives a length, or another solution may fit as well.
-enum class WarningKind : std::uint8_t { no_scale, ambiguous, ordinary };
-
 struct Precision;
 
 struct Solution {
@@ -192,20 +189,15 @@ struct Solution {
   std::vector<VarianceComponent> variance_components;
   std::vector<RoundStatistics> rounds;
   std::vector<Undetermined> undetermined;
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
   /// See adjust/precision.h.
   std::shared_ptr<const Precision> precision;
-  /// Of the warnings that are not ordinary.
-  std::map<std::string, WarningKind> warning_kinds;
 
-  void warn(WarningKind kind, const std::string& warning) {
-    warnings.push_back(warning);
-    warning_kinds[warning] = kind;
-  }
-  WarningKind kind_of(const std::string& warning) const {
-    const auto found = warning_kinds.find(warning);
-    return found == warning_kinds.end() ? WarningKind::ordinary : found->second;
-  }
+  bool ambiguous() const { return warnings.has(kAmbiguous); }
+  /// Whether the coordinates must not be used: the global test failed, or another solution fits as well.
+  bool negative() const { return summary.global_test.significant || ambiguous(); }
+  /// Whether there is redundancy to check the coordinates, and it found nothing against them.
+  bool passed() const { return summary.dof > 0 && !negative(); }
 };
 
 }  // namespace sightline

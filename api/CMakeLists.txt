@@ -1,4 +1,4 @@
-sightline_library(api PRIVATE sightline_app)
+sightline_library(api GLUE PRIVATE sightline_report)
 target_include_directories(sightline_api INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                                                    $<INSTALL_INTERFACE:include>)
 target_compile_features(sightline_api INTERFACE cxx_std_17)

@@ -1,11 +1,11 @@
 #include "api/include/sightline/sightline.h"
 
-#include "app/adjustment/adjustment_output.h"
-#include "app/comparison/comparison_output.h"
-#include "app/inspection/runs.h"
-#include "app/output/render.h"
 #include "core/ellipsoid.h"
 #include "core/errors.h"
+#include "report/adjustment/adjustment_output.h"
+#include "report/comparison/comparison_output.h"
+#include "report/inspection/inspection_output.h"
+#include "report/layout/render.h"
 
 namespace sightline::api {
 namespace {
@@ -40,7 +40,7 @@ Shape shape_of(const Quantities& values) {
 Fit fit_source(PointSource source, const std::string& shape, const Settings& settings) {
   const FitRun run = run_fit(std::move(source), shape, settings);
   const Presentation presentation = present(run);
-  return {{presentation.document().warnings, text_of(presentation.json)},
+  return {{presentation.document().warnings.messages(), text_of(presentation.json)},
           shape_of(run.fit.values),
           shape_of(run.fit.sigma),
           run.fit.rms,
@@ -55,11 +55,11 @@ Adjustment adjust(const std::string& input, const Settings& settings) {
     const sightline::Adjustment adjustment = adjust_input(input, settings);
     const Solution& solution = adjustment.solution;
     const Summary& summary = solution.summary;
-    Adjustment result{{solution.warnings, text_of(present(adjustment).json)},
+    Adjustment result{{solution.warnings.messages(), text_of(present(adjustment).json)},
                       {},
                       summary.dof,
                       summary.sigma0,
-                      summary.dof > 0 && !summary.global_test.significant};
+                      solution.passed()};
     for (int i = 0; i < count(solution.points); ++i) {
       const PointResult& point = solution.points[i];
       if (point.axes != 0)
@@ -77,10 +77,10 @@ Comparison compare(const std::string& earlier, const std::string& later, const C
         compare_files({EpochInput{earlier, options.settings}, EpochInput{later, options.settings}},
                       {.alpha = options.alpha, .reference = options.reference, .common_datum = options.common_datum});
     const sightline::Comparison& found = pair.comparison;
-    Comparison result{{found.warnings, text_of(present(pair).json)}, {}, found.stable(), found.negative()};
+    Comparison result{{found.warnings.messages(), text_of(present(pair).json)}, {}, found.stable(), found.deformed()};
     for (const PointChange& point : found.points) {
       result.points.push_back({point.id, plain(restricted(point.displacement, point.axes, kMissing)),
-                               plain(point.covariance, point.axes), point.test.significant && found.datum_found});
+                               plain(point.covariance, point.axes), point.moved});
     }
     return result;
   });

@@ -5,8 +5,10 @@
 #include <filesystem>
 #include <iostream>
 
-#include "app/commands/command.h"
-#include "app/output/presentation.h"
+#include "app/command.h"
+#include "app/option_advice.h"
+#include "app/publish.h"
+#include "app/terminal/progress_line.h"
 #include "core/errors.h"
 #include "core/text.h"
 #include "io/text/unicode.h"
@@ -117,14 +119,17 @@ class CommandLine {
 };
 
 int run_and_report(int argc, char** argv) {
+  show_progress_in_terminal();
   CommandLine command_line;
   std::string message;
   int status = kNotComputed;
   try {
     return command_line.run(argc, argv);
   } catch (const InputError& error) {
-    message = error.what();
+    message = with_option_advice(error);
     status = kBadInput;
+  } catch (const GeometryError& error) {
+    message = with_option_advice(error);
   } catch (const std::bad_alloc&) {
     message = "there is not enough memory for this job";
   } catch (const std::exception& error) {

@@ -10,14 +10,14 @@ namespace sightline {
 namespace {
 
 namespace math = boost::math;
-using Policy = math::policies::policy<math::policies::promote_double<false>,
-                                      math::policies::overflow_error<math::policies::ignore_error>>;
+using FPolicy = math::policies::policy<math::policies::promote_double<false>,
+                                       math::policies::overflow_error<math::policies::ignore_error>>;
 
 }  // namespace
 
 double quadratic_form_tail(double value, double dof, double variance_dof) {
   if (variance_dof <= 0 || !(value > 0)) return chi_square_tail(value, dof);
-  return cdf(complement(math::fisher_f_distribution<double, Policy>(dof, variance_dof), value / dof));
+  return cdf(complement(math::fisher_f_distribution<double, FPolicy>(dof, variance_dof), value / dof));
 }
 
 ChiSquareTest quadratic_form_test(double statistic, int dof, int variance_dof, double alpha) {
@@ -33,8 +33,8 @@ double detectable_form(double alpha, double power, int dof, int variance_dof) {
   if (limit > 1e6) return limit * chi_square_limit(1 - power, variance_dof) / variance_dof;
   const auto shortfall = [&](double form) {
     const double missed =
-        variance_dof > 0 ? cdf(math::non_central_f_distribution<double, Policy>(dof, variance_dof, form), limit / dof)
-                         : cdf(math::non_central_chi_squared_distribution<double, Policy>(dof, form), limit);
+        variance_dof > 0 ? cdf(math::non_central_f_distribution<double, FPolicy>(dof, variance_dof, form), limit / dof)
+                         : cdf(math::non_central_chi_squared_distribution<double, FPolicy>(dof, form), limit);
     return 1 - missed - power;
   };
   std::uintmax_t most_steps = 200;

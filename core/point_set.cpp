@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fnmatch.h>
 
+#include <array>
 #include <charconv>
 
 namespace sightline {
@@ -117,6 +118,32 @@ PointFinder::Found PointFinder::find(const std::vector<std::string>& names) cons
     take(name, points);
   }
   return found;
+}
+
+PointSet concatenated(const PointSet& first, const PointSet& second) {
+  if (first.size() == 0) return second;
+  PointSet both{.planar = first.planar};
+  const bool correlated = first.correlated() || second.correlated();
+  const int size = 3 * (first.size() + second.size());
+  if (correlated) both.joint = Matrix::Zero(size, size);
+  for (const PointSet* part : std::array<const PointSet*, 2>{&first, &second}) {
+    const Eigen::Index at = 3L * both.size();
+    for (int i = 0; i < part->size(); ++i) {
+      both.positions.push_back(part->positions[i]);
+      both.ids.push_back(part->id(i));
+      if (part->has_sigmas()) both.covariances.push_back(part->covariance(i));
+      if (correlated) both.joint.block<3, 3>(at + 3L * i, at + 3L * i) = part->covariance(i);
+    }
+    if (part->correlated()) both.joint.block(at, at, part->joint.rows(), part->joint.cols()) = part->joint;
+  }
+  return both;
+}
+
+void PointSet::drop_heights() {
+  planar = true;
+  for (Vector3& position : positions) position.z() = 0;
+  for (Matrix3& own : covariances) own.row(2) = own.col(2).setZero();
+  for (int row = 2; row < rows(joint); row += 3) joint.row(row) = joint.col(row).setZero();
 }
 
 }  // namespace sightline

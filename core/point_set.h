@@ -37,7 +37,12 @@ struct PointSet {
   void scale_variance(double factor);
   /// Forgets covariances that are all zero: points that were held fixed say nothing of their errors.
   void forget_zero_sigmas();
+  /// Projects the points and their errors onto z = 0.
+  void drop_heights();
 };
+
+/// Returns the points of two sets that share no error. Both must have sigmas or neither, and likewise heights.
+PointSet concatenated(const PointSet& first, const PointSet& second);
 
 Vector3 centroid(const std::vector<Vector3>& points);
 

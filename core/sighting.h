@@ -5,7 +5,8 @@
 
 #include "core/numbers.h"
 
-// Readings as instruments gave them. Nothing in them is reduced or corrected by Sightline; see core/corrections.h.
+// Readings as instruments gave them. Nothing in them is reduced or corrected by Sightline; see
+// acquisition/corrections.h.
 
 namespace sightline {
 
@@ -17,6 +18,8 @@ struct Weather {
 
   /// Humidity matters least, and may be missing.
   bool usable() const { return known(temperature) && known(pressure); }
+  /// Returns this weather with the values that it lacks taken from another.
+  Weather completed_by(const Weather& other) const;
 };
 
 /// What casts doubt on a measurement, one bit each. The values are stored, so they never change.
@@ -83,5 +86,8 @@ struct Sighting {
 
 /// The point on which a station stood: `T1` at first, and `T1/2` after it has been moved.
 std::string place_of(const std::string& station, int setup);
+
+/// Throws ValueError for weather that no measurement is made in, which usually means a wrong unit.
+void require_plausible(const Weather& weather);
 
 }  // namespace sightline

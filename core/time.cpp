@@ -6,8 +6,6 @@
 #include <cmath>
 #include <tuple>
 
-#include "core/dates.h"
-
 namespace sightline {
 
 namespace chrono = std::chrono;
@@ -22,8 +20,6 @@ std::string format_time(double time) {
                      unsigned(date.day()), clock.hours().count(), clock.minutes().count(), clock.seconds().count(),
                      clock.subseconds().count());
 }
-
-double parse_time(std::string_view text) { return parse_date(text, kAnyDateOrder); }
 
 std::string format_duration(double seconds) {
   for (const auto& [from, unit, name] :

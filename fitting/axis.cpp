@@ -168,7 +168,7 @@ class AxisSolver {
     const MonteCarlo& check =
         fit.monte_carlo.emplace(validate(simulate(points_, measure, trials, variance_dof), trials, values, sigma,
                                          fit.coverage_factor * sigma, vectors, options_.confidence));
-    if (!check.agrees) fit.warnings.push_back(disagreement(check));
+    if (!check.agrees) fit.warnings.add("monte_carlo_disagrees", disagreement(check));
   }
 
  private:
@@ -215,10 +215,12 @@ class AxisSolver {
       fit.sigma0 = std::sqrt(factor);
       if (!options_.a_posteriori || dof_ <= 0) {
         if (fit.global_test->significant) {
-          fit.warnings.push_back(fmt::format(
-              "the residuals are {:.3g} times as large as the sigmas allow: the bearing wobbles, or a point is a "
-              "blunder, or the sigmas are too small. --a-posteriori scales the uncertainties",
-              fit.sigma0));
+          fit.warnings.add(
+              "fit_test_failed",
+              fmt::format(
+                  "the residuals are {:.3g} times as large as the sigmas allow: the bearing wobbles, or a point is a "
+                  "blunder, or the sigmas are too small. The uncertainties rest on the sigmas",
+                  fit.sigma0));
         }
         return 0;
       }
@@ -299,16 +301,17 @@ class AxisSolver {
       axis.rms = std::sqrt(axis.rms / places);
       if (arc < 30 * kDegree || axis.direction.sigma.norm() > 2 * kDegree || dof_ <= 0) {
         fit.poorly_determined = true;
-        fit.warnings.push_back(
-            fmt::format("axis {} is poorly determined by {} over {:.0f} degrees; turn the body "
-                        "farther and to more positions",
-                        quote(axis.name), counted(places, "point"), arc / kDegree));
+        fit.warnings.add("axis_poorly_determined",
+                         fmt::format("axis {} is poorly determined by {} over {:.0f} degrees; turn the body "
+                                     "farther and to more positions",
+                                     quote(axis.name), counted(places, "point"), arc / kDegree));
       }
       double widest = 0;
       for (const TargetCircle& circle : axis.circles) widest = std::max(widest, circle.radius.value);
       if (axis.rms > 0.02 * widest) {
         fit.poorly_determined = true;
-        fit.warnings.push_back(
+        fit.warnings.add(
+            "axis_not_circular",
             fmt::format("the points of axis {} do not keep to circles; tell its targets apart by a column 'target', or "
                         "by names such as T1_01, T2_01",
                         quote(axis.name)));
@@ -354,7 +357,8 @@ AxisFit fit_axes(const PointSet& points, std::vector<Turning> turnings, const Fi
         if (count(track.points) < 2) lone.push_back(track.target);
         return count(track.points) < 2;
       });
-      if (!lone.empty()) fit.warnings.push_back("targets with one place say nothing of an axis: " + list_names(lone));
+      if (!lone.empty())
+        fit.warnings.add("single_place", "targets with one place say nothing of an axis: " + list_names(lone));
     }
     AxisSolver solver(points, turnings, options);
     const int outlier = options.reject_outliers ? solver.outlier() : kNone;
@@ -363,8 +367,8 @@ AxisFit fit_axes(const PointSet& points, std::vector<Turning> turnings, const Fi
       return fit;
     }
     fit.rejected.push_back(outlier);
-    fit.warnings.push_back(
-        fmt::format("point {} (number {}) is rejected as an outlier", quote(points.id(outlier)), outlier + 1));
+    fit.warnings.add("outliers_rejected", fmt::format("point {} (number {}) is rejected as an outlier",
+                                                      quote(points.id(outlier)), outlier + 1));
     for (Turning& turning : turnings) {
       for (TargetPath& track : turning.tracks) std::erase(track.points, outlier);
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/diagnostics.h"
 #include "fitting/fit.h"
 
 namespace sightline {
@@ -73,7 +74,7 @@ struct AxisFit {
   bool poorly_determined = false;
   /// Of the point and direction of each axis, then the offset, angle and reference point of each pair.
   std::optional<MonteCarlo> monte_carlo;
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
 };
 
 /// Fits rotation axes, about each of which every target keeps its own radius and height. No angle of turn is needed.

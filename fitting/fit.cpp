@@ -80,7 +80,8 @@ class Fitter {
     const MonteCarlo& check = fit_.monte_carlo.emplace(
         validate(simulate(points_, measurement(), trials, variance_dof_), trials, fit_.values, fit_.sigma,
                  fit_.expanded, {kPointAt, kDirectionAt, kApexAt}, options_.confidence));
-    if (!check.agrees && options_.criterion == Criterion::least_squares) fit_.warnings.push_back(disagreement(check));
+    if (!check.agrees && options_.criterion == Criterion::least_squares)
+      fit_.warnings.add("monte_carlo_disagrees", disagreement(check));
   }
 
  private:
@@ -89,7 +90,7 @@ class Fitter {
   void check_dimensions() {
     if (options_.regression != Regression::orthogonal &&
         std::ranges::any_of(points_.positions, [](const Vector3& point) { return point.z() != 0; })) {
-      fit_.warnings.emplace_back("a regression uses x and y only; z is left out");
+      fit_.warnings.add("z_left_out", "a regression uses x and y only; z is left out");
       for (Vector3& point : points_.positions) point.z() = 0;
     }
     if (options_.shape == ShapeKind::line && !points_.planar && options_.offset != 0)
@@ -110,8 +111,8 @@ class Fitter {
     std::vector<std::string> names;
     names.reserve(fit_.rejected.size());
     for (const int point : fit_.rejected) names.push_back(all_.id(point));
-    fit_.warnings.push_back(
-        fmt::format("{} rejected, and no part of the form: {}", counted(count(names), "outlier"), list_names(names)));
+    fit_.warnings.add("outliers_rejected", fmt::format("{} rejected, and no part of the form: {}",
+                                                       counted(count(names), "outlier"), list_names(names)));
   }
 
   /// From orthogonal distances to those along the coordinate that a regression has in error.
@@ -203,10 +204,11 @@ class Fitter {
       variance_dof_ = fit_.dof;
       points_.scale_variance(square(fit_.sigma0));
     } else if (fit_.global_test->significant && options_.criterion == Criterion::least_squares) {
-      fit_.warnings.push_back(fmt::format(
-          "the residuals are {:.3g} times as large as the sigmas allow: the surface has a form error, or a point is a "
-          "blunder, or the sigmas are too small. The uncertainties rest on the sigmas; --a-posteriori scales them",
-          fit_.sigma0));
+      fit_.warnings.add("fit_test_failed",
+                        fmt::format("the residuals are {:.3g} times as large as the sigmas allow: the surface has a "
+                                    "form error, or a point is a "
+                                    "blunder, or the sigmas are too small. The uncertainties rest on the sigmas",
+                                    fit_.sigma0));
     }
   }
 
@@ -249,7 +251,7 @@ class Fitter {
 
   void doubt(const std::string& cause) {
     fit_.doubts.push_back(fmt::format("the {} is poorly determined: {}", name_of(options_.shape), cause));
-    fit_.warnings.push_back(fit_.doubts.back());
+    fit_.warnings.add("fit_in_doubt", fit_.doubts.back());
   }
 
   void judge() {

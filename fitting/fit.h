@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "core/diagnostics.h"
 #include "core/distributions.h"
 #include "core/point_set.h"
 #include "fitting/noise.h"
@@ -73,7 +74,7 @@ struct ShapeFit {
   /// The one of them, if any, that leaves the result without meaning.
   std::string degeneracy;
   std::optional<MonteCarlo> monte_carlo;
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
 
   /// The surface through the measured points, before the offset, about the centroid `origin` of the used ones.
   Association association;

@@ -34,12 +34,12 @@ function(fuzz_target name)
   target_link_libraries(${name} PRIVATE ${ARGN} basics)
 endfunction()
 
-sources(basics core/text core/units core/time core/dates core/thousands core/records/* io/text/records
+sources(basics core/text core/units core/time core/diagnostics io/text/dates core/thousands core/records/* io/text/records
         io/text/decimal_mark)
 sources(field_formats io/field/*)
 sources(drivers acquisition/drivers/* acquisition/weather acquisition/settings acquisition/link/address
-        core/corrections core/sighting)
-sources(readers io/text/* io/text/xlsx/* io/job/* io/gama/* io/points/* core/network core/point_set core/sighting core/algebra)
+        acquisition/corrections core/sighting)
+sources(readers io/text/* io/text/xlsx/* io/network_builder io/job/* io/gama/* io/points/* core/network core/point_set core/sighting core/algebra)
 target_link_libraries(readers PRIVATE ${SIGHTLINE_READING_LIBRARIES} nlohmann_json::nlohmann_json pugixml::pugixml
                                       tomlplusplus::tomlplusplus)
 # The algebra parses nothing, and takes minutes to compile with checks.

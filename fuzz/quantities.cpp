@@ -2,12 +2,12 @@
 
 #include <fmt/format.h>
 
-#include "core/dates.h"
 #include "core/errors.h"
 #include "core/numbers.h"
 #include "core/time.h"
 #include "core/units.h"
 #include "fuzz/target.h"
+#include "io/text/dates.h"
 #include "io/text/decimal_mark.h"
 
 namespace sightline::fuzz {

@@ -30,7 +30,7 @@ void converse(const Protocol& protocol, unsigned choice) {
   Link link({}, nullptr);
   const std::unique_ptr<Driver> driver = protocol.make(link, settings);
   driver->on_key = [](const std::string& /*point*/, const Measurement& measurement) { check(measurement); };
-  const Shot shot{.distance = (choice & 16U) == 0, .prism = (choice & 32U) != 0 ? kPrisms.data() : nullptr};
+  const MeasureRequest shot{.distance = (choice & 16U) == 0, .prism = (choice & 32U) != 0 ? kPrisms.data() : nullptr};
   for (int step = 0; step < 12 && !arriving.empty(); ++step) {
     try {
       if (step == 0) driver->connect();

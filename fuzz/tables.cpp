@@ -63,8 +63,8 @@ void try_points(const std::string& path, const std::vector<std::string>& options
 }
 
 void try_times(const std::string& path) {
-  Reading reading;
-  Table table(path, read_text(path, reading), {"date", "time", "x"}, reading);
+  Decoding decoding;
+  Table table(path, read_text(path, decoding), {"date", "time", "x"}, decoding);
   const Column date = table.column("date");
   const Column time = table.column("time");
   while (table.next()) require(!std::isinf(table.time(date, time)), "a time is finite");
@@ -80,12 +80,12 @@ void try_input(std::string_view input) {
   if ((choice & 8U) != 0) options.emplace_back(reader < 2 ? "columns=station,target,hz,v,sd" : "columns=id,y,x,-,z");
   if ((choice & 16U) != 0) options.emplace_back((choice & 32U) != 0 ? "decimal=comma" : "decimal=point");
   if ((choice & 64U) != 0) options.emplace_back(reader == 7 ? "sheet=2" : "encoding=windows-1250");
-  Reading reading;
+  Decoding decoding;
   try {
     if (reader < 2) try_job(path, options);
     if (reader == 2 || reader == 3 || reader == 7) try_points(path, options);
-    if (reader == 4) reading.configure(read_settings(path));
-    if (reader == 5) require(read_covariance_matrix(path, 3, "a point", reading).size() == 9, "a matrix is whole");
+    if (reader == 4) decoding.configure(read_settings(path));
+    if (reader == 5) require(read_covariance_matrix(path, 3, "a point", decoding).size() == 9, "a matrix is whole");
     if (reader == 6) try_times(path);
   } catch (const InputError& error) {
     require(std::string_view(error.what()).starts_with(path), "an error names its file");

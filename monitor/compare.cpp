@@ -42,15 +42,15 @@ Group points_where(const Difference& difference, const Predicate& predicate) {
 }
 
 /// Empty if there are none.
-Group reference_points(const Difference& difference, const CompareOptions& options,
-                       std::vector<std::string>& warnings) {
+Group reference_points(const Difference& difference, const CompareOptions& options, Diagnostics& warnings) {
   if (!options.reference.empty()) {
     std::set<std::string> named(options.reference.begin(), options.reference.end());
     Group group =
         points_where(difference, [&](const CommonPoint& point) { return named.erase(point.earlier->id) > 0; });
     if (group.empty()) throw GeometryError("none of the reference points is a target of both epochs");
     if (!named.empty())
-      warnings.push_back("not in both epochs, and so no reference: " + list_names({named.begin(), named.end()}));
+      warnings.add("reference_missing",
+                   "not in both epochs, and so no reference: " + list_names({named.begin(), named.end()}));
     return group;
   }
   Group group = points_where(
@@ -83,19 +83,20 @@ void find_rival(const Difference& difference, int stable_points, Comparison& res
   const Group rival = count(moved) >= least ? largest_stable_group(difference, moved, result.alpha) : Group();
   if (count(rival) < least) return;
   result.rival = ids_of(difference, rival);
-  result.warnings.push_back("there are two rival stable groups: " + list_names(result.rival) +
-                            " also kept their shape among themselves, so they moved as one body" +
-                            (result.reference_test
-                                 ? ", or else the reference points did"
-                                 : ", or else the others did; name the points that you trust with --reference"));
+  const std::string text = "there are two rival stable groups: " + list_names(result.rival) +
+                           " also kept their shape among themselves, so they moved as one body";
+  if (result.reference_test) {
+    result.warnings.add("rival_of_references", text + ", or else the reference points did");
+  } else {
+    result.warnings.add("rival_stable_group", text + ", or else the others did");
+  }
 }
 
 Variance chosen_variance(const Epoch& earlier, const Epoch& later, const CompareOptions& options) {
   if (!options.estimated_variance) return options.variance;
   const Variance variance = pooled(earlier.variance, later.variance);
   if (variance.dof == 0 || variance.factor < 1e-12) {
-    throw InputError("--variances", 0,
-                     "neither epoch has residuals to estimate a variance from; for tables of points give --dof");
+    throw InputError("no_residuals", "neither epoch has residuals to estimate a variance from");
   }
   return variance;
 }
@@ -111,21 +112,22 @@ void test_variances(const Difference& difference, Comparison& result) {
   result.global_f_test = against_pooled(result.global_test);
   if (result.reference_test) result.reference_f_test = against_pooled(*result.reference_test);
   if (result.variance_test && result.variance_test->significant) {
-    result.warnings.push_back(fmt::format(
-        "the epochs' variances disagree (sigma0 {:.2f} and {:.2f}), so the sigmas of one are wrong or it has a "
-        "blunder, and the tests may not keep their false-alarm rate",
-        std::sqrt(earlier.factor), std::sqrt(later.factor)));
+    result.warnings.add(
+        "variances_disagree",
+        fmt::format(
+            "the epochs' variances disagree (sigma0 {:.2f} and {:.2f}), so the sigmas of one are wrong or it has a "
+            "blunder, and the tests may not keep their false-alarm rate",
+            std::sqrt(earlier.factor), std::sqrt(later.factor)));
   }
 }
 
 void assume_stable(Comparison& result) {
-  if (!result.reference_test)
-    throw InputError("--assume-stable", 0, "there are no reference points; name them with --reference");
+  if (!result.reference_test) throw InputError("nothing_to_assume_stable", "there are no reference points");
   result.assumed_stable = true;
   if (result.reference_test->significant)
-    result.warnings.emplace_back(
-        "the reference points are assumed stable although their own test fails, so the "
-        "displacements are less certain than their sigmas say");
+    result.warnings.add("stability_assumed",
+                        "the reference points are assumed stable although their own test fails, so the "
+                        "displacements are less certain than their sigmas say");
 }
 
 /// The stable group, or none, and the displacements in its datum, or else in that of all candidates.
@@ -164,7 +166,8 @@ std::vector<PointChange> changes_of(const Difference& difference, const Displace
                        .covariance = displacements.covariance[point],
                        .test = tests[point],
                        .shared_covariance = displacements.earlier_covariance[point],
-                       .detectable = std::sqrt(forms[dof] * spectrum3(displacements.covariance[point]).values[2])});
+                       .detectable = std::sqrt(forms[dof] * spectrum3(displacements.covariance[point]).values[2]),
+                       .moved = tests[point].significant && result.datum_found});
   }
   return changes;
 }
@@ -183,18 +186,20 @@ void allow_for_datum(const DatumChange& datum, int point, PointChange& change) {
 
 void explain_datum(const Difference& difference, const Group& reference, const Group& stable, Comparison& result) {
   if (stable.empty()) {
-    result.warnings.push_back(
+    result.warnings.add(
+        "no_stable_group",
         std::string("no stable group exists among the ") + (reference.empty() ? "" : "reference ") +
-        "points. Displacements are given in the datum of all of them, and do not say which point moved");
+            "points. Displacements are given in the datum of all of them, and do not say which point moved");
     return;
   }
   Group lost;
   std::ranges::set_difference(reference, stable, std::back_inserter(lost));
   if (!lost.empty())
-    result.warnings.push_back("reference points that did not stay with the others, and carry no datum: " +
-                              list_names(ids_of(difference, lost)));
+    result.warnings.add("reference_moved", "reference points that did not stay with the others, and carry no datum: " +
+                                               list_names(ids_of(difference, lost)));
   if (lost.size() >= stable.size())
-    result.warnings.emplace_back(
+    result.warnings.add(
+        "few_stable_references",
         "no more than half of the reference points are stable, and so few can agree by chance; check them against "
         "points farther away");
   find_rival(difference, count(stable), result);
@@ -205,8 +210,8 @@ void analyse_shapes(const Difference& difference, const Displacements& displacem
   const Group& all = difference.targets();
   if (options.homogeneous_strain) result.strain = homogeneous_strain(difference, displacements, all, options.alpha);
   if (result.strain && result.strain->partial)
-    result.warnings.emplace_back(
-        "the points lie in a plane or on a line, so the strain across it is unknown and is given as 0");
+    result.warnings.add("strain_partial",
+                        "the points lie in a plane or on a line, so the strain across it is unknown and is given as 0");
   Group stable;
   for (int i = 0; i < count(all); ++i) {
     if (result.points[i].stable) stable.push_back(all[i]);
@@ -226,13 +231,13 @@ void analyse_shapes(const Difference& difference, const Displacements& displacem
 }  // namespace
 
 void require_targets(const std::vector<std::string>& ids, const Epoch& earlier, const Epoch& later,
-                     const std::string& option) {
+                     DiagnosticCode code) {
   if (ids.empty()) return;
   std::vector<std::string> all;
   std::ranges::set_union(ids_of(earlier), ids_of(later), std::back_inserter(all));
   for (const std::string& id : ids) {
     if (!std::ranges::binary_search(all, id))
-      throw InputError(option, 0, quote(id) + " is a measured target of neither epoch" + did_you_mean(id, all));
+      throw InputError(code, quote(id) + " is a measured target of neither epoch" + did_you_mean(id, all));
   }
 }
 
@@ -240,8 +245,8 @@ Comparison compare(Epoch earlier, Epoch later, const CompareOptions& options) {
   if (earlier.compass.east != later.compass.east || earlier.compass.north != later.compass.north) {
     throw InputError("the epochs have different axes; give both the same axes-xy");
   }
-  require_targets(options.reference, earlier, later, "--reference");
-  require_targets(options.exclude, earlier, later, "--exclude");
+  require_targets(options.reference, earlier, later, "unknown_reference_point");
+  require_targets(options.exclude, earlier, later, "unknown_excluded_point");
   const std::set<std::string> excluded(options.exclude.begin(), options.exclude.end());
   for (Epoch* epoch : {&earlier, &later})
     std::erase_if(epoch->marks, [&](const Epoch::Mark& mark) { return excluded.contains(mark.id); });
@@ -265,7 +270,8 @@ Comparison compare(Epoch earlier, Epoch later, const CompareOptions& options) {
                         list_names(ids_of(difference, all)));
   }
   if (options.common_datum && (earlier.free || later.free)) {
-    result.warnings.emplace_back(
+    result.warnings.add(
+        "datum_may_differ",
         "an epoch is a free network, so the datum is common only if both have the same datum points and given "
         "coordinates");
   }
@@ -290,10 +296,10 @@ Comparison compare(Epoch earlier, Epoch later, const CompareOptions& options) {
 
   if (!options.common_datum) explain_datum(difference, reference, stable, result);
   if (displacements.datum.widened)
-    result.warnings.emplace_back(
-        "the stable points are too few to hold the datum; all points hold what they leave open");
+    result.warnings.add("datum_widened",
+                        "the stable points are too few to hold the datum; all points hold what they leave open");
   if (freedoms[kScale])
-    result.warnings.emplace_back("the scale is part of the datum, so a uniform expansion cannot be seen");
+    result.warnings.add("scale_in_datum", "the scale is part of the datum, so a uniform expansion cannot be seen");
   analyse_shapes(difference, displacements, options, result);
   return result;
 }

@@ -39,9 +39,9 @@ struct CompareOptions {
   bool homogeneous_strain = true;
 };
 
-/// Throws InputError, in the name of `option`, for an id that neither epoch has as a target.
+/// Throws an InputError with this code for an id that neither epoch has as a target.
 void require_targets(const std::vector<std::string>& ids, const Epoch& earlier, const Epoch& later,
-                     const std::string& option);
+                     DiagnosticCode code);
 
 /// Tells whether and where two uncorrelated epochs differ, with their full covariances.
 /// Throws InputError for an unknown point, and GeometryError if they share too few points to be tested.

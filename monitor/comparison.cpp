@@ -13,7 +13,7 @@ std::string_view name_of(GroupModel model) {
 std::vector<std::string> Comparison::moved() const {
   std::vector<std::string> ids;
   for (const PointChange& point : points) {
-    if (point.test.significant) ids.push_back(point.id);
+    if (point.moved) ids.push_back(point.id);
   }
   return ids;
 }
@@ -26,7 +26,7 @@ std::vector<std::string> Comparison::stable() const {
   return ids;
 }
 
-bool Comparison::negative() const {
+bool Comparison::deformed() const {
   const double level = level_for_each(alpha / 50, count(points));
   return global_test.significant ||
          std::ranges::any_of(points, [&](const PointChange& point) { return point.test.p_value < level; });

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "adjust/solution.h"
+#include "core/diagnostics.h"
 #include "monitor/variance.h"
 
 namespace sightline {
@@ -18,7 +19,7 @@ struct PointChange {
   /// Later minus earlier, in the frame of the earlier epoch and the datum of the stable points.
   Vector3 displacement;
   Matrix3 covariance;
-  /// Significant if it moved. The level is that for each of all the points, so `alpha` bounds any false alarm.
+  /// The level is that for each of all the points, so `alpha` bounds any false alarm.
   ChiSquareTest test;
   bool stable = false;
   bool reference = false;
@@ -26,6 +27,8 @@ struct PointChange {
   Matrix3 shared_covariance = Matrix3::Zero();
   /// The smallest movement that the test finds with the stated power, whatever its direction.
   double detectable = kMissing;
+  /// Its test is significant, and there is a stable datum. Without one, nobody can tell which points moved.
+  bool moved = false;
 };
 
 /// The homogeneous strain of some points, displacement = shift + (tensor + rotation) · place.
@@ -115,7 +118,7 @@ struct Comparison {
   bool common_datum = false;
   /// The motions by which the datums were allowed to differ, in words.
   std::vector<std::string> freedoms;
-  /// All common points. Significant: deformed.
+  /// Of all common points.
   ChiSquareTest global_test;
   std::optional<ChiSquareTest> reference_test;
   /// Some group is stable and carries the datum, or the datum is common. Otherwise no point's verdict holds.
@@ -133,13 +136,16 @@ struct Comparison {
   std::vector<GroupChange> groups;
   std::optional<StrainField> field;
   Compass compass;
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
 
   std::vector<std::string> moved() const;
   std::vector<std::string> stable() const;
-  /// The global test failed, or a point moved beyond all doubt: among thousands of still points the global test can
-  /// miss that. The point's level is a fiftieth of `alpha`, so false alarms stay within 1.02 `alpha`.
-  bool negative() const;
+  /// Whether the global test failed, or a point's test by a wide margin: among thousands of still points the global
+  /// test can miss one that moved. The point's level is a fiftieth of `alpha`, so false alarms stay within 1.02
+  /// `alpha`.
+  bool deformed() const;
+  /// Whether there is a stable datum, and no test found anything. A comparison can be neither this nor deformed.
+  bool still() const { return datum_found && !deformed() && moved().empty(); }
 };
 
 }  // namespace sightline

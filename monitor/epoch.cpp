@@ -53,9 +53,10 @@ void regularise(const std::vector<Epoch::Mark>& marks, const Freedoms& freedoms,
 void add_correlated_rows(const Network& table, const Matrix& covariance, Design& design) {
   const std::optional<Matrix> root = whitening(covariance);
   if (!root) {
-    throw InputError(table.files.back(), 0,
-                     "the covariance matrix is not positive definite; check its order and digits. "
-                     "That of a free network is singular, and needs a --datum that covers its defect");
+    throw InputError("singular_covariance",
+                     table.files.back() +
+                         ": the covariance matrix is not positive definite; check its order and digits. "
+                         "That of a free network is singular");
   }
   for (int row = 0; row < rows(*root); ++row) {
     for (int column = 0; column < columns(*root); ++column) {

@@ -21,7 +21,7 @@ if(SIGHTLINE_VIEWER)
 endif()
 
 set(cmake_files ${CMAKE_INSTALL_LIBDIR}/cmake/Sightline)
-set(libraries api app acquisition adjust core fitting io monitor)
+set(libraries api acquisition adjust core fitting io monitor pipeline report)
 list(TRANSFORM libraries PREPEND sightline_)
 install(TARGETS ${libraries} EXPORT SightlineTargets DESTINATION ${CMAKE_INSTALL_LIBDIR}/sightline COMPONENT dev)
 install(DIRECTORY ../api/include/ TYPE INCLUDE COMPONENT dev)

@@ -24,9 +24,12 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/support/(simulation|scenes|files|process|make_example)\\.cpp$")
 list(FILTER sources EXCLUDE REGEX "/package/consumer/")
 add_executable(sightline-tests ${sources})
-sightline_settings(sightline-tests)
-# The tests spend their time in the libraries, and compile twice as fast this way.
-target_compile_options(sightline-tests PRIVATE -O1)
+sightline_settings(sightline-tests GLUE)
+sightline_batches(sightline-tests)
+if(SIGHTLINE_BATCHES)
+  target_precompile_headers(sightline-tests PRIVATE <cmake/common_headers.h> <gmock/gmock.h> <nlohmann/json.hpp>)
+  target_compile_options(sightline-tests PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fpch-preprocess>)
+endif()
 target_link_libraries(sightline-tests PRIVATE sightline_app sightline_simulation sightline_processes GTest::gmock
                                               GTest::gtest_main nlohmann_json::nlohmann_json ${RAPIDCHECK_LIBRARY}
                                               ${ZIP_LIBRARY} cairo sightline_api)

@@ -206,10 +206,13 @@ void draw_comparison(Picture& picture, const json& result) {
   }
   picture.explain(Symbol::arrow, kOrange, "displacement");
   add_strain(picture, in(details, "strain_field"), places);
+  // Results of release 0.1 have the verdict only in their global test.
+  const bool deformed = in(details, "deformed") == true || in(in(details, "global_test"), "deformed") == true;
   picture.verdict = !moved.empty() ? fmt::format("MOVED: {}", list_names(moved, 8))
-                    : in(in(details, "global_test"), "deformed") == true ? "DEFORMED, though no single point stands out"
-                                                                         : "No movement found";
-  if (in(details, "datum_found") == false) picture.verdict = "DEFORMED, and no group of points stayed stable";
+                    : deformed     ? "DEFORMED, though no single point stands out"
+                                   : "No movement found";
+  if (in(details, "datum_found") == false)
+    picture.verdict = deformed ? "DEFORMED, and no group of points stayed stable" : "No group of points stayed stable";
 }
 
 Outline outline_in(const json& shape) {

@@ -35,7 +35,7 @@ void Driver::listen(double deadline) {
   }
 }
 
-void Driver::turn(double /*hz*/, double /*v*/, const Shot& /*shot*/, bool /*fine_aim*/) {
+void Driver::turn(double /*hz*/, double /*v*/, const MeasureRequest& /*wanted*/, bool /*fine_aim*/) {
   throw DeviceError(Trouble::unsupported, "this protocol cannot turn the instrument; aim it by hand");
 }
 

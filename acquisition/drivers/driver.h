@@ -7,6 +7,7 @@
 
 #include "acquisition/link/link.h"
 #include "acquisition/settings.h"
+#include "core/diagnostics.h"
 #include "core/sighting.h"
 
 namespace sightline {
@@ -31,14 +32,14 @@ struct Identity {
   Capabilities can;
   /// As read back from the instrument.
   std::vector<std::pair<std::string, std::string>> settings;
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
 
   /// Model and serial number.
   std::string label() const { return model + (model.empty() || serial.empty() ? "" : " ") + serial; }
 };
 
 /// What to measure.
-struct Shot {
+struct MeasureRequest {
   /// If the instrument can.
   bool distance = true;
   /// Null leaves the instrument's own setting.
@@ -64,7 +65,7 @@ class Driver {
   virtual Identity connect() = 0;
 
   /// Where the instrument points now. A distance is always a new one.
-  virtual Measurement measure(const Shot& shot) = 0;
+  virtual Measurement measure(const MeasureRequest& wanted) = 0;
 
   /// Deals with what the instrument sends unasked, until the deadline.
   virtual void listen(double deadline);
@@ -73,7 +74,7 @@ class Driver {
   virtual void show_point(const std::string& /*id*/) {}
 
   /// To circle readings. With `fine_aim` it then centres on the nearest prism.
-  virtual void turn(double hz, double v, const Shot& shot, bool fine_aim);
+  virtual void turn(double hz, double v, const MeasureRequest& wanted, bool fine_aim);
   /// Seeks a prism within this angle to either side, and centres on it.
   virtual void search(double window);
 

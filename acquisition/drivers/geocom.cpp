@@ -38,10 +38,10 @@ class GeoCom : public Driver {
     return identity_;
   }
 
-  Measurement measure(const Shot& shot) override {
-    if (!shot.distance || !identity_.can.distance)
+  Measurement measure(const MeasureRequest& wanted) override {
+    if (!wanted.distance || !identity_.can.distance)
       return read(client_.exchange(rpc::kAngles, {kAutomaticTilt}, settings_.timeout), false);
-    select(shot.prism);
+    select(wanted.prism);
     // The operator can change these on the keyboard at any time, so they are read with every distance.
     const auto [scale, constant] = corrections();
     clear_distance();
@@ -55,10 +55,10 @@ class GeoCom : public Driver {
     return measurement;
   }
 
-  void turn(double hz, double v, const Shot& shot, bool fine_aim) override {
+  void turn(double hz, double v, const MeasureRequest& wanted, bool fine_aim) override {
     if (!identity_.can.turn) throw DeviceError(Trouble::unsupported, "this instrument has no motor; aim it by hand");
     if (identity_.can.distance) {
-      if (shot.distance) select(shot.prism);
+      if (wanted.distance) select(wanted.prism);
       clear_distance();
     }
     if (fine_aim) switch_recognition_on();
@@ -116,8 +116,9 @@ class GeoCom : public Driver {
   void confirm(const std::string& name, const std::string& found, const std::string& wanted) {
     if (!found.empty()) identity_.settings.emplace_back(name, found);
     if (wanted.empty() || found == wanted) return;
-    identity_.warnings.push_back(fmt::format("{} should be {}, but {}; set it on the instrument", name, wanted,
-                                             found.empty() ? "cannot be read back" : "reads back as " + found));
+    identity_.warnings.add("setting_refused",
+                           fmt::format("{} should be {}, but {}; set it on the instrument", name, wanted,
+                                       found.empty() ? "cannot be read back" : "reads back as " + found));
   }
 
   void read_back() {
@@ -143,7 +144,8 @@ class GeoCom : public Driver {
     confirm("prism_constant", known(constant) ? fmt::format("{:.1f} mm", constant * 1e3) : "", "");
     const auto grid = client_.try_call(rpc::kGetGeometricPpm, {}, 5);
     if (grid && (grid->number(0) != 0 || grid->number(3) != 0 || grid->number(4) != 0))
-      identity_.warnings.emplace_back("the instrument scales its distances to a map; set its geometric ppm to 0");
+      identity_.warnings.add("map_scale_set",
+                             "the instrument scales its distances to a map; set its geometric ppm to 0");
   }
 
   /// The scale and the constant that the instrument puts into distances.

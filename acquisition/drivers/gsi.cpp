@@ -55,20 +55,21 @@ class Gsi : public Driver {
     in_doubt_ = talkative_;
     talkative_ = talkative_ || fence(brief_timeout() / 3) || fence(brief_timeout() / 3);
     if (!talkative_ && settings_.record_key)
-      identity.warnings.emplace_back("it answers no request, so only a record will show that it is there");
+      identity.warnings.add("no_greeting", "it answers no request, so only a record will show that it is there");
     if (!talkative_ && !settings_.record_key) measure({.distance = false});
     if (!talkative_) return identity;
     identity.serial = text_of(12);
     identity.model = text_of(13);
     if (settings_.record_key && ask("SET/76/1") != "?")
-      identity.warnings.emplace_back("recording to the serial line could not be switched on; set it on the instrument");
+      identity.warnings.add("setting_refused",
+                            "recording to the serial line could not be switched on; set it on the instrument");
     read_back(identity);
     return identity;
   }
 
-  Measurement measure(const Shot& shot) override {
+  Measurement measure(const MeasureRequest& wanted) override {
     if (!settings_.request.empty()) return poll(settings_.request);
-    if (shot.distance && has_distance_) {
+    if (wanted.distance && has_distance_) {
       // Word 51 has whole ppm and millimetres only, so the finer words are tried first.
       for (; words_ < count(kCorrectionWords); ++words_) {
         try {
@@ -217,7 +218,8 @@ class Gsi : public Driver {
     if (setting(171) == 1)
       throw DeviceError(Trouble::refused, "the instrument counts Hz anticlockwise; set it to clockwise");
     if (settings_.compensator == false)
-      identity.warnings.emplace_back("GSI cannot switch the compensator off; check on the instrument that it is");
+      identity.warnings.add("setting_refused",
+                            "GSI cannot switch the compensator off; check on the instrument that it is");
   }
 
   double foot() const { return length_unit_ == 1 ? kUsSurveyFoot : length_unit_ == 2 ? kFoot : settings_.foot; }

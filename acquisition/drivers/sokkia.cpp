@@ -29,10 +29,11 @@ class Sokkia : public Driver {
 
   Identity connect() override {
     return {.can = {.poll = true, .distance = true},
-            .warnings = {"this protocol has no greeting, so only a measurement shows that the instrument is there"}};
+            .warnings = {{"no_greeting",
+                          "this protocol has no greeting, so only a measurement shows that the instrument is there"}}};
   }
 
-  Measurement measure(const Shot& shot) override {
+  Measurement measure(const MeasureRequest& wanted) override {
     return ask_unlabelled("\x11", [&](const std::string& frame) -> std::optional<Measurement> {
       std::vector<std::string> fields = split(frame, ' ');
       std::erase(fields, "");
@@ -40,9 +41,9 @@ class Sokkia : public Driver {
       const bool failed = fields[0].starts_with('E');
       if (!failed && (!is_digits(fields[0]) || fields[0].size() > 8))
         throw garbled_by_noise("the reply " + quote(frame) + " is damaged");
-      const double distance = failed || !shot.distance ? 0 : parse_number(fields[0]) / 1e3;
+      const double distance = failed || !wanted.distance ? 0 : parse_number(fields[0]) / 1e3;
       Measurement measurement = measurement_of(angle_of(fields[2], frame), angle_of(fields[1], frame), distance, frame);
-      if (shot.distance && !known(measurement.sd)) measurement.doubts |= kDistanceFailed;
+      if (wanted.distance && !known(measurement.sd)) measurement.doubts |= kDistanceFailed;
       return measurement;
     });
   }

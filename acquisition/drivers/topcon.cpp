@@ -27,7 +27,7 @@ class Topcon : public Driver {
     throw link_.silence(settings_.timeout);
   }
 
-  Measurement measure(const Shot& shot) override {
+  Measurement measure(const MeasureRequest& wanted) override {
     return ask_unlabelled(frame_of("C"), [&](const std::string& frame) -> std::optional<Measurement> {
       const std::size_t start = frame.rfind("?+");
       if (start == std::string::npos) return std::nullopt;
@@ -36,8 +36,8 @@ class Topcon : public Driver {
         const TopconResult result = read_topcon_result(without_check_digits(std::string_view(frame).substr(start)));
         const double distance = result.distance * (result.in_feet ? settings_.foot : 1);
         Measurement measurement =
-            measurement_of(result.hz, result.v, shot.distance ? distance : 0, frame.substr(start));
-        if (shot.distance && !known(measurement.sd)) measurement.doubts |= kDistanceFailed;
+            measurement_of(result.hz, result.v, wanted.distance ? distance : 0, frame.substr(start));
+        if (wanted.distance && !known(measurement.sd)) measurement.doubts |= kDistanceFailed;
         return measurement;
       } catch (const ValueError& error) {
         throw garbled_by_noise(error.what());

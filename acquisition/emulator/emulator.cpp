@@ -9,7 +9,7 @@
 #include <future>
 #include <thread>
 
-#include "acquisition/emulator/actor.h"
+#include "acquisition/emulator/emulated_device.h"
 #include "acquisition/link/asio.h"
 #include "core/errors.h"
 #include "core/text.h"
@@ -39,7 +39,7 @@ using ConnectionPointer = std::shared_ptr<Connection>;
 class Emulator::Endpoint {
  public:
   Endpoint(asio::io_context& context, const Scene& scene, int index, double start, const NamedTrace& trace)
-      : actor(scene, index, start),
+      : device(scene, index, start),
         context_(context),
         self_(scene.instruments[index]),
         trace_(trace),
@@ -63,7 +63,7 @@ class Emulator::Endpoint {
     if (!working_) work();
   }
 
-  Actor actor;
+  EmulatedDevice device;
 
  private:
   void listen() {
@@ -139,7 +139,7 @@ class Emulator::Endpoint {
 
   void take(const ConnectionPointer& connection, char byte) {
     std::string& line = connection->line;
-    if (actor.responder().is_request(byte)) return request(connection, {byte});
+    if (device.responder().is_request(byte)) return request(connection, {byte});
     if (byte != '\r' && byte != '\n' && byte != '\x03') {
       if (line.size() < kLongestFrame) line += byte;
     } else if (!line.empty()) {
@@ -154,9 +154,9 @@ class Emulator::Endpoint {
         const auto [from, text] = std::move(requests_.front());
         requests_.pop_front();
         asker_ = from;
-        performance_ = text.empty() ? actor.record() : actor.answer(text);
+        performance_ = text.empty() ? device.record() : device.answer(text);
         next_piece_ = 0;
-        if (std::exchange(actor.responder().cued, false)) requests_.emplace_back(nullptr, "");
+        if (std::exchange(device.responder().cued, false)) requests_.emplace_back(nullptr, "");
         continue;
       }
       auto& [delay, text] = performance_.pieces[next_piece_];
@@ -191,8 +191,8 @@ class Emulator::Endpoint {
   void keep_pace() {
     pace_timer_.expires_after(duration_of(known(self_.pace) ? self_.pace : 0.25));
     pace_timer_.async_wait([this](const ErrorCode&) {
-      const bool wants = address_.protocol == "nmea" || actor.telescope().has_sight_left();
-      if (wants && actor.responder().recording && !connections_.empty() && !working_) request(nullptr, "");
+      const bool wants = address_.protocol == "nmea" || device.telescope().has_sight_left();
+      if (wants && device.responder().recording && !connections_.empty() && !working_) request(nullptr, "");
       keep_pace();
     });
   }
@@ -288,10 +288,9 @@ const std::string& Emulator::url(const std::string& instrument) const {
   return parts_->urls[parts_->index_of(instrument)].second;
 }
 
-void Emulator::sight(const std::string& instrument, const Sighted& sighted) {
+void Emulator::sight(const std::string& instrument, const ObserverAim& aim) {
   parts_->with(instrument, [&](Endpoint& endpoint) {
-    if (!endpoint.actor.telescope().sight(sighted))
-      throw ValueError("the scene has no target " + quote(sighted.target));
+    if (!endpoint.device.telescope().sight(aim)) throw ValueError("the scene has no target " + quote(aim.target));
   });
 }
 
@@ -309,11 +308,11 @@ void Emulator::move(Movement movement) {
 
 void Emulator::add_fault(const std::string& instrument, const Fault& fault) {
   if (!fault.target.empty()) parts_->require_point(fault.target);
-  parts_->with(instrument, [&](Endpoint& endpoint) { endpoint.actor.telescope().faults.add(fault); });
+  parts_->with(instrument, [&](Endpoint& endpoint) { endpoint.device.telescope().faults.add(fault); });
 }
 
 void Emulator::clear_faults(const std::string& instrument) {
-  parts_->with(instrument, [](Endpoint& endpoint) { endpoint.actor.recover(); });
+  parts_->with(instrument, [](Endpoint& endpoint) { endpoint.device.recover(); });
 }
 
 }  // namespace sightline

@@ -25,7 +25,7 @@ class Emulator {
   const std::string& url(const std::string& instrument) const;
 
   /// The observer aims at a target, and presses the record key.
-  void sight(const std::string& instrument, const Sighted& sighted);
+  void sight(const std::string& instrument, const ObserverAim& aim);
   void press_key(const std::string& instrument);
 
   /// Its time counts from now.

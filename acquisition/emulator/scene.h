@@ -4,9 +4,10 @@
 #include <string>
 #include <vector>
 
+#include "acquisition/corrections.h"
 #include "acquisition/settings.h"
 #include "core/algebra.h"
-#include "core/corrections.h"
+#include "core/diagnostics.h"
 #include "core/units.h"
 
 // The true world that the emulator's instruments look at, on a flat Earth. x is east, y north and z up.
@@ -67,7 +68,7 @@ struct Movement {
 };
 
 /// What an observer aims at.
-struct Sighted {
+struct ObserverAim {
   std::string target;
   int face = 1;
 };
@@ -104,7 +105,7 @@ struct SceneInstrument {
   double turn_time = 0;
 
   /// Its observer aims at these in turn, and goes on after each good reading.
-  std::vector<Sighted> sights;
+  std::vector<ObserverAim> sights;
   /// The observer presses the record key this often, once recording is on. Missing: when a point id is shown.
   double pace = kMissing;
   std::vector<Fault> faults;
@@ -118,7 +119,7 @@ struct Scene {
   std::vector<SceneInstrument> instruments;
   std::vector<Movement> movements;
   /// What there was to say about its files.
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
 };
 
 }  // namespace sightline

@@ -152,7 +152,7 @@ Telescope::Finding Telescope::centre(double window) {
   return Finding::centred;
 }
 
-bool Telescope::sight(const Sighted& wanted) {
+bool Telescope::sight(const ObserverAim& wanted) {
   if (!rest_places_.contains(wanted.target)) return false;
   target_ = wanted.target;
   face_two_ = wanted.face == 2;

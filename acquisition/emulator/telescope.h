@@ -36,7 +36,7 @@ class Telescope {
   Finding centre(double window);
 
   /// The observer aims by eye. False if there is no such target.
-  bool sight(const Sighted& wanted);
+  bool sight(const ObserverAim& wanted);
   /// The observer's next target, if the list has one left.
   bool has_sight_left() const { return next_sight_ <= count(self_.sights) && !self_.sights.empty(); }
   /// A reading has been delivered whole: it counts, and the observer goes on.

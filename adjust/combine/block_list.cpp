@@ -24,7 +24,7 @@ void require_same_space(const std::vector<SurveyBlock>& blocks) {
   }
 }
 
-void count_control_once(std::vector<SurveyBlock>& blocks, std::vector<std::string>& warnings) {
+void count_control_once(std::vector<SurveyBlock>& blocks, Diagnostics& warnings) {
   std::set<std::tuple<std::string, Kind, double>> seen;
   std::set<std::string> repeated;
   for (SurveyBlock& block : blocks) {
@@ -39,12 +39,12 @@ void count_control_once(std::vector<SurveyBlock>& blocks, std::vector<std::strin
     network.remove_observations(doomed);
   }
   if (!repeated.empty())
-    warnings.push_back("several blocks have the same weighted coordinates, which count once: " +
-                       list_names({repeated.begin(), repeated.end()}));
+    warnings.add("control_counted_once", "several blocks have the same weighted coordinates, which count once: " +
+                                             list_names({repeated.begin(), repeated.end()}));
 }
 
 std::set<std::string> stacked_names(const std::vector<SurveyBlock>& blocks, const PointSet& control,
-                                    std::vector<std::string>& warnings) {
+                                    Diagnostics& warnings) {
   std::map<std::string, int> uses;
   std::set<std::string> declared(control.ids.begin(), control.ids.end());
   for (const std::string& id : control.ids) ++uses[id];
@@ -63,8 +63,9 @@ std::set<std::string> stacked_names(const std::vector<SurveyBlock>& blocks, cons
     if (number > 1 && !declared.contains(id)) apart.push_back(id);
   }
   if (!apart.empty())
-    warnings.push_back("these names stand in several blocks but are not shared, so each block keeps its own: " +
-                       list_names(apart) + "; --shared joins them");
+    warnings.add(
+        "names_not_shared",
+        "these names stand in several blocks but are not shared, so each block keeps its own: " + list_names(apart));
   return names;
 }
 

@@ -32,7 +32,7 @@ struct Member {
 
 class Stack {
  public:
-  Stack(const std::vector<SurveyBlock>& blocks, const CombineOptions& options, std::vector<std::string>& warnings)
+  Stack(const std::vector<SurveyBlock>& blocks, const CombineOptions& options, Diagnostics& warnings)
       : options_(options), members_(blocks.size()) {
     const std::set<std::string> names = stacked_names(blocks, options.control, warnings);
     for_members([&](Member& member) {
@@ -42,8 +42,8 @@ class Stack {
     });
     for (Member& member : members_) enlist(member);
     if (count(shared_) > kMostSharedPoints)
-      throw GeometryError(fmt::format("{} points are shared, and {} is the most; name fewer with --shared",
-                                      shared_.size(), kMostSharedPoints));
+      throw GeometryError("too_many_shared",
+                          fmt::format("{} points are shared, and {} is the most", shared_.size(), kMostSharedPoints));
     hold_control();
     for (int row = 0; row < size(); ++row) {
       const CombinedPoint& shared = shared_[row / 3];
@@ -279,7 +279,7 @@ class Stack {
     if (members_[0].block->earth.round &&
         std::ranges::all_of(members_, [](const Member& member) { return member.equations.motions.cols() > 0; }) &&
         held_.empty())
-      throw GeometryError("on a round Earth one block must be held by fixed or weighted points, or by --control");
+      throw GeometryError("no_block_held", "on a round Earth one block must be held by fixed or weighted points");
     if (defect_.cols() == 0) return;
     ReducedEquations whole{.motions = Matrix::Identity(kMotions, kMotions), .centre = shared_[0].point.position};
     for (const CombinedPoint& shared : shared_)
@@ -366,7 +366,7 @@ class Stack {
 
 Combination combine_blocks(std::vector<SurveyBlock> blocks, const CombineOptions& options) {
   if (count(blocks) + (options.control.size() > 0 ? 1 : 0) < 2)
-    throw GeometryError("there is nothing to join: name two surveys, or one with --prior or --control");
+    throw GeometryError("nothing_to_join", "there is nothing to join: name two surveys");
   Combination result;
   require_same_space(blocks);
   count_control_once(blocks, result.warnings);
@@ -379,7 +379,8 @@ Combination combine_blocks(std::vector<SurveyBlock> blocks, const CombineOptions
   }
   stack.finish(result);
   if (result.agreement.significant)
-    result.warnings.emplace_back(
+    result.warnings.add(
+        "blocks_disagree",
         "the blocks disagree on their shared points by more than their sigmas allow; compare them to see which moved");
   return result;
 }

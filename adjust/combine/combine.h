@@ -1,6 +1,7 @@
 #pragma once
 
 #include "adjust/combine/survey_block.h"
+#include "core/diagnostics.h"
 
 namespace sightline {
 
@@ -45,7 +46,7 @@ struct Combination {
   std::vector<CombinedPoint> points;
   /// Of x, y, z of each shared point in turn.
   Matrix covariance;
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
 
   bool negative() const { return summary.global_test.significant || agreement.significant; }
 };

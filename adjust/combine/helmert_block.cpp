@@ -59,8 +59,8 @@ HelmertBlock::HelmertBlock(const SurveyBlock& block, const std::set<std::string>
     for (const int axis : axis_list(solution_.points[p].adjusted)) held.push_back({p, axis});
   }
   if (count(shared_) > kMostSharedPoints)
-    throw GeometryError(fmt::format("{} shares {} points, and {} is the most; name those that join it with --shared",
-                                    name_, shared_.size(), kMostSharedPoints));
+    throw GeometryError("too_many_shared", fmt::format("{} shares {} points, and {} is the most", name_, shared_.size(),
+                                                       kMostSharedPoints));
   model_ = std::make_unique<Model>(network, selection_, held);
   design_ = model_->pattern();
   normal_ = std::make_unique<NormalEquations>(design_);

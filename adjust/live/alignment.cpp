@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "adjust/derived.h"
 #include "core/errors.h"
 
 namespace sightline {
@@ -108,6 +109,35 @@ std::pair<Vector3, Matrix3> Alignment::apply(const std::string& id, const Locati
   const Matrix3 of_frame = product(lever, product(covariance_, lever.transpose()));
   return {place,
           motion_.rotation * location.covariance * motion_.rotation.transpose() + of_frame + mixed + mixed.transpose()};
+}
+
+Matrix covariance_in_frame(const Solution& solution, std::vector<int> points, const std::vector<int>& anchors,
+                           const FrameRule& rule) {
+  constexpr double kStep = 1e-6;
+  const Eigen::Index size = 3L * count(points);
+  const Eigen::Index extra = 3L * count(anchors);
+  std::vector<Vector3> places;
+  places.reserve(anchors.size());
+  for (const int anchor : anchors) places.push_back(solution.points[anchor].position);
+  const Similarity motion = rule(places);
+  Matrix by_anchors(size, extra);
+  for (int k = 0; k < extra; ++k) {
+    std::vector<Vector3> moved = places;
+    moved[k / 3][k % 3] += kStep;
+    const Similarity other = rule(moved);
+    for (int i = 0; i < count(points); ++i) {
+      const Vector3& place = solution.points[points[i]].position;
+      by_anchors.block<3, 1>(3L * i, k) = (other(place) - motion(place)) / kStep;
+    }
+  }
+  points.insert(points.end(), anchors.begin(), anchors.end());
+  const auto propagate = [&](const Matrix& matrix) {
+    Matrix result = product(by_anchors, matrix.bottomRows(extra));
+    for (Eigen::Index row = 0; row < size; row += 3)
+      result.middleRows<3>(row) += motion.rotation * matrix.middleRows<3>(row);
+    return result;
+  };
+  return propagate(propagate(covariance_of(solution, points)).transpose());
 }
 
 }  // namespace sightline

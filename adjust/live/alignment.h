@@ -41,4 +41,9 @@ class Alignment {
   Matrix covariance_;
 };
 
+/// Returns the joint covariance of adjusted points in the frame that `rule` makes from the points `anchors`. It
+/// includes the errors of the anchors, and their correlation with the points.
+Matrix covariance_in_frame(const Solution& solution, std::vector<int> points, const std::vector<int>& anchors,
+                           const FrameRule& rule);
+
 }  // namespace sightline

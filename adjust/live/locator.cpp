@@ -5,8 +5,8 @@
 #include "adjust/precision.h"
 #include "adjust/quality/ray_gaps.h"
 #include "adjust/quality/rounds.h"
+#include "core/pointings.h"
 #include "core/rays.h"
-#include "core/sights.h"
 
 namespace sightline {
 
@@ -106,7 +106,7 @@ class Locator::Problem {
     const Equations equations(network_, selection, precision_.earth, state_);
     const std::vector<Observation>& all = network_.observations;
     std::vector<Ray> rays;
-    for (const Sight& sight : collect_sights(network_, selection.used)) {
+    for (const Pointing& sight : collect_pointings(network_, selection.used)) {
       if (sight.hz == kNone || sight.zenith == kNone) continue;
       const Observation& hz = all[sight.hz];
       const double bearing = state_.orientation[hz.set] + network_.compass.sense() * hz.in_face_one();

@@ -1,6 +1,6 @@
 #include "adjust/model/selection.h"
 
-#include "core/sights.h"
+#include "core/pointings.h"
 
 namespace sightline {
 namespace {
@@ -27,7 +27,7 @@ std::map<std::array<int, 3>, int> plumb_sights(const Network& network, const std
   std::map<std::array<int, 3>, int> plumb;
   const std::vector<Observation>& all = network.observations;
   if (std::ranges::none_of(all, is_vertical)) return plumb;
-  for (const Sight& sight : collect_sights(network, used)) {
+  for (const Pointing& sight : collect_pointings(network, used)) {
     if (sight.zenith == kNone || !is_vertical(all[sight.zenith])) continue;
     const int own = sight.hz != kNone && all[sight.hz].kind == Kind::direction ? sight.hz : kNone;
     // Without a direction of its own, any other gives an axis that turns with the station.
@@ -63,14 +63,11 @@ Selection::Selection(const Network& network)
       plumb(plumb_sights(network, used)) {
   for (const Instrument& instrument : network.instruments) errors.push_back(instrument.estimate);
   refresh(network);
+  const Reason reason{.text = "it is neither fixed at given values nor marked to be adjusted", .beyond_help = true};
   std::vector<Loose> unusable;
   for (int point = 0; point < count(network.points); ++point) {
-    if (const Axes idle = axes[point] & network.points[point].axes_with(Role::unused); idle != 0) {
-      unusable.push_back(
-          {point,
-           idle,
-           {.text = "it is neither fixed at given values nor marked to be adjusted", .beyond_help = true}});
-    }
+    if (const Axes idle = axes[point] & network.points[point].axes_with(Role::unused); idle != 0)
+      unusable.push_back({point, idle, reason});
   }
   leave_out(network, unusable);
 }

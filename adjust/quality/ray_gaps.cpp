@@ -1,13 +1,13 @@
 #include "adjust/quality/ray_gaps.h"
 
+#include "core/pointings.h"
 #include "core/rays.h"
-#include "core/sights.h"
 
 namespace sightline {
 namespace {
 
 /// The observed ray, with the adjusted target as the origin of the coordinates.
-Ray observed_ray(const Network& network, const Equations& equations, const Sight& sight,
+Ray observed_ray(const Network& network, const Equations& equations, const Pointing& sight,
                  const std::vector<ObservationResult>& results) {
   const Observation& zenith = network.observations[sight.zenith];
   const Vector3 line = equations.sight(zenith, sight.to);
@@ -34,8 +34,8 @@ void measure_ray_gaps(const Network& network, const Equations& equations, const 
                       std::vector<PointResult>& points) {
   std::vector<bool> active(results.size());
   for (int i = 0; i < count(results); ++i) active[i] = results[i].status == Status::used;
-  std::vector<Sight> sights = collect_sights(network, active);
-  std::erase_if(sights, [](const Sight& sight) { return sight.hz == kNone || sight.zenith == kNone; });
+  std::vector<Pointing> sights = collect_pointings(network, active);
+  std::erase_if(sights, [](const Pointing& sight) { return sight.hz == kNone || sight.zenith == kNone; });
   std::vector<Ray> rays;
   for (int i = 0; i < count(sights); ++i) {
     const Ray ray = observed_ray(network, equations, sights[i], results);

@@ -4,7 +4,7 @@
 #include <tuple>
 
 #include "core/lists.h"
-#include "core/sights.h"
+#include "core/pointings.h"
 
 namespace sightline {
 namespace {
@@ -12,7 +12,7 @@ namespace {
 /// A target with its instrument and target heights.
 using Target = std::tuple<int, double, double>;
 /// One target's sights in face I and face II.
-using FacePair = std::array<Sight, 2>;
+using FacePair = std::array<Pointing, 2>;
 
 struct Round {
   int set = kNone;
@@ -24,7 +24,8 @@ struct Round {
 using Series = std::vector<Round>;
 
 /// Splits a set into rounds, and returns whether every direction is in one and all have the same targets.
-bool split_set(int set, const std::map<Target, std::array<std::vector<Sight>, 2>>& sights, std::vector<Round>& rounds) {
+bool split_set(int set, const std::map<Target, std::array<std::vector<Pointing>, 2>>& sights,
+               std::vector<Round>& rounds) {
   bool complete = true;
   for (const auto& [target, faces] : sights) {
     const int pairs = std::min(count(faces[0]), count(faces[1]));
@@ -49,8 +50,8 @@ std::vector<Series> find_series(const Network& network, bool merge_all) {
       if (all[index].set != kNone) may_merge[all[index].set] = false;
     }
   }
-  std::vector<std::map<Target, std::array<std::vector<Sight>, 2>>> by_set(network.sets.size());
-  for (const Sight& sight : collect_sights(network, independent)) {
+  std::vector<std::map<Target, std::array<std::vector<Pointing>, 2>>> by_set(network.sets.size());
+  for (const Pointing& sight : collect_pointings(network, independent)) {
     if (sight.hz == kNone || all[sight.hz].kind != Kind::direction) continue;
     const Observation& hz = all[sight.hz];
     by_set[hz.set][{sight.to, hz.instrument_height, hz.target_height}][hz.face_two ? 1 : 0].push_back(sight);
@@ -77,7 +78,7 @@ std::vector<Series> find_series(const Network& network, bool merge_all) {
 }
 
 /// Face I minus face II, halved; missing unless both were read.
-double half_difference(const Network& network, const FacePair& pair, int Sight::* member) {
+double half_difference(const Network& network, const FacePair& pair, int Pointing::* member) {
   if (pair[0].*member == kNone || pair[1].*member == kNone) return kMissing;
   return wrap_signed(network.observations[pair[0].*member].in_face_one() -
                      network.observations[pair[1].*member].in_face_one()) /
@@ -85,7 +86,7 @@ double half_difference(const Network& network, const FacePair& pair, int Sight::
 }
 
 /// The two-face means of a series, a row for each round and a column for each target.
-Matrix face_means(const Network& network, const Series& series, int Sight::* member) {
+Matrix face_means(const Network& network, const Series& series, int Pointing::* member) {
   Matrix means(count(series), count(series[0].pairs));
   for (int j = 0; j < rows(means); ++j) {
     for (int k = 0; k < columns(means); ++k) {
@@ -126,10 +127,10 @@ struct Tally {
     const int targets = count(series[0].pairs);
     statistics.rounds += rounds;
     statistics.targets = std::max(statistics.targets, targets);
-    Matrix hz = direction_changes(series, face_means(network, series, &Sight::hz));
+    Matrix hz = direction_changes(series, face_means(network, series, &Pointing::hz));
     hz.rowwise() -= hz.colwise().mean().eval();
     hz.colwise() -= hz.rowwise().mean().eval();
-    const Matrix zeniths = face_means(network, series, &Sight::zenith);
+    const Matrix zeniths = face_means(network, series, &Pointing::zenith);
     const Matrix v = zeniths.rowwise() - zeniths.colwise().mean();
     squares_hz += hz.squaredNorm();
     statistics.dof_hz += (rounds - 1) * (targets - 1);
@@ -145,8 +146,8 @@ struct Tally {
   }
 
   void add_pair(const Network& network, const FacePair& pair, double zenith, double residual) {
-    collimations.push_back(half_difference(network, pair, &Sight::hz) * (known(zenith) ? std::sin(zenith) : 1));
-    if (known(zenith)) indices.push_back(half_difference(network, pair, &Sight::zenith));
+    collimations.push_back(half_difference(network, pair, &Pointing::hz) * (known(zenith) ? std::sin(zenith) : 1));
+    if (known(zenith)) indices.push_back(half_difference(network, pair, &Pointing::zenith));
     if (!known(residual) || residual <= statistics.largest_residual) return;
     statistics.largest_residual = residual;
     statistics.largest_source = network.observations[pair[0].hz].source;
@@ -174,9 +175,9 @@ void reduce_target(Network& network, const Series& series, int target, double di
   std::vector<int> distances;
   for (const Round& round : series) {
     const FacePair& pair = round.pairs[target];
-    for (const Sight& sight : pair) {
+    for (const Pointing& sight : pair) {
       directions.push_back(sight.hz);
-      if (known(half_difference(network, pair, &Sight::zenith))) zeniths.push_back(sight.zenith);
+      if (known(half_difference(network, pair, &Pointing::zenith))) zeniths.push_back(sight.zenith);
       if (sight.distance != kNone &&
           (distances.empty() || network.observations[sight.distance].kind == network.observations[distances[0]].kind)) {
         distances.push_back(sight.distance);
@@ -211,7 +212,7 @@ std::vector<RoundStatistics> round_statistics(const Network& network) {
 Network reduce_rounds(Network network) {
   std::vector<bool> merged(network.observations.size(), false);
   for (const Series& series : find_series(network, false)) {
-    const Matrix means = face_means(network, series, &Sight::hz);
+    const Matrix means = face_means(network, series, &Pointing::hz);
     const Matrix changes = direction_changes(series, means);
     for (int k = 0; k < columns(means); ++k)
       reduce_target(network, series, k, means(0, k) + changes.col(k).mean(), merged);

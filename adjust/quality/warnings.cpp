@@ -11,12 +11,10 @@
 namespace sightline {
 namespace {
 
-using Warnings = std::vector<std::string>;
-
 void warn_of_scale(const Network& network, const Fit& fit, Solution& solution) {
   if (solution.summary.free_scale) {
-    solution.warn(
-        WarningKind::no_scale,
+    solution.warnings.add(
+        kNoScale,
         std::string("NO SCALE: nothing measured gives a length, so ") +
             (solution.summary.in_metres ? "the scale is only that of the given coordinates, and the sigmas leave it out"
                                         : "the coordinates and sigmas are not metres") +
@@ -34,10 +32,11 @@ void warn_of_scale(const Network& network, const Fit& fit, Solution& solution) {
     return !traits(kind).angular && traits(kind).axes != kHeight;
   });
   if (planned && held < 2 && !measured)
-    solution.warnings.emplace_back("the scale rests on heights alone; a scale bar or a distance would hold it better");
+    solution.warnings.add("scale_from_heights",
+                          "the scale rests on heights alone; a scale bar or a distance would hold it better");
 }
 
-void warn_of_datum(const Survey& survey, const Fit& fit, const Solution& solution, Warnings& warnings) {
+void warn_of_datum(const Survey& survey, const Fit& fit, const Solution& solution, Diagnostics& warnings) {
   if (fit.defect.size() == 0) return;
   const Network& network = survey.network;
   std::vector<int> idle;
@@ -50,16 +49,16 @@ void warn_of_datum(const Survey& survey, const Fit& fit, const Solution& solutio
     if (solution.points[p].datum && off.norm() > 0.2 * fit.defect.radius) far.push_back(p);
   }
   if (!idle.empty())
-    warnings.push_back("the network is free, because nothing observes these fixed points: " +
-                       list_names(network.ids(idle)));
+    warnings.add("fixed_points_unobserved",
+                 "the network is free, because nothing observes these fixed points: " + list_names(network.ids(idle)));
   if (!far.empty()) {
-    warnings.push_back(
-        "the given coordinates of " + list_names(network.ids(far)) +
-        " are far from the measured shape, yet they carry the datum; check their unit, and that x is east and y north");
+    warnings.add("datum_points_far", "the given coordinates of " + list_names(network.ids(far)) +
+                                         " are far from the measured shape, yet they carry the datum; check their "
+                                         "unit, and that x is east and y north");
   }
 }
 
-void warn_of_undetermined(const Network& network, const Solution& solution, Warnings& warnings) {
+void warn_of_undetermined(const Network& network, const Solution& solution, Diagnostics& warnings) {
   std::map<std::pair<std::string, std::string>, std::vector<int>> by_reason;
   for (const Undetermined& entry : solution.undetermined) {
     const char* part = entry.axes == kHeight ? "the height of " : "the plan position of ";
@@ -68,31 +67,34 @@ void warn_of_undetermined(const Network& network, const Solution& solution, Warn
   int shown = 0;
   for (const auto& [key, points] : by_reason) {
     if (++shown > 50) break;
-    warnings.push_back(
-        fmt::format("undetermined and left out: {}{}: {}", key.first, list_names(network.ids(points), 50), key.second));
+    warnings.add("undetermined", fmt::format("undetermined and left out: {}{}: {}", key.first,
+                                             list_names(network.ids(points), 50), key.second));
   }
   if (count(by_reason) > 50)
-    warnings.push_back(counted(count(solution.undetermined), "point") +
-                       " in all cannot be determined; the JSON and the report list them");
+    warnings.add("undetermined", counted(count(solution.undetermined), "point") +
+                                     " in all cannot be determined; the JSON and the report list them");
   if (solution.undetermined.empty() && solution.summary.left_out > 0) {
-    warnings.push_back(counted(solution.summary.left_out, "observation") +
-                       " left out: too few to give their station's rotation, or to points that play no part");
+    warnings.add("observations_left_out",
+                 counted(solution.summary.left_out, "observation") +
+                     " left out: too few to give their station's rotation, or to points that play no part");
   }
 }
 
-void warn_of_fit(const Solution& solution, Warnings& warnings) {
+void warn_of_fit(const Solution& solution, Diagnostics& warnings) {
   const Summary& summary = solution.summary;
   if (summary.dof == 0) {
-    warnings.emplace_back(
-        "there is no redundancy, so nothing is checked: a blunder would go straight into the coordinates");
+    warnings.add("no_redundancy",
+                 "there is no redundancy, so nothing is checked: a blunder would go straight into the coordinates");
   } else if (summary.global_test.significant && summary.sigma_scale == 1) {
-    warnings.push_back(
+    warnings.add(
+        "global_test_failed",
         fmt::format("the global test failed: the residuals are {:.3g} times as large as the sigmas allow. Unless a "
                     "blunder is the cause, the reported sigmas are too small by that factor; adjustment.sigmas = "
                     "\"aposteriori\" applies it",
                     summary.sigma0));
   } else if (1 - summary.global_test.p_value < 1e-3 && summary.sigma_scale == 1) {
-    warnings.push_back(
+    warnings.add(
+        "sigmas_too_large",
         fmt::format("the residuals are only {:.3g} times as large as the sigmas allow, so the reported sigmas are "
                     "probably too large",
                     summary.sigma0));
@@ -100,20 +102,21 @@ void warn_of_fit(const Solution& solution, Warnings& warnings) {
   double redundancy = 0;
   for (const VarianceComponent& component : solution.variance_components) redundancy += component.redundancy;
   if (solution.options.loss == Loss::squared && !(std::abs(redundancy - summary.dof) < 0.05)) {
-    warnings.push_back(fmt::format(
-        "rounding has spoilt the sigmas: the redundancy numbers add up to {:.2f}, not {}. The network is too flexible, "
-        "or its weights too uneven; fix or weight more points",
-        redundancy, summary.dof));
+    warnings.add("rounding_errors", fmt::format("rounding has spoilt the sigmas: the redundancy numbers add up to "
+                                                "{:.2f}, not {}. The network is too flexible, "
+                                                "or its weights too uneven; fix or weight more points",
+                                                redundancy, summary.dof));
   }
   if (solution.options.loss != Loss::squared) {
-    warnings.emplace_back(
+    warnings.add(
+        "robust_loss",
         "a robust loss set the weights from the residuals, so vtpv, sigma0 and the global test are approximate and "
         "lean low");
   }
 }
 
 /// One warning for each point whose rejected observations may have been the wrong ones.
-void warn_of_rejections(const Network& network, const Solution& solution, Warnings& warnings) {
+void warn_of_rejections(const Network& network, const Solution& solution, Diagnostics& warnings) {
   std::set<int> doubtful;
   for (int i = 0; solution.summary.rejected > 0 && i < count(solution.observations); ++i) {
     if (solution.observations[i].status == Status::used && !known(solution.observations[i].w))
@@ -136,16 +139,18 @@ void warn_of_rejections(const Network& network, const Solution& solution, Warnin
     if (solution.observations[suspect.observation].status != Status::rejected || !in_doubt ||
         !named.insert(observation.to).second)
       continue;
-    warnings.push_back(fmt::format(
-        "{}: {} was rejected, but the error may as well be in {}. Point {} may be wrong: measure it again",
-        network.where(observation.source), network.describe(observation),
-        suspect.rivals.empty() ? "the readings that are left" : list_names(suspect.describe_rivals(network), 4),
-        printable(network.points[observation.to].id)));
+    warnings.add(
+        "rejection_in_doubt",
+        fmt::format(
+            "{}: {} was rejected, but the error may as well be in {}. Point {} may be wrong: measure it again",
+            network.where(observation.source), network.describe(observation),
+            suspect.rivals.empty() ? "the readings that are left" : list_names(suspect.describe_rivals(network), 4),
+            printable(network.points[observation.to].id)));
   }
 }
 
 /// A flat Earth misses each zenith angle by (1 - k) d / 2R.
-void warn_of_flat_earth(const Survey& survey, const Fit& fit, Warnings& warnings) {
+void warn_of_flat_earth(const Survey& survey, const Fit& fit, Diagnostics& warnings) {
   const Network& network = survey.network;
   const EarthOptions& earth = survey.earth.options();
   if (earth.round) return;
@@ -161,20 +166,24 @@ void warn_of_flat_earth(const Survey& survey, const Fit& fit, Warnings& warnings
     if (ratio > worst_ratio) std::tie(worst_ratio, worst_length) = std::pair(ratio, length);
   }
   if (affected == 0) return;
-  warnings.push_back(fmt::format(
-      "a flat Earth is wrong by more than sigma in {}, at worst {:.1f} times ({:.2f} mm in height over {:.0f} m). "
-      "Unless they are already reduced, set earth.model = \"sphere\"",
-      counted(affected, "zenith angle"), worst_ratio,
-      1e3 * (1 - earth.refraction) * square(worst_length) / (2 * earth.radius), worst_length));
+  warnings.add(
+      "flat_earth",
+      fmt::format(
+          "a flat Earth is wrong by more than sigma in {}, at worst {:.1f} times ({:.2f} mm in height over {:.0f} m). "
+          "Unless they are already reduced, set earth.model = \"sphere\"",
+          counted(affected, "zenith angle"), worst_ratio,
+          1e3 * (1 - earth.refraction) * square(worst_length) / (2 * earth.radius), worst_length));
 }
 
-void warn_of_instruments(const Network& network, const Solution& solution, Warnings& warnings) {
+void warn_of_instruments(const Network& network, const Solution& solution, Diagnostics& warnings) {
   std::vector<std::string> open;
   for (const InstrumentErrorResult& result : solution.instrument_errors) {
     if (!known(result.estimate.value))
       open.push_back(instrument_error_name(result.error) + " of " + network.instruments[result.instrument].name);
   }
-  if (!open.empty()) warnings.push_back("this geometry cannot determine " + list_names(open) + "; taken as zero");
+  if (!open.empty())
+    warnings.add("instrument_error_undetermined",
+                 "this geometry cannot determine " + list_names(open) + "; taken as zero");
 
   if (solution.options.reduce_rounds || !solution.instrument_errors.empty()) return;
   std::vector<int> stations;
@@ -186,15 +195,14 @@ void warn_of_instruments(const Network& network, const Solution& solution, Warni
       stations.push_back(rounds.station);
   }
   if (stations.empty()) return;
-  warnings.push_back(
-      "the two faces differ systematically at " + list_names(network.ids(stations)) +
-      ", which inflates the residuals; use --reduce-rounds, or --estimate collimation,trunnion_tilt,vertical_index");
+  warnings.add("faces_differ", "the two faces differ systematically at " + list_names(network.ids(stations)) +
+                                   ", which inflates the residuals");
 }
 
 }  // namespace
 
 void add_warnings(const Survey& survey, const Fit& fit, Solution& solution) {
-  Warnings& warnings = solution.warnings;
+  Diagnostics& warnings = solution.warnings;
   warn_of_scale(survey.network, fit, solution);
   warn_of_datum(survey, fit, solution, warnings);
   warn_of_undetermined(survey.network, solution, warnings);
@@ -204,7 +212,8 @@ void add_warnings(const Survey& survey, const Fit& fit, Solution& solution) {
   warn_of_instruments(survey.network, solution, warnings);
   if (solution.summary.free_rotations > 1 &&
       std::ranges::any_of(fit.defect.lift, [](double height) { return height != 0; })) {
-    warnings.emplace_back(
+    warnings.add(
+        "no_plumb_line",
         "nothing in the network gives the plumb line, so instrument and target heights are taken along z, which may "
         "lean; level a station, or give known points");
   }
@@ -212,7 +221,8 @@ void add_warnings(const Survey& survey, const Fit& fit, Solution& solution) {
     return observation.kind == Kind::slope_distance;
   });
   if (fit.selection.planar && has_slopes)
-    warnings.emplace_back("nothing in the network gives a height, so slope distances are taken as horizontal");
+    warnings.add("slopes_taken_as_horizontal",
+                 "nothing in the network gives a height, so slope distances are taken as horizontal");
 }
 
 }  // namespace sightline

@@ -220,11 +220,13 @@ Found find_minimum(const Survey& survey) {
   }
   const bool small = everything.used_count() <= kMostRowsToRetry;
   const auto sparse = [&] { return small && is_sparse(survey.network, best->found.fit.selection); };
-  if (small && (!best || !best->plausible() || sparse())) {
+  const bool in_doubt = small && (!best || !best->plausible() || sparse());
+  if (in_doubt) {
     for (const StartPlan& plan : plans_by_trial(survey, everything)) try_plan(plan);
   }
   if (!best) std::rethrow_exception(first_error);
-  best->found.sparse = sparse();
+  // The trials may have changed what is selected.
+  best->found.sparse = in_doubt && sparse();
   return std::move(best->found);
 }
 

@@ -12,7 +12,7 @@ namespace {
 constexpr int kMostStations = 40;
 
 /// Two bundles with targets in common.
-struct Link {
+struct BridgeLink {
   int first = kNone;
   int second = kNone;
   StationPair pair;
@@ -33,7 +33,7 @@ class Bridge {
   /// Along the links with most targets first.
   void hand_on_rotations(Choices& choices) {
     while (count(column_) < kMostStations) {
-      const Link* best = nullptr;
+      const BridgeLink* best = nullptr;
       for (const auto& [ends, link] : links_) {
         if (!link.poses.empty() && reached(link.first) && !reached(link.second) &&
             (best == nullptr || link.pair.targets.size() > best->pair.targets.size()))
@@ -96,7 +96,7 @@ class Bridge {
   }
 
   /// Σ n nᵀ over the directions n that the baseline is perpendicular to.
-  Matrix3 conditions_of(const Link& link) const {
+  Matrix3 conditions_of(const BridgeLink& link) const {
     const Matrix3& first = rotation_[link.first];
     const Matrix3& second = rotation_[link.second];
     // A pair's own baseline has its blunders voted out already.
@@ -116,7 +116,7 @@ class Bridge {
   const Graph& graph_;
   const Frame& frame_;
   std::vector<Matrix3> rotation_;
-  std::map<std::pair<int, int>, Link> links_;
+  std::map<std::pair<int, int>, BridgeLink> links_;
   /// Of each bundle that has a rotation but no place yet.
   std::map<int, int> column_;
 };

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "adjust/model/bearing.h"
-#include "core/sights.h"
+#include "core/pointings.h"
 
 namespace sightline {
 namespace {
@@ -17,7 +17,7 @@ class GraphBuilder {
         of_set_(network.sets.size(), kNone),
         northed_(network.points.size(), kNone) {}
 
-  void add(const Sight& sight) {
+  void add(const Pointing& sight) {
     const std::vector<Observation>& all = network_.observations;
     Leg leg = leg_of(all[std::max({sight.hz, sight.zenith, sight.distance})]);
     leg.levelled = network_.points[sight.from].mounting.levelled;
@@ -154,9 +154,9 @@ Vector3 Leg::direction() const { return known(zenith) ? direction_at(hz, zenith)
 Graph::Graph(const Network& network, const Selection& selection)
     : axes(selection.axes), lift(sighted_heights(network, selection)) {
   GraphBuilder builder(network, selection, *this);
-  const std::vector<Sight> sights = collect_sights(network, selection.used);
+  const std::vector<Pointing> sights = collect_pointings(network, selection.used);
   legs.reserve(sights.size());
-  for (const Sight& sight : sights) builder.add(sight);
+  for (const Pointing& sight : sights) builder.add(sight);
   for (int i = 0; i < count(selection.used); ++i) {
     if (selection.used[i]) builder.add(i);
   }

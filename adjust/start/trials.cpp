@@ -31,7 +31,7 @@ struct Link {
 };
 
 /// By the bundle's place in the list of those that are posed.
-struct Poses {
+struct TrialPoses {
   std::vector<Vector3> position;
   std::vector<Matrix3> rotation;
   double squares = kInfinity;
@@ -96,7 +96,7 @@ class Trials {
   }
 
   /// Poses some bundles of `poses` anew, or all if it has none, and descends from there.
-  Poses run(Poses poses) {
+  TrialPoses run(TrialPoses poses) {
     const int size = count(bundles_);
     if (poses.position.empty()) {
       poses = {std::vector<Vector3>(size), std::vector<Matrix3>(size)};
@@ -112,7 +112,7 @@ class Trials {
   double draw() { return 2.0 * static_cast<double>(random_()) / std::mt19937::max() - 1; }
 
   /// Somewhere around the origin, and facing it as far as its targets lie to one side.
-  void guess(int i, Poses& poses) {
+  void guess(int i, TrialPoses& poses) {
     const std::vector<int>& legs = graph_.bundles[bundles_[i]].legs;
     Vector3 mean = Vector3::Zero();
     for (const int leg : legs) mean += direction_at(graph_.legs[leg].hz) / count(legs);
@@ -122,7 +122,7 @@ class Trials {
     poses.rotation[i] = bearing_rotation(around - bearing_of(mean) + kPi * (1 - mean.norm()) * draw());
   }
 
-  static void add_misfits(const Link& link, const Poses& poses, std::vector<double>& misfits) {
+  static void add_misfits(const Link& link, const TrialPoses& poses, std::vector<double>& misfits) {
     const Matrix3 into_first = poses.rotation[link.first].transpose();
     const RelativePose pose{into_first * poses.rotation[link.second],
                             (into_first * (poses.position[link.second] - poses.position[link.first])).normalized()};
@@ -130,7 +130,7 @@ class Trials {
   }
 
   /// The freedoms are the three shifts, the turn about z, and the two tilts.
-  void nudge(int i, int freedom, double amount, Poses& poses) const {
+  void nudge(int i, int freedom, double amount, TrialPoses& poses) const {
     if (freedom < 3) {
       poses.position[i][freedom] += amount;
     } else {
@@ -138,13 +138,13 @@ class Trials {
     }
   }
 
-  double squares_of(const Poses& poses) const {
+  double squares_of(const TrialPoses& poses) const {
     std::vector<double> misfits;
     for (const Link& link : links_) add_misfits(link, poses, misfits);
     return Eigen::Map<const Vector>(misfits.data(), count(misfits)).squaredNorm();
   }
 
-  std::pair<Matrix, Vector> normal_equations(Poses& poses) const {
+  std::pair<Matrix, Vector> normal_equations(TrialPoses& poses) const {
     constexpr double kNudge = 1e-7;
     Matrix normal = Matrix::Zero(column_.back(), column_.back());
     Vector gradient = Vector::Zero(column_.back());
@@ -173,7 +173,7 @@ class Trials {
   }
 
   /// Levenberg-Marquardt, whose damping also holds the datum.
-  void descend(Poses& poses) const {
+  void descend(TrialPoses& poses) const {
     poses.squares = squares_of(poses);
     double damping = 1;
     for (int iteration = 0, idle = 0; iteration < 100 && idle < 3; ++iteration) {
@@ -181,7 +181,7 @@ class Trials {
       const double before = poses.squares;
       for (int tries = 0; tries < 8 && !(poses.squares < before); ++tries) {
         const Vector step = -solve_square(normal + damping * Matrix::Identity(rows(normal), rows(normal)), gradient);
-        Poses trial = poses;
+        TrialPoses trial = poses;
         for (int i = 0; i < count(bundles_); ++i) {
           for (int column = column_[i]; column < column_[i + 1]; ++column)
             nudge(i, column - column_[i], step[column], trial);
@@ -205,14 +205,14 @@ class Trials {
   std::mt19937 random_;
 };
 
-bool is_same(const Poses& a, const Poses& b) {
+bool is_same(const TrialPoses& a, const TrialPoses& b) {
   const Matrix3 turn = a.rotation[0] * b.rotation[0].transpose();
   return std::ranges::equal(a.rotation, b.rotation, [&](const Matrix3& one, const Matrix3& other) {
     return (one - turn * other).norm() < 0.02;
   });
 }
 
-Frame frame_of(const Graph& graph, const std::vector<int>& bundles, const Poses& poses) {
+Frame frame_of(const Graph& graph, const std::vector<int>& bundles, const TrialPoses& poses) {
   Frame frame(graph);
   frame.levelled = std::ranges::any_of(bundles, [&](int bundle) { return graph.bundles[bundle].levelled; });
   for (int i = 0; i < count(bundles); ++i) {
@@ -252,20 +252,20 @@ std::vector<Frame> frames_by_trial(const Graph& graph) {
   if (count(bundles) < 3 || conditions > kMostConditions) return {};
 
   Trials trials(graph, bundles, std::move(links));
-  std::multimap<double, Poses> found;
-  Poses current;
+  std::multimap<double, TrialPoses> found;
+  TrialPoses current;
   for (int trial = 0; trial < kTrialsPerBundle * count(bundles); ++trial) {
     if (trial % kTrialsPerRun == 0) current = {};
-    const Poses poses = trials.run(current);
+    const TrialPoses poses = trials.run(current);
     if (!known(poses.squares)) continue;
     if (poses.squares < current.squares) current = poses;
     found.emplace(poses.squares, poses);
   }
-  std::vector<Poses> kept;
+  std::vector<TrialPoses> kept;
   std::vector<Frame> frames;
   for (const auto& [squares, poses] : found) {
     if (count(kept) == kMostFrames || (!kept.empty() && squares > kept.front().squares + square(kAgreement / 3))) break;
-    if (std::ranges::any_of(kept, [&, one = poses](const Poses& other) { return is_same(one, other); })) continue;
+    if (std::ranges::any_of(kept, [&, one = poses](const TrialPoses& other) { return is_same(one, other); })) continue;
     kept.push_back(poses);
     frames.push_back(frame_of(graph, bundles, poses));
   }

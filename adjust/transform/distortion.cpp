@@ -137,8 +137,8 @@ std::vector<LeftOutOffset> fit_collocation(Transformation& transformation, const
   const int size = count(frame.places);
   const int dimensions = transformation.dimensions();
   if (size > kMostCollocated)
-    throw GeometryError(
-        fmt::format("collocation takes up to {} common points; use --model triangles", kMostCollocated));
+    throw GeometryError("too_many_collocated",
+                        fmt::format("collocation takes up to {} common points", kMostCollocated));
   Matrix values(size, dimensions);
   Vector noise(size);
   for (int i = 0; i < size; ++i) {

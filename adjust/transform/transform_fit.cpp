@@ -106,26 +106,29 @@ void summarise(const Pairing& pairs, TransformFit& fit) {
   }
   fit.rms = std::sqrt(sums[0] / pairs.size());
   if (predicted > 0) fit.left_out_rms = std::sqrt(sums[1] / predicted);
-  std::vector<std::string>& warnings = fit.warnings;
+  Diagnostics& warnings = fit.warnings;
   if (looks_mirrored(pairs))
-    warnings.emplace_back(
+    warnings.add(
+        "mirror_image",
         "the frames are mirror images, which no rotation relates; check whether x and y are exchanged in one file");
   if (!doubted[0].empty())
-    warnings.push_back("these points do not fit the others: " + list_names(doubted[0]) +
-                       "; check them, or use --snoop or --exclude");
-  if (!doubted[1].empty()) warnings.push_back("rejected: " + list_names(doubted[1]));
-  if (summary.dof == 0) warnings.emplace_back("the common points are just enough, so nothing checks them");
+    warnings.add("points_do_not_fit", "these points do not fit the others: " + list_names(doubted[0]) + "; check them");
+  if (!doubted[1].empty()) warnings.add("outliers_rejected", "rejected: " + list_names(doubted[1]));
+  if (summary.dof == 0) warnings.add("no_redundancy", "the common points are just enough, so nothing checks them");
   if (!fit.has_sigmas)
-    warnings.emplace_back(
+    warnings.add(
+        "no_sigmas",
         "neither file has sigmas, so the uncertainties come from the residuals and leave out each point's own error");
   if (summary.global_test.significant && summary.sigma_scale == 1 && !fit.transformation.distorted()) {
-    warnings.push_back(
+    warnings.add(
+        "transformation_test_failed",
         fmt::format("the residuals are {:.3g} times as large as the sigmas allow, so the uncertainties are too small; "
-                    "correct the sigmas or the model, or scale them with --a-posteriori",
+                    "correct the sigmas or the model",
                     summary.sigma0));
   }
   if (fit.transformation.distorted() && predicted < 5)
-    warnings.emplace_back(
+    warnings.add(
+        "few_common_points",
         "fewer than 5 common points can be predicted from the others, so the error between them is only roughly known");
 }
 

@@ -104,4 +104,13 @@ std::vector<CarriedPoint> carry_points(const Transformation& transformation, con
   return result;
 }
 
+std::vector<CarriedPoint> listed(const PointSet& points) {
+  std::vector<CarriedPoint> all;
+  all.reserve(points.size());
+  for (int i = 0; i < points.size(); ++i)
+    all.push_back({points.id(i), restricted(points.positions[i], points.planar ? kPlan : kSpace, kMissing),
+                   points.covariance(i)});
+  return all;
+}
+
 }  // namespace sightline

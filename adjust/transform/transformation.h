@@ -7,6 +7,7 @@
 
 #include "adjust/solution.h"
 #include "core/collocation.h"
+#include "core/diagnostics.h"
 #include "core/point_set.h"
 
 namespace sightline {
@@ -121,7 +122,7 @@ struct TransformFit {
   double left_out_rms = kMissing;
   /// Every point of the first set, with its correlation to the transformation taken into account.
   std::vector<CarriedPoint> points;
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
 
   /// Those that are still in the fit.
   int outliers() const;
@@ -134,5 +135,8 @@ TransformFit fit_transformation(const PointSet& from, const PointSet& to, const 
 
 /// Points that had no part in the fit, with their own covariance and that of the transformation.
 std::vector<CarriedPoint> carry_points(const Transformation& transformation, const PointSet& points);
+
+/// Returns the points of a set as they are, each with its own covariance.
+std::vector<CarriedPoint> listed(const PointSet& points);
 
 }  // namespace sightline

@@ -1,12 +1,13 @@
-#include "app/adjustment/adjustment_output.h"
-#include "app/commands/command.h"
-#include "app/output/publish.h"
+#include "app/command.h"
+#include "app/option_advice.h"
+#include "app/publish.h"
 #include "core/text.h"
+#include "report/adjustment/adjustment_output.h"
 
 namespace sightline {
 namespace {
 
-struct Arguments {
+struct AdjustArguments {
   std::string input;
   std::vector<std::string> between;
   std::vector<std::string> angles;
@@ -23,18 +24,19 @@ void add_tuples(const std::string& key, const std::vector<std::string>& tuples, 
   if (!tuples.empty()) overrides.push_back(key + "=[" + lists + "]");
 }
 
-int run(const CommonArguments& common, const Arguments& arguments) {
+int run_adjust_command(const CommonArguments& common, const AdjustArguments& arguments) {
   std::vector<std::string> overrides = common.overrides;
   add_tuples("derived.between", arguments.between, overrides);
   add_tuples("derived.angle", arguments.angles, overrides);
-  const Adjustment adjustment = adjust_input(arguments.input, overrides);
-  return publish(common, present(adjustment), adjustment.solution.summary.global_test.significant);
+  Adjustment adjustment = adjust_input(arguments.input, overrides);
+  add_option_advice(adjustment.solution.warnings);
+  return publish(common, present(adjustment), adjustment.solution.negative());
 }
 
 }  // namespace
 
 Command adjust_command() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<AdjustArguments>();
   return {.name = "adjust",
           .description = "Adjust a survey: coordinates, uncertainties and quality control",
           .options = {{"INPUT", &arguments->input, "",
@@ -45,7 +47,7 @@ Command adjust_command() {
                       {"--angle", &arguments->angles, "A,B,C", "Derive the angle at B"},
                       {"--covariance", SettingKey{"derived.covariance"}, "ID,...|all",
                        "Give the full covariance of these points, in the JSON and with -o"}},
-          .run = [arguments](const CommonArguments& common) { return run(common, *arguments); },
+          .run = [arguments](const CommonArguments& common) { return run_adjust_command(common, *arguments); },
           .adjusts = true};
 }
 

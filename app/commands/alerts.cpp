@@ -2,23 +2,23 @@
 
 #include <csignal>
 
-#include "app/alerts/channel.h"
-#include "app/commands/command.h"
-#include "app/output/json_parts.h"
-#include "app/output/publish.h"
-#include "app/service/author.h"
-#include "app/service/documents.h"
-#include "app/service/notice_output.h"
-#include "app/service/site.h"
+#include "app/author.h"
+#include "app/command.h"
+#include "app/publish.h"
 #include "core/text.h"
 #include "core/time.h"
 #include "io/store/store.h"
 #include "monitor/watch/rules.h"
+#include "report/json_parts.h"
+#include "service/delivery/channel.h"
+#include "service/documents.h"
+#include "service/notice_output.h"
+#include "service/site.h"
 
 namespace sightline {
 namespace {
 
-struct Arguments {
+struct AlertsArguments {
   std::string site;
   bool all = false;
   int number = 0;
@@ -36,7 +36,7 @@ std::vector<StoredNotice> open_alerts(const Journal& journal) {
   return notices;
 }
 
-int list(const CommonArguments& common, const Arguments& arguments) {
+int list_alerts(const CommonArguments& common, const AlertsArguments& arguments) {
   const Site site(arguments.site, common.overrides);
   const Store store(site.setup.store(), Store::Access::read);
   const Journal journal(store.database());
@@ -48,9 +48,9 @@ int list(const CommonArguments& common, const Arguments& arguments) {
                     .sheets = {notice_sheet(shown, arguments.all ? "All notices" : "Open alerts")},
                     .inputs = inputs_of(site)};
   for (const Outbox::Undelivered& letter : Outbox(store.database()).undelivered()) {
-    document.warnings.push_back(fmt::format("alert {} has not arrived by {} after {}{}", letter.alert, letter.channel,
-                                            counted(letter.attempts, "attempt"),
-                                            letter.error.empty() ? "" : ": " + letter.error));
+    document.warnings.add("not_delivered", fmt::format("alert {} has not arrived by {} after {}{}", letter.alert,
+                                                       letter.channel, counted(letter.attempts, "attempt"),
+                                                       letter.error.empty() ? "" : ": " + letter.error));
   }
   publish_plain(common, "alerts", document, {}, [&](JsonWriter& json) {
     json.key("alerts").objects(shown, [&](const StoredNotice& notice) { write_notice(json, notice); });
@@ -58,7 +58,7 @@ int list(const CommonArguments& common, const Arguments& arguments) {
   return common.check && !open.empty() ? kNegativeVerdict : kDone;
 }
 
-int acknowledge(const CommonArguments& common, const Arguments& arguments) {
+int acknowledge(const CommonArguments& common, const AlertsArguments& arguments) {
   const Site site(arguments.site, common.overrides);
   const Store store(site.setup.store(), Store::Access::beside);
   const Journal journal(store.database());
@@ -79,7 +79,7 @@ int acknowledge(const CommonArguments& common, const Arguments& arguments) {
   return kDone;
 }
 
-int test(const CommonArguments& common, const Arguments& arguments) {
+int test(const CommonArguments& common, const AlertsArguments& arguments) {
   const Site site(arguments.site, common.overrides);
   const std::vector<Route> routes = routes_of(read_delivery(site.setup.settings(), site.name));
   if (routes.empty()) site.setup.settings().fail("there is no receiver; name one under [alerts] or [mqtt]");
@@ -89,7 +89,7 @@ int test(const CommonArguments& common, const Arguments& arguments) {
                     .raised = now,
                     .causes = {fact(Rule::test, "", Severity::warning, "this is a test; nothing has moved")},
                     .notices = 1};
-  const Letter letter = letter_of(site.name, {alert, AlertState::raised, now});
+  const OutboxMessage letter = message_of(site.name, {alert, AlertState::raised, now});
   const std::atomic<bool> cancelled = false;
   std::vector<std::pair<const Route*, std::string>> outcomes;
   Document document{.title = "Test alert of " + site.name};
@@ -123,7 +123,7 @@ int test(const CommonArguments& common, const Arguments& arguments) {
 }  // namespace
 
 Command alerts_command() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<AlertsArguments>();
   const Option site{"SITE", &arguments->site, "", "The site (.toml)"};
   return {
       .name = "alerts",
@@ -131,7 +131,7 @@ Command alerts_command() {
       .subcommands = {{.name = "list",
                        .description = "List the open alerts, and what has not been delivered",
                        .options = {site, {"--all", &arguments->all, "", "List every notice that was ever given"}},
-                       .run = [arguments](const CommonArguments& common) { return list(common, *arguments); },
+                       .run = [arguments](const CommonArguments& common) { return list_alerts(common, *arguments); },
                        .checks = true},
                       {.name = "acknowledge",
                        .description = "Say that an alert is being seen to, so that waiting does not escalate it",

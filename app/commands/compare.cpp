@@ -1,16 +1,17 @@
 #include <map>
 
-#include "app/commands/command.h"
-#include "app/comparison/comparison_output.h"
-#include "app/output/publish.h"
+#include "app/command.h"
+#include "app/option_advice.h"
+#include "app/publish.h"
 #include "core/errors.h"
 #include "core/text.h"
 #include "core/units.h"
+#include "report/comparison/comparison_output.h"
 
 namespace sightline {
 namespace {
 
-struct Arguments {
+struct CompareArguments {
   std::string earlier;
   std::string later;
   std::vector<std::string> reference;
@@ -41,7 +42,7 @@ std::pair<std::string, std::string> split_at_equals(const std::string& text, con
   return {parts[0], parts[1]};
 }
 
-std::vector<NamedGroup> groups_of(const Arguments& arguments) {
+std::vector<NamedGroup> groups_of(const CompareArguments& arguments) {
   std::vector<NamedGroup> groups;
   for (const std::string& text : arguments.groups) {
     const auto [name, ids] = split_at_equals(text, "--group", "NAME=ID,ID,...");
@@ -52,7 +53,7 @@ std::vector<NamedGroup> groups_of(const Arguments& arguments) {
   return groups;
 }
 
-Variance variance_of(const Arguments& arguments, int index) {
+Variance variance_of(const CompareArguments& arguments, int index) {
   if (arguments.dof.empty()) {
     if (!arguments.sigma0.empty()) throw InputError("--sigma0", 0, "an estimate needs its --dof too");
     return {};
@@ -66,7 +67,7 @@ Variance variance_of(const Arguments& arguments, int index) {
   return {square(sigma0), static_cast<int>(dof)};
 }
 
-int run(const CommonArguments& common, const Arguments& arguments) {
+int run_compare_command(const CommonArguments& common, const CompareArguments& arguments) {
   const std::map<std::string, Freedoms> datums{{"auto", {}},       {"common", {}},
                                                {"shift", kShifts}, {"levelled", kLevelled},
                                                {"rigid", kRigid},  {"similarity", kSimilar}};
@@ -77,7 +78,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
   }
   if (!(arguments.alpha > 1e-12 && arguments.alpha < 1))
     throw InputError("--alpha", 0, "a probability lies between 0 and 1, such as 0.05");
-  if (!(arguments.power > arguments.alpha && arguments.power < 1 - 1e-9) && arguments.power != Arguments().power)
+  if (!(arguments.power > arguments.alpha && arguments.power < 1 - 1e-9) && arguments.power != CompareArguments().power)
     throw InputError("--power", 0, "the power lies between --alpha and 1, such as 0.8");
   if (arguments.variances != "apriori" && arguments.variances != "estimated")
     throw InputError("--variances", 0,
@@ -89,7 +90,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
   for (const std::string& text : arguments.same)
     inputs[0].renamed.push_back(split_at_equals(text, "--same", "EARLIER_ID=LATER_ID"));
 
-  const EpochPair pair = compare_files(
+  EpochPair pair = compare_files(
       inputs, {.alpha = arguments.alpha,
                .reference = arguments.reference,
                .exclude = arguments.exclude,
@@ -100,13 +101,14 @@ int run(const CommonArguments& common, const Arguments& arguments) {
                .estimated_variance = arguments.variances == "estimated",
                .groups = groups_of(arguments),
                .most_field_points = arguments.strain_field ? std::numeric_limits<int>::max() : kMostFieldPoints});
-  return publish(common, present(pair), pair.comparison.negative());
+  add_option_advice(pair.comparison.warnings);
+  return publish(common, present(pair), pair.comparison.deformed());
 }
 
 }  // namespace
 
 Command compare_command() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<CompareArguments>();
   return {
       .name = "compare",
       .description = "Compare two epochs and tell what moved",
@@ -141,7 +143,7 @@ Command compare_command() {
            {"--group", &arguments->groups, "NAME=ID,ID", "Points to fit a rigid motion and a strain to; repeatable"},
            {"--same", &arguments->same, "EARLIER_ID=LATER_ID,...", "Points whose names differ between the epochs"},
            {"--strain-field", &arguments->strain_field, "", "Compute the strain field even above 500 points"}},
-      .run = [arguments](const CommonArguments& common) { return run(common, *arguments); },
+      .run = [arguments](const CommonArguments& common) { return run_compare_command(common, *arguments); },
       .adjusts = true};
 }
 

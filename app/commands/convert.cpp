@@ -1,13 +1,13 @@
 #include <fmt/format.h>
 
-#include "app/commands/command.h"
-#include "app/output/json_parts.h"
-#include "app/output/presentation.h"
-#include "app/output/publish.h"
+#include "app/command.h"
+#include "app/publish.h"
 #include "core/text.h"
 #include "io/job/field_observations.h"
 #include "io/job/job.h"
 #include "io/write/json_writer.h"
+#include "report/json_parts.h"
+#include "report/presentation.h"
 
 namespace sightline {
 namespace {
@@ -16,9 +16,9 @@ using enum Format;
 
 /// With the names and backsights that `adjust` would use, so that the table adjusts as the file does.
 Sheet sightings_sheet(const FieldFile& file) {
-  const std::vector<FieldFile::Sighting> sightings = with_backsights(file);
+  const std::vector<FieldFile::Record> sightings = with_backsights(file);
   const auto row = [&, sightings](int index) {
-    const FieldFile::Sighting& s = sightings[index];
+    const FieldFile::Record& s = sightings[index];
     const auto [station, target] = network_names(file, s);
     return Cells{station,
                  target,
@@ -86,7 +86,7 @@ Document document_of(const FieldFile& file) {
 void write_fields(const FieldFile& file, JsonWriter& json) {
   json.key("files").array(std::array{file.path});
   json.field("format", file.format);
-  json.key("sightings").objects(file.sightings, [&](const FieldFile::Sighting& s) {
+  json.key("sightings").objects(file.sightings, [&](const FieldFile::Record& s) {
     write_text_or_null(json, "station", file.setups[s.setup].station);
     write_text_or_null(json, "target", s.target);
     for (const auto& [key, value] :
@@ -104,7 +104,7 @@ void write_fields(const FieldFile& file, JsonWriter& json) {
   });
 }
 
-int run(const CommonArguments& common, const std::string& input) {
+int run_convert_command(const CommonArguments& common, const std::string& input) {
   const FieldFile file = read_recording(input, common.overrides);
   const Presentation presentation{
       Style(file.angle_unit, Unit(), 1e-3, true),
@@ -122,7 +122,7 @@ Command convert_command() {
   return {.name = "convert",
           .description = "Show what an instrument's field file holds, and make tables of it",
           .options = {{"FILE", input.get(), "", "GSI, M5, SDR33, Nikon RAW, GTS-7, GTS-210 or RW5"}},
-          .run = [input](const CommonArguments& common) { return run(common, *input); }};
+          .run = [input](const CommonArguments& common) { return run_convert_command(common, *input); }};
 }
 
 }  // namespace sightline

@@ -2,21 +2,22 @@
 
 #include <filesystem>
 
-#include "app/adjustment/adjustment_output.h"
-#include "app/commands/command.h"
-#include "app/comparison/comparison_output.h"
+#include "app/command.h"
 #include "app/demo/demo_parts.h"
-#include "app/embedded.h"
+#include "app/publish.h"
+#include "io/embedded.h"
+#include "report/adjustment/adjustment_output.h"
+#include "report/comparison/comparison_output.h"
 
 namespace sightline {
 namespace {
 
-struct Arguments {
+struct DemoArguments {
   bool live = false;
   int epochs = 0;
 };
 
-int run(CommonArguments common, const Arguments& arguments) {
+int run_demo_command(CommonArguments common, const DemoArguments& arguments) {
   namespace fs = std::filesystem;
   if (common.folder.empty()) common.folder = "sightline-demo";
   const fs::path folder = common.folder;
@@ -51,18 +52,18 @@ int run(CommonArguments common, const Arguments& arguments) {
   print(presentation, common.json);
   say(fmt::format("\nOpen the report: {}\nTo watch a structure in a browser, add --live.\n",
                   fs::absolute(folder / "report.html").lexically_normal().string()));
-  return common.check && pair.comparison.negative() ? kNegativeVerdict : kDone;
+  return common.check && pair.comparison.deformed() ? kNegativeVerdict : kDone;
 }
 
 }  // namespace
 
 Command demo_command() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<DemoArguments>();
   return {.name = "demo",
           .description = "Measure a fixture with emulated instruments, compare two surveys, and write the reports",
           .options = {{"--live", &arguments->live, "", "Instead, monitor an emulated girder and serve its live page"},
                       {"--epochs", &arguments->epochs, "N", "Stop --live after so many epochs"}},
-          .run = [arguments](const CommonArguments& common) { return run(common, *arguments); },
+          .run = [arguments](const CommonArguments& common) { return run_demo_command(common, *arguments); },
           .adjusts = true};
 }
 

@@ -3,20 +3,20 @@
 #include <unistd.h>
 
 #include "acquisition/emulator/emulator.h"
-#include "app/commands/command.h"
-#include "app/live/command_lines.h"
-#include "app/live/scene_file.h"
-#include "app/live/signals.h"
-#include "app/live/station_setup.h"
-#include "app/live/trace.h"
-#include "app/live/words.h"
-#include "app/output/publish.h"
+#include "app/command.h"
+#include "app/publish.h"
+#include "app/terminal/command_lines.h"
 #include "core/text.h"
+#include "io/stop_signals.h"
+#include "io/text/words.h"
+#include "pipeline/survey/scene_file.h"
+#include "pipeline/survey/station_setup.h"
+#include "pipeline/survey/trace.h"
 
 namespace sightline {
 namespace {
 
-struct Arguments {
+struct EmulateArguments {
   std::string scene;
   std::string listen;
   bool pty = false;
@@ -24,11 +24,11 @@ struct Arguments {
   bool trace = false;
 };
 
-void warn_of(const std::vector<std::string>& warnings) {
-  for (const std::string& warning : warnings) fmt::print(stderr, "Warning: {}\n", printable(warning));
+void warn_of(const Diagnostics& warnings) {
+  for (const Diagnostic& warning : warnings) fmt::print(stderr, "Warning: {}\n", printable(warning.message));
 }
 
-void announce(const Emulator& emulator, const std::vector<std::string>& warnings, bool as_json) {
+void announce(const Emulator& emulator, const Diagnostics& warnings, bool as_json) {
   Output out(stdout, "the standard output");
   if (as_json) {
     json_document("emulate", warnings, [&](JsonWriter& json) {
@@ -46,8 +46,8 @@ void announce(const Emulator& emulator, const std::vector<std::string>& warnings
 }
 
 void obey(Emulator& emulator, const std::vector<std::string>& words) {
-  const auto is = [&](std::string_view verb, int least, int most) {
-    return words[0] == verb && count(words) > least && count(words) <= most + 1;
+  const auto is = [&](std::string_view command_kind, int least, int most) {
+    return words[0] == command_kind && count(words) > least && count(words) <= most + 1;
   };
   if (is("sight", 2, 3)) {
     const std::string face = count(words) > 3 ? words[3] : "I";
@@ -93,14 +93,13 @@ void obey_input(Emulator& emulator, CommandLines& input) {
 }
 
 std::string encoding_in(const std::vector<std::string>& overrides) {
-  Setting settings{.file = "--set"};
-  for (const std::string& assignment : encoding_overrides(overrides)) override_setting(settings, assignment);
-  Reading reading;
-  reading.configure(settings);
-  return reading.encoding;
+  const Setting settings = settings_of_overrides(encoding_overrides(overrides));
+  Decoding decoding;
+  decoding.configure(settings);
+  return decoding.encoding;
 }
 
-int run(const CommonArguments& common, const Arguments& arguments) {
+int run_emulate_command(const CommonArguments& common, const EmulateArguments& arguments) {
   if (arguments.pty && !arguments.listen.empty()) throw InputError("--pty", 0, "give either --pty or --listen");
   if (!common.folder.empty()) throw InputError("-o", 0, "the emulator has no result to write");
   Scene scene = read_scene(arguments.scene, common.overrides);
@@ -126,7 +125,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
 }  // namespace
 
 Command emulate_command() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<EmulateArguments>();
   return {.name = "emulate",
           .description = "Serve emulated instruments over TCP or pseudo-terminals, until stopped",
           .options = {{.name = "SCENE",
@@ -139,7 +138,7 @@ Command emulate_command() {
                       {"--control", &arguments->control, "",
                        "Take sight, press, move, fault and recover from the standard input"},
                       {"--trace", &arguments->trace, "", "Log the wire"}},
-          .run = [arguments](const CommonArguments& common) { return run(common, *arguments); }};
+          .run = [arguments](const CommonArguments& common) { return run_emulate_command(common, *arguments); }};
 }
 
 }  // namespace sightline

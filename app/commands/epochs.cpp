@@ -2,31 +2,31 @@
 
 #include <filesystem>
 
-#include "app/live/reading_output.h"
-#include "app/live/sighting_sheets.h"
-#include "app/live/stored_input.h"
-#include "app/live/words.h"
-#include "app/output/publish.h"
+#include "app/publish.h"
 #include "core/text.h"
 #include "core/time.h"
 #include "io/store/import.h"
 #include "io/text/time_setting.h"
+#include "io/text/words.h"
+#include "pipeline/survey/stored_input.h"
+#include "report/readings/reading_output.h"
+#include "report/readings/sighting_sheets.h"
 
 namespace sightline {
 namespace {
 
 using enum Format;
 
-struct Arguments {
+struct EpochsArguments {
   std::string store;
   std::vector<std::string> items;
   std::vector<std::string> epochs;
   std::string text;
 };
-using Action = int (*)(const CommonArguments&, const Arguments&);
+using Action = int (*)(const CommonArguments&, const EpochsArguments&);
 
 /// The store may be named by its session or site.
-std::string store_path(const CommonArguments& common, const Arguments& arguments) {
+std::string store_path(const CommonArguments& common, const EpochsArguments& arguments) {
   return store_named_by(settings_for(arguments.store, common.overrides));
 }
 
@@ -74,7 +74,7 @@ std::string size_of(const std::vector<EpochInfo>& epochs) {
   return fmt::format("{} with {} sighting{}", counted(count(epochs), "epoch"), sightings, sightings == 1 ? "" : "s");
 }
 
-int list(const CommonArguments& common, const Arguments& arguments) {
+int list_epochs(const CommonArguments& common, const EpochsArguments& arguments) {
   const Store store(store_path(common, arguments), Store::Access::read);
   const std::vector<EpochInfo> epochs = store.epochs();
   publish_epochs(common, store, epochs, {.headline = size_of(epochs) + "."});
@@ -106,11 +106,11 @@ bool same_readings(const std::vector<Sighting>& stored, const std::vector<Sighti
   });
 }
 
-int import_files(const CommonArguments& common, const Arguments& arguments) {
-  Reading reading;
-  reading.configure(settings_for(arguments.store, common.overrides));
+int import_files(const CommonArguments& common, const EpochsArguments& arguments) {
+  Decoding decoding;
+  decoding.configure(settings_for(arguments.store, common.overrides));
   const double given =
-      arguments.text.empty() ? kMissing : time_of(text_setting({.file = "--time"}, "", arguments.text), reading);
+      arguments.text.empty() ? kMissing : time_of(text_setting({.file = "--time"}, "", arguments.text), decoding);
   Document document;
   std::vector<StoredEpoch> epochs;
   for (const std::string& path : arguments.items)
@@ -128,14 +128,16 @@ int import_files(const CommonArguments& common, const Arguments& arguments) {
                (!known(given) || other.time == given) && same_readings(store.load(other.id).sightings, epoch.sightings);
       });
       if (twin != known_epochs.end()) {
-        document.warnings.push_back(
+        document.warnings.add(
+            "already_imported",
             fmt::format("{} is in the store already, as epoch {}; not imported again", epoch.info.name, twin->id));
         continue;
       }
       const double time = known(given) ? given : epoch.info.time;
       if (!known(time))
-        document.warnings.push_back(epoch.info.name +
-                                    " says no time, so its epoch has that of the import; --time gives another");
+        document.warnings.add(
+            "time_assumed",
+            epoch.info.name + " says no time, so its epoch has that of the import; --time gives another");
       const int id = store.begin_epoch("import", epoch.info.name, known(time) ? time : time_now());
       store.add(id, epoch.sightings);
       store.end_epoch(id, time_now());
@@ -147,7 +149,7 @@ int import_files(const CommonArguments& common, const Arguments& arguments) {
   return kDone;
 }
 
-int export_epochs(const CommonArguments& common, const Arguments& arguments) {
+int export_epochs(const CommonArguments& common, const EpochsArguments& arguments) {
   const Setting settings = settings_for(arguments.store, common.overrides);
   const Store store(store_named_by(settings), Store::Access::read);
   std::vector<int> ids = numbers_in(arguments.epochs, "--epoch");
@@ -191,16 +193,17 @@ int publish_verdict(const CommonArguments& common, const Store& store, const std
   return problems.empty() ? kDone : common.check ? kNegativeVerdict : kNotComputed;
 }
 
-int verify(const CommonArguments& common, const Arguments& arguments) {
+int verify(const CommonArguments& common, const EpochsArguments& arguments) {
   return publish_verdict(common, Store(store_path(common, arguments), Store::Access::read), "Whole: ");
 }
 
-int back_up(const CommonArguments& common, const Arguments& arguments) {
+int back_up(const CommonArguments& common, const EpochsArguments& arguments) {
   Store(store_path(common, arguments), Store::Access::read).back_up(arguments.text);
   return publish_verdict(common, Store(arguments.text, Store::Access::read), "The copy is whole: ");
 }
 
-int annotate(const CommonArguments& common, const Arguments& arguments, const char* kind, const std::string& done) {
+int annotate(const CommonArguments& common, const EpochsArguments& arguments, const char* kind,
+             const std::string& done) {
   Store store(store_path(common, arguments), Store::Access::write);
   const std::vector<int> ids = numbers_in(arguments.items, "SIGHTING");
   store.transaction([&] {
@@ -216,14 +219,14 @@ int annotate(const CommonArguments& common, const Arguments& arguments, const ch
   return kDone;
 }
 
-int exclude(const CommonArguments& common, const Arguments& arguments) {
+int exclude(const CommonArguments& common, const EpochsArguments& arguments) {
   return annotate(common, arguments, Note::kExclude, "excluded");
 }
-int include(const CommonArguments& common, const Arguments& arguments) {
+int include(const CommonArguments& common, const EpochsArguments& arguments) {
   return annotate(common, arguments, Note::kInclude, "used again");
 }
 
-int rename(const CommonArguments& common, const Arguments& arguments) {
+int rename(const CommonArguments& common, const EpochsArguments& arguments) {
   if (arguments.text.empty()) throw InputError("--to", 0, "give the target's new name");
   return annotate(common, arguments, Note::kRename, "renamed");
 }
@@ -231,7 +234,7 @@ int rename(const CommonArguments& common, const Arguments& arguments) {
 }  // namespace
 
 Command epochs_command() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<EpochsArguments>();
   const auto make = [&](const std::string& name, const std::string& description, Action action,
                         std::vector<Option> options) {
     options.insert(options.begin(), {"STORE", &arguments->store, "", "A store, or the file of its session or site"});
@@ -242,7 +245,7 @@ Command epochs_command() {
   const Option sightings{"SIGHTING", &arguments->items, "", "The numbers that export shows, or ranges such as 17..20"};
   return {.name = "epochs",
           .description = "List, import, export, verify and back up the readings in a store",
-          .subcommands = {make("list", "List the epochs", list, {}),
+          .subcommands = {make("list", "List the epochs", list_epochs, {}),
                           make("import", "Add field files or tables of sightings as epochs", import_files,
                                {{"FILE", &arguments->items, "", "Each is an epoch, unless it has the column epoch"},
                                 {"--time", &arguments->text, "TIME", "When it was measured, as 2026-03-01T08:30Z"}}),

@@ -1,46 +1,42 @@
-#include "app/commands/command.h"
-#include "app/inspection/runs.h"
-#include "app/output/publish.h"
+#include "app/command.h"
+#include "app/option_advice.h"
+#include "app/publish.h"
 #include "core/errors.h"
 #include "core/text.h"
+#include "report/inspection/inspection_output.h"
 
 namespace sightline {
 namespace {
 
-struct Arguments {
+struct FitArguments {
   std::string shape;
   std::string file;
   std::string second;
 };
 
-template <typename Result>
-bool fails_a_test(const Result& fit) {
-  // The other criteria are there for surfaces with a form error, and are not linear.
-  if (fit.options.criterion != Criterion::least_squares) return false;
-  return (fit.global_test && fit.global_test->significant) || (fit.monte_carlo && !fit.monte_carlo->agrees);
-}
-
-int run(const CommonArguments& common, const Arguments& arguments) {
+int run_fit_command(const CommonArguments& common, const FitArguments& arguments) {
   std::vector<std::string> overrides = common.overrides;
   const std::vector<std::string> settings = take_fit_settings(overrides);
   if (lower(arguments.shape) != "axis") {
     if (!arguments.second.empty()) throw InputError(arguments.second, 0, "only fit axis takes a second file");
-    const FitRun result = run_fit(load_points(arguments.file, overrides), arguments.shape, settings);
-    return publish(common, present(result), !result.fit.doubts.empty() || fails_a_test(result.fit));
+    FitRun result = run_fit(load_points(arguments.file, overrides), arguments.shape, settings);
+    add_option_advice(result.from.warnings);
+    return publish(common, present(result), result.negative());
   }
   std::vector<PointSource> sources;
   for (const std::string& file : {arguments.file, arguments.second}) {
     if (!file.empty()) sources.push_back(load_points(file, overrides, std::nullopt, true));
   }
   if (sources.empty()) throw InputError("fit axis", 0, "the name of the file is empty");
-  const AxisRun result = run_axis_fit(std::move(sources), settings);
-  return publish(common, present(result), result.fit.poorly_determined || fails_a_test(result.fit));
+  AxisRun result = run_axis_fit(std::move(sources), settings);
+  add_option_advice(result.from.warnings);
+  return publish(common, present(result), result.negative());
 }
 
 }  // namespace
 
 Command fit_command() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<FitArguments>();
   return {
       .name = "fit",
       .description = "Fit a shape or a rotation axis to points, with its uncertainty",
@@ -70,7 +66,7 @@ Command fit_command() {
            {"--monte-carlo", SettingKey{"fit.monte_carlo"}, "", "Check the uncertainties as GUM Supplement 1 does"},
            {"--trials", SettingKey{"fit.trials"}, "N", "Of that check (10000)"},
            {"--second", SettingKey{"fit.second"}, "ID,...", "For axis: the points that turned about a second axis"}},
-      .run = [arguments](const CommonArguments& common) { return run(common, *arguments); },
+      .run = [arguments](const CommonArguments& common) { return run_fit_command(common, *arguments); },
       .adjusts = true};
 }
 

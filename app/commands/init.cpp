@@ -2,18 +2,18 @@
 
 #include <filesystem>
 
-#include "app/commands/command.h"
-#include "app/embedded.h"
-#include "app/output/publish.h"
+#include "app/command.h"
+#include "app/publish.h"
 #include "core/errors.h"
 #include "core/text.h"
+#include "io/embedded.h"
 
 namespace sightline {
 namespace {
 
 namespace fs = std::filesystem;
 
-struct Arguments {
+struct InitArguments {
   std::string kind = "job";
   std::string folder;
 };
@@ -44,7 +44,7 @@ const Starter& starter_of(const std::string& kind) {
   throw InputError("KIND", 0, "unknown kind " + quote(kind) + expected_one_of(kind, kinds));
 }
 
-int run(const CommonArguments& common, const Arguments& arguments) {
+int run_init_command(const CommonArguments& common, const InitArguments& arguments) {
   const Starter& starter = starter_of(arguments.kind);
   const fs::path folder = arguments.folder.empty() ? common.folder : arguments.folder;
   const std::string_view source = starter.source;
@@ -75,13 +75,13 @@ int run(const CommonArguments& common, const Arguments& arguments) {
 }  // namespace
 
 Command init_command() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<InitArguments>();
   return {.name = "init",
           .description = "Write a commented job, session, site or plan to start from",
           .options = {{"KIND", &arguments->kind, "",
                        "job (the default), session, site, plan for inspect, or layout for the command plan", true},
                       {"DIR", &arguments->folder, "", "Where to write it; by default here. Nothing is replaced", true}},
-          .run = [arguments](const CommonArguments& common) { return run(common, *arguments); }};
+          .run = [arguments](const CommonArguments& common) { return run_init_command(common, *arguments); }};
 }
 
 }  // namespace sightline

@@ -4,24 +4,24 @@
 
 #include "acquisition/device.h"
 #include "acquisition/weather.h"
-#include "app/live/profiles.h"
-#include "app/live/reading_output.h"
-#include "app/live/signals.h"
-#include "app/live/station_setup.h"
-#include "app/live/trace.h"
-#include "app/output/json_parts.h"
-#include "app/output/publish.h"
+#include "app/publish.h"
 #include "core/text.h"
 #include "core/time.h"
 #include "io/job/station_settings.h"
+#include "io/stop_signals.h"
 #include "io/text/text_file.h"
+#include "pipeline/survey/profiles.h"
+#include "pipeline/survey/station_setup.h"
+#include "pipeline/survey/trace.h"
+#include "report/json_parts.h"
+#include "report/readings/reading_output.h"
 
 namespace sightline {
 namespace {
 
 using enum Format;
 
-struct Arguments {
+struct InstrumentArguments {
   std::string url;
   int count = 1;
   bool angles_only = false;
@@ -31,10 +31,9 @@ struct Arguments {
 
 /// What the URL and the overrides say.
 struct Request {
-  Request(const CommonArguments& common, const Arguments& arguments) {
-    Setting settings{.file = "--set"};
-    for (const std::string& assignment : common.overrides) override_setting(settings, assignment);
-    settings.allow(reading_keys({"instrument", "units"}));
+  Request(const CommonArguments& common, const InstrumentArguments& arguments) {
+    Setting settings = settings_of_overrides(common.overrides);
+    settings.allow(decoding_keys({"instrument", "units"}));
     Setting table = settings.find("instrument") != nullptr ? with_profile(settings.require("instrument")) : Setting();
     std::vector<std::string> keys = station_keys(false);
     keys.insert(keys.end(), device_keys().begin(), device_keys().end());
@@ -43,22 +42,22 @@ struct Request {
     station = read_station_setup(table, {});
     style = reading_style(settings);
     url = station.device.address.url();
-    shot.distance = station.distance && !arguments.angles_only;
-    if (const Setting* type = table.find("target_type")) shot.prism = &kPrisms[type->choice(prism_names())];
+    wanted.distance = station.distance && !arguments.angles_only;
+    if (const Setting* type = table.find("target_type")) wanted.prism = &kPrisms[type->choice(prism_names())];
   }
 
   StationSetup station;
   Style style;
   std::string url;
-  Shot shot;
+  MeasureRequest wanted;
 };
 
-int show_weather(const CommonArguments& common, const Arguments& arguments, const Request& request) {
+int show_weather(const CommonArguments& common, const InstrumentArguments& arguments, const Request& request) {
   const DeviceSettings& settings = request.station.device;
   const WeatherWatch watch(settings, 1, 60, wire_trace(arguments.trace, "weather"));
   const Weather weather = watch.await(steady_now() + settings.timeout);
   if (!weather.usable()) throw DeviceError(Trouble::silent, watch.trouble());
-  const double scale = atmospheric_scale(weather, request.station.carrier);
+  const double scale = atmospheric_scale(weather, request.station.edm);
   const Document document{
       .title = "Weather sensor " + request.url,
       .headline = fmt::format("{}: distances need {:+.2f} ppm.", describe_weather(weather), scale * 1e6)};
@@ -94,7 +93,7 @@ void write_identity(JsonWriter& json, const Request& request, const Identity& id
   });
 }
 
-int run_info(const CommonArguments& common, const Arguments& arguments, const Request& request) {
+int run_info(const CommonArguments& common, const InstrumentArguments& arguments, const Request& request) {
   Device device(request.station.device, wire_trace(arguments.trace, "instrument"));
   device.connect();
   publish_plain(common, "instrument-info", document_of(request, device.identity()), request.style,
@@ -127,7 +126,7 @@ void await_key(Device& device, const std::vector<Measurement>& measurements) {
   }
 }
 
-int run_measure(const CommonArguments& common, const Arguments& arguments, const Request& request) {
+int run_measure(const CommonArguments& common, const InstrumentArguments& arguments, const Request& request) {
   if (arguments.count < 1 || arguments.count > 1000000) throw InputError("--count", 0, "it lies between 1 and 1000000");
   const Aim aim = arguments.turn.empty() ? Aim() : read_aim(arguments.turn);
   std::vector<Measurement> measurements;
@@ -149,7 +148,7 @@ int run_measure(const CommonArguments& common, const Arguments& arguments, const
       if (by_key) {
         await_key(device, measurements);
       } else {
-        measurements.push_back(aim.given() ? device.measure_at(aim, request.shot) : device.measure(request.shot));
+        measurements.push_back(aim.given() ? device.measure_at(aim, request.wanted) : device.measure(request.wanted));
       }
     }
   } catch (const DeviceError& error) {
@@ -162,9 +161,8 @@ int run_measure(const CommonArguments& common, const Arguments& arguments, const
   document.facts.clear();
   Doubts doubts = 0;
   for (const Measurement& measurement : measurements) doubts |= measurement.doubts;
-  for (const std::string& warning : {describe_doubts(doubts), failure}) {
-    if (!warning.empty()) document.warnings.push_back(warning);
-  }
+  if (doubts != 0) document.warnings.add("doubtful_reading", describe_doubts(doubts));
+  if (!failure.empty()) document.warnings.add("instrument_trouble", failure);
   const auto row = [&](int index) {
     const Measurement& one = measurements[index];
     return Cells{format_time(one.time), one.hz, one.v, one.sd, 1.0 * one.face(), describe_doubts(one.doubts)};
@@ -207,8 +205,8 @@ int run_profiles(const CommonArguments& common) {
   return kDone;
 }
 
-Command with_device(Command command, const std::shared_ptr<Arguments>& arguments,
-                    int (*run)(const CommonArguments&, const Arguments&, const Request&)) {
+Command with_device(Command command, const std::shared_ptr<InstrumentArguments>& arguments,
+                    int (*run)(const CommonArguments&, const InstrumentArguments&, const Request&)) {
   command.options.insert(
       command.options.begin(),
       {{"URL", &arguments->url, "", "Such as geocom+tcp://127.0.0.1:1212 or gsi+serial:///dev/ttyUSB0?baud=9600"},
@@ -230,7 +228,7 @@ Command with_device(Command command, const std::shared_ptr<Arguments>& arguments
 }  // namespace
 
 Command instrument_command() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<InstrumentArguments>();
   const Command measure{.name = "measure",
                         .description = "Measure where the instrument points now",
                         .options = {{"--count", &arguments->count, "N", "How many times (1)"},

@@ -1,16 +1,16 @@
 #include <filesystem>
 
-#include "app/commands/command.h"
-#include "app/output/publish.h"
-#include "app/service/series_output.h"
-#include "app/service/watching.h"
+#include "app/command.h"
+#include "app/publish.h"
+#include "app/watch_site.h"
 #include "core/text.h"
 #include "core/time.h"
+#include "service/series_output.h"
 
 namespace sightline {
 namespace {
 
-struct Arguments {
+struct MonitorArguments {
   std::string site;
   int epochs = kUnlimited;
   bool dry_run = false;
@@ -59,8 +59,8 @@ int report_plan(const CommonArguments& common, const Site& site, const ServicePl
   return kDone;
 }
 
-int run(const CommonArguments& common, const Arguments& arguments) {
-  const bool unlimited = arguments.epochs == Arguments::kUnlimited;
+int run_monitor_command(const CommonArguments& common, const MonitorArguments& arguments) {
+  const bool unlimited = arguments.epochs == MonitorArguments::kUnlimited;
   if (!unlimited && arguments.epochs < 1) throw InputError("--epochs", 0, "a number of epochs is at least 1");
   const Site site(arguments.site, common.overrides);
   ServicePlan plan(site);
@@ -72,14 +72,14 @@ int run(const CommonArguments& common, const Arguments& arguments) {
 }  // namespace
 
 Command monitor_command() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<MonitorArguments>();
   return {.name = "monitor",
           .description = "Watch a site: measure on schedule, compare with the reference, and alert",
           .options = {{"SITE", &arguments->site, "", "The site (.toml)"},
                       {"--epochs", &arguments->epochs, "N", "Stop after so many epochs"},
                       {"--dry-run", &arguments->dry_run, "", "Check the settings, and measure nothing"},
                       {"--trace", &arguments->trace, "", "Log the wire"}},
-          .run = [arguments](const CommonArguments& common) { return run(common, *arguments); },
+          .run = [arguments](const CommonArguments& common) { return run_monitor_command(common, *arguments); },
           .checks = true};
 }
 

@@ -1,5 +1,5 @@
-#include "app/analysis/plan_run.h"
-#include "app/output/publish.h"
+#include "app/publish.h"
+#include "report/analysis/plan_output.h"
 
 namespace sightline {
 

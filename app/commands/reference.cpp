@@ -1,18 +1,18 @@
 #include <fmt/format.h>
 
-#include "app/commands/command.h"
-#include "app/output/json_parts.h"
-#include "app/output/publish.h"
-#include "app/service/author.h"
-#include "app/service/series_output.h"
+#include "app/author.h"
+#include "app/command.h"
+#include "app/publish.h"
 #include "core/text.h"
 #include "core/time.h"
 #include "io/store/store.h"
+#include "report/json_parts.h"
+#include "service/series_output.h"
 
 namespace sightline {
 namespace {
 
-struct Arguments {
+struct ReferenceArguments {
   std::string site;
   std::string reason;
   std::string author;
@@ -60,12 +60,12 @@ int show(const CommonArguments& common, const Site& site, const Store& store, co
   return kDone;
 }
 
-int list(const CommonArguments& common, const Arguments& arguments) {
+int list_references(const CommonArguments& common, const ReferenceArguments& arguments) {
   const Site site(arguments.site, common.overrides);
   return show(common, site, Store(site.setup.store(), Store::Access::read), "");
 }
 
-int renew(const CommonArguments& common, const Arguments& arguments) {
+int renew(const CommonArguments& common, const ReferenceArguments& arguments) {
   if (trim(arguments.reason).empty())
     throw InputError("--reason", 0, "a new reference sets every displacement back to 0, so say why, for the record");
   const Site site(arguments.site, common.overrides);
@@ -78,20 +78,21 @@ int renew(const CommonArguments& common, const Arguments& arguments) {
 }  // namespace
 
 Command reference_command() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<ReferenceArguments>();
   const Option site{"SITE", &arguments->site, "", "The site (.toml)"};
   return {.name = "reference",
           .description = "List or renew the reference of a monitored site",
-          .subcommands = {{.name = "list",
-                           .description = "List the references, with their epochs and why they were renewed",
-                           .options = {site},
-                           .run = [arguments](const CommonArguments& common) { return list(common, *arguments); }},
-                          {.name = "renew",
-                           .description = "Begin a new reference with the next epoch, also while the service runs",
-                           .options = {site,
-                                       {"--reason", &arguments->reason, "TEXT", "Why, for the record"},
-                                       {"--by", &arguments->author, "NAME", "Who decided (the user)"}},
-                           .run = [arguments](const CommonArguments& common) { return renew(common, *arguments); }}}};
+          .subcommands = {
+              {.name = "list",
+               .description = "List the references, with their epochs and why they were renewed",
+               .options = {site},
+               .run = [arguments](const CommonArguments& common) { return list_references(common, *arguments); }},
+              {.name = "renew",
+               .description = "Begin a new reference with the next epoch, also while the service runs",
+               .options = {site,
+                           {"--reason", &arguments->reason, "TEXT", "Why, for the record"},
+                           {"--by", &arguments->author, "NAME", "Who decided (the user)"}},
+               .run = [arguments](const CommonArguments& common) { return renew(common, *arguments); }}}};
 }
 
 }  // namespace sightline

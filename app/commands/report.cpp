@@ -1,13 +1,13 @@
-#include "app/commands/command.h"
-#include "app/live/words.h"
-#include "app/service/period.h"
-#include "app/service/series_output.h"
+#include "app/command.h"
+#include "app/publish_series.h"
 #include "core/text.h"
+#include "io/text/words.h"
+#include "pipeline/survey/period.h"
 
 namespace sightline {
 namespace {
 
-struct Arguments {
+struct ReportArguments {
   std::string site;
   std::string from;
   std::string to;
@@ -31,7 +31,7 @@ bool has_history(const Results& results, const Verdicts& verdicts, const std::st
   return found;
 }
 
-int run(const CommonArguments& common, const Arguments& arguments) {
+int run_report_command(const CommonArguments& common, const ReportArguments& arguments) {
   const Site site(arguments.site, common.overrides);
   const Store store(site.setup.store(), Store::Access::read);
   const EpochRange range = range_of(arguments.from, arguments.to, store, date_orders_in(site.setup.settings()));
@@ -56,7 +56,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
 }  // namespace
 
 Command report_command() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<ReportArguments>();
   return {
       .name = "report",
       .description = "Report on a monitored period: verdicts, alerts and each point's history",
@@ -64,7 +64,7 @@ Command report_command() {
                   {"--from", &arguments->from, "EPOCH|TIME", "The first epoch"},
                   {"--to", &arguments->to, "EPOCH|TIME", "The last epoch"},
                   {"--points", &arguments->points, "ID,...", "Plot these points, instead of those that moved most"}},
-      .run = [arguments](const CommonArguments& common) { return run(common, *arguments); },
+      .run = [arguments](const CommonArguments& common) { return run_report_command(common, *arguments); },
       .checks = true};
 }
 

@@ -1,19 +1,19 @@
-#include "app/service/reprocess.h"
+#include "service/reprocess.h"
 
 #include <fmt/format.h>
 #include <unistd.h>
 
-#include "app/commands/command.h"
-#include "app/service/documents.h"
-#include "app/service/period.h"
-#include "app/service/series_output.h"
+#include "app/command.h"
+#include "app/publish_series.h"
 #include "core/text.h"
 #include "core/time.h"
+#include "pipeline/survey/period.h"
+#include "service/documents.h"
 
 namespace sightline {
 namespace {
 
-struct Arguments {
+struct ReprocessArguments {
   std::string site;
   std::string from;
   std::string to;
@@ -44,7 +44,7 @@ std::function<void(int, int)> progress_line() {
   };
 }
 
-int run(const CommonArguments& common, const Arguments& arguments) {
+int run_reprocess_command(const CommonArguments& common, const ReprocessArguments& arguments) {
   if (arguments.threads < 0 || arguments.threads > 1024)
     throw InputError("--threads", 0, "give a number from 1 to 1024");
   ReprocessOptions options{.name = arguments.name, .threads = arguments.threads, .progress = progress_line()};
@@ -67,7 +67,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
 }  // namespace
 
 Command reprocess_command() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<ReprocessArguments>();
   return {.name = "reprocess",
           .description = "Analyse a site's recorded epochs again, as a new run; no alert is sent",
           .options = {{"SITE", &arguments->site, "", "The site (.toml)"},
@@ -76,7 +76,7 @@ Command reprocess_command() {
                       {"--shard", &arguments->shard, "I/N", "Take part I of N, from 1; the parts join one run"},
                       {"--name", &arguments->name, "TEXT", "A name for the run"},
                       {"--threads", &arguments->threads, "N", "Epochs at a time (one for each core)"}},
-          .run = [arguments](const CommonArguments& common) { return run(common, *arguments); },
+          .run = [arguments](const CommonArguments& common) { return run_reprocess_command(common, *arguments); },
           .checks = true};
 }
 

@@ -1,6 +1,6 @@
-#include "app/commands/command.h"
-#include "app/output/publish.h"
-#include "app/service/series_output.h"
+#include "app/command.h"
+#include "app/publish.h"
+#include "app/publish_series.h"
 #include "core/text.h"
 #include "core/time.h"
 #include "io/store/store.h"
@@ -8,7 +8,7 @@
 namespace sightline {
 namespace {
 
-struct Arguments {
+struct RunsArguments {
   std::string site;
   std::string run;
   std::string against;
@@ -31,7 +31,7 @@ std::string news_in(const std::vector<Run>& runs, int index) {
   return list_names(lines, 3);
 }
 
-int list(const CommonArguments& common, const Site& site, const std::vector<Run>& runs) {
+int list_runs(const CommonArguments& common, const Site& site, const std::vector<Run>& runs) {
   const Sheet sheet{"runs",
                     "Runs",
                     "",
@@ -60,13 +60,13 @@ int list(const CommonArguments& common, const Site& site, const std::vector<Run>
   return kDone;
 }
 
-int run(const CommonArguments& common, const Arguments& arguments) {
+int run_runs_command(const CommonArguments& common, const RunsArguments& arguments) {
   const Site site(arguments.site, common.overrides);
   const Store store(site.setup.store(), Store::Access::read);
   const std::vector<Run> runs = Results(store.database()).runs();
   if (arguments.run.empty() && !arguments.against.empty())
     throw InputError("--against", 0, "name the run to compare with it too: sightline runs SITE RUN --against RUN");
-  if (arguments.run.empty()) return list(common, site, runs);
+  if (arguments.run.empty()) return list_runs(common, site, runs);
   const int shown = id_of(arguments.run, "RUN", runs);
   const int usual = shown == Results::kLive ? kNone : Results::kLive;
   const int against = arguments.against.empty() ? usual : id_of(arguments.against, "--against", runs);
@@ -79,13 +79,13 @@ int run(const CommonArguments& common, const Arguments& arguments) {
 }  // namespace
 
 Command runs_command() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<RunsArguments>();
   return {.name = "runs",
           .description = "List a site's analyses, or show one's verdicts",
           .options = {{"SITE", &arguments->site, "", "The site (.toml)"},
                       {.name = "RUN", .target = &arguments->run, .help = "A run's id, or live", .optional = true},
                       {"--against", &arguments->against, "RUN", "The run to compare its verdicts with (live)"}},
-          .run = [arguments](const CommonArguments& common) { return run(common, *arguments); },
+          .run = [arguments](const CommonArguments& common) { return run_runs_command(common, *arguments); },
           .checks = true};
 }
 

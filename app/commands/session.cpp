@@ -1,21 +1,21 @@
-#include "app/session/session.h"
+#include "session/session.h"
 
 #include <unistd.h>
 
-#include "app/commands/command.h"
-#include "app/live/scene_file.h"
-#include "app/live/stored_input.h"
-#include "app/session/console.h"
-#include "app/session/rehearsal.h"
-#include "app/session/remote.h"
-#include "app/session/session_output.h"
+#include "app/command.h"
+#include "app/terminal/console.h"
 #include "core/text.h"
 #include "io/text/text_file.h"
+#include "pipeline/survey/scene_file.h"
+#include "pipeline/survey/stored_input.h"
+#include "session/practice_instruments.h"
+#include "session/remote_control.h"
+#include "session/session_output.h"
 
 namespace sightline {
 namespace {
 
-struct Arguments {
+struct SessionArguments {
   std::string file;
   std::string script;
   std::string scene;
@@ -24,34 +24,34 @@ struct Arguments {
   bool web = false;
 };
 
-int run(const CommonArguments& common, const Arguments& arguments) {
+int run_session_command(const CommonArguments& common, const SessionArguments& arguments) {
   Setting settings = settings_for(arguments.file, common.overrides);
-  Reading reading;
-  reading.configure(settings);
+  Decoding decoding;
+  decoding.configure(settings);
   const bool from_file = !arguments.script.empty() && arguments.script != "-";
-  const std::string script = from_file ? read_text(arguments.script, reading) : "";
-  const std::unique_ptr<Remote> remote = arguments.web ? std::make_unique<Remote>(settings) : nullptr;
+  const std::string script = from_file ? read_text(arguments.script, decoding) : "";
+  const std::unique_ptr<RemoteControl> remote = arguments.web ? std::make_unique<RemoteControl>(settings) : nullptr;
   const auto say = [&](const std::string& text) {
     say_on(common.json ? stderr : stdout, text);
     if (remote) remote->hear(text);
   };
   SessionOptions options{.anew = arguments.anew,
-                         .floor = {.trace = arguments.trace},
+                         .instruments = {.trace = arguments.trace},
                          .say = say,
                          .guided = arguments.script.empty() && isatty(STDIN_FILENO) != 0};
-  std::optional<Rehearsal> rehearsal;
+  std::optional<PracticeInstruments> practice;
   if (!arguments.scene.empty()) {
     const Scene scene = read_scene(arguments.scene, encoding_overrides(common.overrides));
-    reading.warnings.insert(reading.warnings.end(), scene.warnings.begin(), scene.warnings.end());
-    rehearsal.emplace(scene).stand_in(settings, options.floor);
+    decoding.warnings.append(scene.warnings);
+    practice.emplace(scene).stand_in(settings, options.instruments);
   }
 
   Session session(std::move(settings), options);
-  for (const std::string& warning : reading.warnings) session.warn(warning);
+  for (const Diagnostic& warning : decoding.warnings) session.warn(warning);
   if (remote) say("The live page is at " + remote->url());
   session.start();
   if (from_file) run_script(session, arguments.script, script, remote.get());
-  if (!from_file && !options.guided) run_piped(session, reading.encoding, remote.get());
+  if (!from_file && !options.guided) run_piped(session, decoding.encoding, remote.get());
   // With a page, the session goes on after its script.
   if (!session.ended && (options.guided || remote)) {
     if (!options.guided) say("The live page takes commands now.");
@@ -59,7 +59,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
   }
   session.close();
 
-  const EpochInfo& epoch = session.book.epoch().info;
+  const EpochInfo& epoch = session.journal.epoch().info;
   session.say(epoch.id == 0 ? "Nothing was recorded."
                             : "Epoch " + std::to_string(epoch.id) + " has " + counted(epoch.sightings, "sighting") +
                                   (epoch.complete ? ", and is complete." : ". The same command resumes it."));
@@ -73,7 +73,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
 }  // namespace
 
 Command session_command() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<SessionArguments>();
   return {
       .name = "session",
       .description = "Measure live: orient the instruments, and see each point as it is sighted",
@@ -84,7 +84,7 @@ Command session_command() {
                    "Practise on emulated instruments, whose observers aim at what you name"},
                   {"--web", &arguments->web, "", "Serve the live page, and go on after a script until stopped"},
                   {"--trace", &arguments->trace, "", "Log the wires"}},
-      .run = [arguments](const CommonArguments& common) { return run(common, *arguments); },
+      .run = [arguments](const CommonArguments& common) { return run_session_command(common, *arguments); },
       .adjusts = true};
 }
 

@@ -1,11 +1,11 @@
-#include "app/analysis/analysis_input.h"
-#include "app/analysis/series_input.h"
-#include "app/analysis/trend_output.h"
-#include "app/live/setup.h"
-#include "app/output/publish.h"
+#include "app/publish.h"
 #include "core/ellipsoid.h"
 #include "core/text.h"
 #include "io/text/time_setting.h"
+#include "pipeline/analysis/analysis_input.h"
+#include "pipeline/survey/setup.h"
+#include "pipeline/trend/series_input.h"
+#include "report/trend/trend_output.h"
 
 namespace sightline {
 namespace {
@@ -48,7 +48,7 @@ void read_terms(const Setting& setting, SeriesModelOptions& model) {
   if (model.spline == TermUse::always && model.chebyshev == TermUse::chosen) model.chebyshev = TermUse::never;
 }
 
-std::vector<std::string> points_named(const Setting& names, const std::vector<PointHistory>& points) {
+std::vector<std::string> series_named(const Setting& names, const std::vector<PointHistory>& points) {
   std::vector<std::string> ids(points.size());
   std::ranges::transform(points, ids.begin(), &PointHistory::id);
   const PointFinder::Found found = find_among(ids, names.texts());
@@ -58,12 +58,12 @@ std::vector<std::string> points_named(const Setting& names, const std::vector<Po
   return named;
 }
 
-void read_trend(const Setting& table, const Reading& reading, std::vector<PointHistory>& points,
+void read_trend(const Setting& table, const Decoding& decoding, std::vector<PointHistory>& points,
                 TrendOptions& options) {
   SeriesModelOptions& model = options.model;
   if (const Setting* terms = table.find("model")) read_terms(*terms, model);
   if (const Setting* criterion = table.find("criterion")) model.aicc = criterion->choice({"bic", "aicc"}) == 1;
-  for (const Setting& step : table.items_of("steps")) model.steps.push_back(time_of(step, reading));
+  for (const Setting& step : table.items_of("steps")) model.steps.push_back(time_of(step, decoding));
   table.read("alpha", model.alpha, &Setting::probability);
   table.read("bootstrap", model.bootstrap, &Setting::integer, 0, 100000);
   table.read("limit", options.limit, &Setting::positive, Dimension::length);
@@ -71,19 +71,19 @@ void read_trend(const Setting& table, const Reading& reading, std::vector<PointH
   table.read("components", options.components, &Setting::integer, 0, 50);
   table.read("threads", options.threads, &Setting::integer, 0, 1024);
   if (const Setting* chosen = table.find("points")) {
-    const std::vector<std::string> ids = points_named(*chosen, points);
+    const std::vector<std::string> ids = series_named(*chosen, points);
     std::erase_if(points, [&](const PointHistory& point) { return std::ranges::find(ids, point.id) == ids.end(); });
   }
-  if (const Setting* detail = table.find("detail")) options.detail = points_named(*detail, points);
-  if (const Setting* against = table.find("against")) options.against = points_named(*against, points)[0];
+  if (const Setting* detail = table.find("detail")) options.detail = series_named(*detail, points);
+  if (const Setting* against = table.find("against")) options.against = series_named(*against, points)[0];
 }
 
-void read_field(const Setting& settings, Reading& reading, const Unit& length, FieldRequest& field,
+void read_field(const Setting& settings, Decoding& decoding, const Unit& length, FieldRequest& field,
                 std::vector<std::string>& inputs) {
   const Setting& table = settings.require("field");
   table.allow({"grid", "places", "time", "trend", "covariance"});
   table.read("grid", field.grid, &Setting::positive, Dimension::length);
-  if (const Setting* time = table.find("time")) field.time = time_of(*time, reading);
+  if (const Setting* time = table.find("time")) field.time = time_of(*time, decoding);
   if (const Setting* trend = table.find("trend"))
     field.trend = static_cast<SpatialTrend>(trend->choice({"none", "constant", "linear"}));
   if (const Setting* shape = table.find("covariance"))
@@ -95,7 +95,7 @@ void read_field(const Setting& settings, Reading& reading, const Unit& length, F
       if (const Setting* given = settings.find(key)) overrides.push_back(given->key + "=" + given->text());
     }
     const ResultPoints read = load_result(inputs.emplace_back(places->named_file()), overrides);
-    reading.warnings.insert(reading.warnings.end(), read.warnings.begin(), read.warnings.end());
+    decoding.warnings.append(read.warnings);
     const PointSet& points = read.points;
     for (int i = 0; i < points.size(); ++i)
       field.places.emplace_back(points.id(i),
@@ -110,10 +110,10 @@ std::string series_named_by(const Setting& settings, bool site) {
   return site ? store_named_by(settings) : settings.require("series").named_file();
 }
 
-int run(const CommonArguments& common, const std::string& path) {
+int run_trend_command(const CommonArguments& common, const std::string& path) {
   const bool described = lower(path).ends_with(".toml");
   Setting settings = described ? read_settings(path) : Setting{.file = path};
-  const std::vector<std::string> keys = reading_keys({"series", "store", "units", "trend", "field"});
+  const std::vector<std::string> keys = decoding_keys({"series", "store", "units", "trend", "field"});
   // The rest of a monitored site is about measuring.
   const bool site = settings.find("store") != nullptr || settings.find("station") != nullptr;
   if (site)
@@ -125,14 +125,14 @@ int run(const CommonArguments& common, const std::string& path) {
   const Setting own = settings.find("trend") != nullptr ? settings.require("trend") : Setting();
   own.allow({"model", "criterion", "steps", "alpha", "bootstrap", "limit", "lags", "components", "threads", "points",
              "detail", "against", "run", "from", "to"});
-  Reading reading{.warnings = settings.warnings};
-  reading.configure(settings);
-  SeriesFile file = read_series(inputs.back(), settings, own, reading);
+  Decoding decoding{.warnings = settings.warnings};
+  decoding.configure(settings);
+  SeriesFile file = read_series(inputs.back(), settings, own, decoding);
   TrendOptions options;
-  read_trend(own, reading, file.points, options);
-  if (settings.find("field") != nullptr) read_field(settings, reading, file.length_unit, options.field, inputs);
+  read_trend(own, decoding, file.points, options);
+  if (settings.find("field") != nullptr) read_field(settings, decoding, file.length_unit, options.field, inputs);
   TrendAnalysis analysis = analyse_trends(std::move(file.points), options);
-  analysis.warnings.insert(analysis.warnings.end(), reading.warnings.begin(), reading.warnings.end());
+  analysis.warnings.append(decoding.warnings);
   return publish(common, present(analysis, file.length_unit, inputs), analysis.negative());
 }
 
@@ -164,7 +164,7 @@ Command trend_command() {
                    "Its covariance function (the likeliest)"},
                   {"--run", SettingKey{"trend.run"}, "N", "The run of a store (the live service)"},
                   {"--threads", SettingKey{"trend.threads"}, "N", "Series at a time (one for each core)"}},
-      .run = [path](const CommonArguments& common) { return run(common, *path); },
+      .run = [path](const CommonArguments& common) { return run_trend_command(common, *path); },
       .checks = true};
 }
 

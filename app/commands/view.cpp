@@ -2,19 +2,19 @@
 
 #include <filesystem>
 
-#include "app/commands/command.h"
-#include "app/live/setup.h"
-#include "app/output/publish.h"
-#include "app/viewing/frames.h"
-#include "app/viewing/viewer_program.h"
+#include "app/command.h"
+#include "app/publish.h"
+#include "app/viewer_program.h"
 #include "core/text.h"
+#include "pipeline/survey/setup.h"
+#include "report/viewer_frames.h"
 
 namespace sightline {
 namespace {
 
 namespace fs = std::filesystem;
 
-struct Arguments {
+struct ViewArguments {
   std::string input;
   std::string png;
   std::string scene;
@@ -38,7 +38,7 @@ void add_size(const std::string& text, std::vector<std::string>& words) {
 }
 
 void add_output(const std::string& key, const std::string& path, const std::vector<std::string>& extensions,
-                const Arguments& arguments, std::vector<std::string>& words) {
+                const ViewArguments& arguments, std::vector<std::string>& words) {
   if (path.empty()) return;
   if (std::ranges::count(extensions, lower(fs::path(path).extension().string())) == 0)
     throw InputError("--" + key, 0, quote(path) + " should end in " + list_names(extensions));
@@ -49,7 +49,7 @@ void add_output(const std::string& key, const std::string& path, const std::vect
   words.push_back(key + "=" + path);
 }
 
-std::vector<std::string> words_for(const Arguments& arguments) {
+std::vector<std::string> words_for(const ViewArguments& arguments) {
   std::vector<std::string> words{"name=" + arguments.input};
   add_size(arguments.size, words);
   if (arguments.magnify < 1 || arguments.magnify > 1e8) throw InputError("--magnify", 0, "give a factor from 1 to 1e8");
@@ -72,7 +72,7 @@ std::vector<std::string> words_for(const Arguments& arguments) {
   return words;
 }
 
-int run(const CommonArguments& common, const Arguments& arguments) {
+int run_view_command(const CommonArguments& common, const ViewArguments& arguments) {
   const std::vector<std::string> words = words_for(arguments);
   Document document{.title = "View of " + arguments.input};
   run_viewer([&](Output& out) { write_frames(arguments.input, common.overrides, out, document.warnings); }, words);
@@ -87,7 +87,7 @@ int run(const CommonArguments& common, const Arguments& arguments) {
 }  // namespace
 
 Command view_command() {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<ViewArguments>();
   return {.name = "view",
           .description = "Show a result or a store in 3D, or render it to a picture",
           .options = {{"RESULT", &arguments->input, "",
@@ -101,7 +101,7 @@ Command view_command() {
                       {"--elevation", &arguments->elevation, "DEGREES", "How high it stands (28)"},
                       {"--size", &arguments->size, "WxH", "In pixels (1280x800)"},
                       {"--hide", &arguments->hidden, "PART,...", "labels, rays, ellipsoids or strain"}},
-          .run = [arguments](const CommonArguments& common) { return run(common, *arguments); }};
+          .run = [arguments](const CommonArguments& common) { return run_view_command(common, *arguments); }};
 }
 
 }  // namespace sightline

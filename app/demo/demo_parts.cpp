@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
-#include "app/embedded.h"
-#include "app/live/scene_file.h"
-#include "app/session/console.h"
-#include "app/session/rehearsal.h"
-#include "app/session/session_output.h"
+#include "app/terminal/console.h"
+#include "io/embedded.h"
+#include "pipeline/survey/scene_file.h"
+#include "session/practice_instruments.h"
+#include "session/session_output.h"
 
 namespace sightline {
 
@@ -16,10 +16,10 @@ void demonstrate_session(const std::filesystem::path& folder, const Narrator& sa
   say(fmt::format("$ sightline session {} --emulate {} --script {}\n", path("session.toml"), path("scene.toml"),
                   path("script.txt")));
   const Scene scene = read_scene(path("scene.toml"));
-  Rehearsal rehearsal(scene);
+  PracticeInstruments practice(scene);
   Setting settings = read_settings(path("session.toml"), {"session.show_readings=false"});
   SessionOptions options{.anew = true, .say = [&](const std::string& text) { say(text + "\n"); }};
-  rehearsal.stand_in(settings, options.floor);
+  practice.stand_in(settings, options.instruments);
   Session session(std::move(settings), options);
   session.start();
   run_script(session, path("script.txt"), std::string(embedded_file("config/session/script.txt")));

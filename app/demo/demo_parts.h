@@ -4,7 +4,7 @@
 #include <functional>
 #include <string>
 
-#include "app/commands/command.h"
+#include "app/command.h"
 
 namespace sightline {
 

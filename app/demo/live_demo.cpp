@@ -1,10 +1,10 @@
 #include <fmt/format.h>
 
 #include "app/demo/demo_parts.h"
-#include "app/embedded.h"
-#include "app/live/scene_file.h"
-#include "app/service/watching.h"
-#include "app/session/rehearsal.h"
+#include "app/watch_site.h"
+#include "io/embedded.h"
+#include "pipeline/survey/scene_file.h"
+#include "session/practice_instruments.h"
 
 namespace sightline {
 
@@ -15,9 +15,9 @@ int demonstrate_monitoring(CommonArguments common, int epochs, const Narrator& s
   std::string store;
   for (int number = 1; store.empty() || std::filesystem::exists(store); ++number)
     store = (folder / fmt::format("girder-{}.db", number)).string();
-  Rehearsal rehearsal(read_scene((folder / "scene.toml").string()));
+  PracticeInstruments practice(read_scene((folder / "scene.toml").string()));
   std::vector<std::string> overrides{"store='''" + store + "'''"};
-  for (const auto& [id, url] : rehearsal.emulator().urls())
+  for (const auto& [id, url] : practice.emulator().urls())
     overrides.push_back(fmt::format("station.{}.url={}", id, url));
   overrides.insert(overrides.end(), common.overrides.begin(), common.overrides.end());
   const Site site((folder / "site.toml").string(), overrides);

@@ -6,10 +6,10 @@
 #include <filesystem>
 
 #include "acquisition/emulator/emulator.h"
-#include "app/live/setup.h"
 #include "bench/inputs.h"
 #include "core/time.h"
 #include "io/store/store.h"
+#include "pipeline/survey/setup.h"
 #include "tests/support/process.h"
 
 namespace sightline::bench {
@@ -80,17 +80,17 @@ double round_time(const fs::path& folder, int instruments) {
   Store store((folder / "round.db").string(), Store::Access::create);
   const int epoch = store.begin_epoch("monitor", "", time_now());
   const double start = steady_now();
-  Crew crew;
+  DeviceGroup devices;
   std::vector<Order> orders;
   for (const SceneInstrument& one : scene.instruments) {
-    Order& order = orders.emplace_back(Order{.member = crew.add({parse_address(emulator.url(one.id))}), .faces = 2});
+    Order& order = orders.emplace_back(Order{.member = devices.add({parse_address(emulator.url(one.id))}), .faces = 2});
     for (const SceneTarget& target : scene.targets) {
       const Vector3 line = target.position - one.position;
       order.targets.push_back(
           {target.id, {}, {std::atan2(line.x(), line.y()), std::acos(line.z() / line.norm()), line.norm(), 0.05}});
     }
   }
-  crew.run(orders, [&](const std::vector<Report>& reports) {
+  devices.run(orders, [&](const std::vector<Report>& reports) {
     std::vector<Sighting> batch;
     for (const Report& report : reports) {
       if (report.kind == Report::Kind::measured)

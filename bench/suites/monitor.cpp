@@ -12,6 +12,7 @@
 #include "core/time.h"
 #include "io/store/results.h"
 #include "io/store/store.h"
+#include "io/text/dates.h"
 #include "tests/support/files.h"
 #include "tests/support/process.h"
 #include "tests/support/simulation.h"

@@ -115,26 +115,27 @@ class Inspector {
     const Feature& feature = part_.actual.all()[index];
     FeatureResult result{.id = feature.id, .error = feature.error, .criterion = feature.options.criterion};
     if (index < count(plan_.features)) result.construction = plan_.features[index].construction;
-    result.portrait.shape.kind = feature.shape.kind;
+    result.deviation_map.shape.kind = feature.shape.kind;
     if (!feature.error.empty()) return result;
-    result.portrait = portray(feature.shape, feature.outline);
+    result.deviation_map = map_deviations(feature.shape, feature.outline);
     if (const ShapeFit* fit = feature.fit.get()) {
       Surface surface = feature.association.surface;
       const double lift = (feature.shape.point - fit->shape.point).dot(surface.direction());
       if (feature.tangent) surface = surface.moved(kShiftW, lift);
-      result.portrait = portray(surface, feature.origin, feature.options.offset, *feature.given, fit->rejected);
+      result.deviation_map =
+          map_deviations(surface, feature.origin, feature.options.offset, *feature.given, fit->rejected);
       result.rms = fit->rms;
       result.form = fit->form;
       // A construction through centres is meant to have no more of them than it takes.
       result.poorly_determined = !fit->doubts.empty() && (result.construction == Construction::points || fit->dof > 0);
       for (const std::string& doubt : result.poorly_determined ? fit->doubts : std::vector<std::string>())
-        result_.warnings.push_back(fmt::format("feature {}: {}", quote(feature.id), doubt));
+        result_.warnings.add("fit_in_doubt", fmt::format("feature {}: {}", quote(feature.id), doubt));
       if (!fit->rejected.empty()) {
-        result_.warnings.push_back(fmt::format("feature {}: rejected as outliers: {}", quote(feature.id),
-                                               list_names(feature.given->subset(fit->rejected).ids)));
+        result_.warnings.add("outliers_rejected", fmt::format("feature {}: rejected as outliers: {}", quote(feature.id),
+                                                              list_names(feature.given->subset(fit->rejected).ids)));
       }
     }
-    result.portrait.move(part_.alignment.motion);
+    result.deviation_map.move(part_.alignment.motion);
     if (const Feature* nominal = nominal_.find(feature.id)) result.nominal = nominal->shape;
     return result;
   }
@@ -149,7 +150,8 @@ class Inspector {
     }
     const std::string advice = "set sigma under [measurement] in the plan";
     if (variance_dof_ == 0) {
-      result_.warnings.push_back("the points have no sigmas and none to spare, so nothing can be decided; " + advice);
+      result_.warnings.add("no_sigmas",
+                           "the points have no sigmas and none to spare, so nothing can be decided; " + advice);
       return;
     }
     result_.estimated_sigma = std::sqrt(squares / variance_dof_);
@@ -161,10 +163,11 @@ class Inspector {
           points_.covariances[point] = square(feature.fit->stdev) * unit;
       }
     }
-    result_.warnings.push_back(
+    result_.warnings.add(
+        "no_sigmas",
         "the points have no sigmas, so their scatter about the features stands in. That takes form errors for noise, "
         "and misses errors that the points share; " +
-        advice);
+            advice);
   }
 
   /// Noise biases the features that rest on extreme points, so their points start without what is likely noise.
@@ -195,8 +198,8 @@ class Inspector {
       const Feature& feature = part_.actual.get(characteristic.features[0]);
       const PointSet contacts{feature.contacts,
                               feature.members.empty() ? feature.given->ids : points_.subset(feature.members).ids};
-      result.portrait = portray(*first.surface, feature.origin, 0, contacts);
-      result.portrait->move(part_.alignment.motion);
+      result.deviation_map = map_deviations(*first.surface, feature.origin, 0, contacts);
+      result.deviation_map->move(part_.alignment.motion);
     } catch (const GeometryError& error) {
       result.error = error.what();
     }

@@ -1,8 +1,9 @@
 #pragma once
 
+#include "core/diagnostics.h"
 #include "core/inspection_plan.h"
+#include "fitting/deviation_map.h"
 #include "fitting/inspection/alignment.h"
-#include "fitting/portrait.h"
 
 namespace sightline {
 
@@ -22,7 +23,7 @@ struct FeatureResult {
   Construction construction = Construction::points;
   Criterion criterion = Criterion::least_squares;
   /// In the part's frame, or in that of the points if the alignment failed.
-  Portrait portrait;
+  DeviationMap deviation_map;
   /// The standard uncertainties of its numbers.
   Shape sigma;
   double rms = kMissing;
@@ -41,7 +42,7 @@ struct CharacteristicResult {
   /// Of a position: from the nominal to the actual.
   Vector3 offset = Vector3::Constant(kMissing);
   /// The deviations of the points from the middle of its zone, if they can be drawn.
-  std::optional<Portrait> portrait;
+  std::optional<DeviationMap> deviation_map;
 
   double deviation() const { return actual - plan.nominal; }
 };
@@ -57,7 +58,7 @@ struct Inspection {
   int trials = 0;
   /// If the points had no sigmas: the one that their residuals give.
   double estimated_sigma = kMissing;
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
 
   int count_of(Conformity conformity) const;
   /// Everything in the plan could be computed.

@@ -46,7 +46,7 @@ void FieldBook::set_backsight(std::string_view point, double hz) {
   file.setups.back().backsight_hz = hz;
 }
 
-FieldFile::Sighting& FieldBook::add_sighting(std::string_view target, double hz, double v, double sd) {
+FieldFile::Record& FieldBook::add_sighting(std::string_view target, double hz, double v, double sd) {
   if (sd < 0) throw ValueError("the distance is negative");
   if (file.setups.empty()) begin_setup("");
   file.sightings.push_back({.setup = count(file.setups) - 1,
@@ -58,7 +58,7 @@ FieldFile::Sighting& FieldBook::add_sighting(std::string_view target, double hz,
                             .ht = ht_,
                             .line = line_});
   if (!file.sightings.back().in_range())
-    warn("an angle is negative or beyond a full turn, so this sighting cannot be adjusted");
+    warn("angle_out_of_range", "an angle is negative or beyond a full turn, so this sighting cannot be adjusted");
   return file.sightings.back();
 }
 
@@ -82,20 +82,23 @@ void FieldBook::note_angle_unit(const Unit& unit) {
 Unit FieldBook::unnamed_foot() {
   if (!foot_named_ && !us_foot_)
     warn(
+        "foot_assumed",
         "the file does not say which foot it means, so 0.3048 m is taken; --length-unit usft gives the US survey foot, "
         "2 ppm longer");
   foot_named_ = true;
   return length_unit(us_foot_ ? "usft" : "ft");
 }
 
-void FieldBook::warn(const std::string& message) {
+void FieldBook::warn(DiagnosticCode code, const std::string& message) {
   if (count(file.warnings) > kMostWarnings) return;
-  file.warnings.push_back(
-      fmt::format("{}:{}: {}", file.path, line_,
-                  count(file.warnings) < kMostWarnings ? message : "there are more warnings from here on"));
+  file.warnings.add(
+      code, fmt::format("{}:{}: {}", file.path, line_,
+                        count(file.warnings) < kMostWarnings ? message : "there are more warnings from here on"));
 }
 
-void FieldBook::unknown(std::string_view record) { warn("unknown record " + quote(trim(record)) + " is not read"); }
+void FieldBook::unknown(std::string_view record) {
+  warn("unknown_record", "unknown record " + quote(trim(record)) + " is not read");
+}
 
 Fields::Fields(std::string_view line) : fields_(split(line, ',')) {}
 

@@ -30,7 +30,7 @@ class FieldBook {
   /// The circle was set on a point. After sightings that begins another set-up, since it may have been turned.
   void set_backsight(std::string_view point, double hz);
   /// A sighting from the current set-up, with the current heights. A distance of 0 is none.
-  FieldFile::Sighting& add_sighting(std::string_view target, double hz, double v, double sd);
+  FieldFile::Record& add_sighting(std::string_view target, double hz, double v, double sd);
   /// Nothing is added if all three are missing.
   void add_point(std::string_view id, const std::array<double, 3>& position, std::string_view code = "");
   /// A height that is missing leaves the last one in force.
@@ -45,7 +45,7 @@ class FieldBook {
   /// The foot of a file that does not say which.
   Unit unnamed_foot();
 
-  void warn(const std::string& message);
+  void warn(DiagnosticCode code, const std::string& message);
   void unknown(std::string_view record);
 
   FieldFile file;

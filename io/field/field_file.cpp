@@ -92,7 +92,7 @@ FieldFile read_field_file(const std::string& path, std::string_view text, bool u
   if (book.file.sightings.empty() && book.file.points.empty()) {
     throw InputError(path, 0,
                      "this " + book.file.format + " file holds no sighting and no point" +
-                         (book.file.warnings.empty() ? "" : "; " + book.file.warnings.front()));
+                         (book.file.warnings.empty() ? "" : "; " + book.file.warnings.begin()->message));
   }
   return std::move(book.file);
 }

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "core/diagnostics.h"
 #include "core/numbers.h"
 #include "core/units.h"
 
@@ -22,7 +23,8 @@ struct FieldFile {
     std::string backsight;
     double backsight_hz = kMissing;
   };
-  struct Sighting {
+  /// One pointing as the file has it.
+  struct Record {
     int setup = 0;
     std::string target;
     std::string code;
@@ -55,9 +57,9 @@ struct FieldFile {
   /// Of its first angle; readable output follows it.
   Unit angle_unit{"gon", Dimension::angle, kGon};
   std::vector<Setup> setups;
-  std::vector<Sighting> sightings;
+  std::vector<Record> sightings;
   std::vector<Point> points;
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
 };
 
 /// Whether decoded text is in one of the instruments' formats, by its content alone.

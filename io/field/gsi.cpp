@@ -7,7 +7,7 @@
 namespace sightline {
 namespace {
 
-bool begins(std::string_view line) {
+bool begins_gsi(std::string_view line) {
   return GsiBlock::begins(line) && trim(cut_columns(line, line.starts_with('*') ? 24 : 15, 1)).empty();
 }
 
@@ -57,7 +57,7 @@ bool read_point_block(const Block& block, FieldBook& book) {
   book.set_instrument_height(block.length(88));
   book.set_target_height(block.length(87));
   if (measured) {
-    FieldFile::Sighting& sighting = book.add_sighting(id, block.angle(21), block.angle(22), block.length(31));
+    FieldFile::Record& sighting = book.add_sighting(id, block.angle(21), block.angle(22), block.length(31));
     sighting.code = block.text(71);
     sighting.offer_horizontal(block.length(32));
   }
@@ -65,7 +65,7 @@ bool read_point_block(const Block& block, FieldBook& book) {
   return measured || station || block.has(81) || block.has(83) || block.has(87);
 }
 
-void read(FieldBook& book) {
+void read_gsi(FieldBook& book) {
   for (std::string_view line; book.next(line);) {
     if (!GsiBlock::begins(trim(line))) {
       book.unknown(line);
@@ -78,6 +78,6 @@ void read(FieldBook& book) {
 
 }  // namespace
 
-FieldFormat gsi_format() { return {"GSI", begins, read}; }
+FieldFormat gsi_format() { return {"GSI", begins_gsi, read_gsi}; }
 
 }  // namespace sightline

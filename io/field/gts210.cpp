@@ -10,7 +10,7 @@
 namespace sightline {
 namespace {
 
-bool begins(std::string_view line) {
+bool begins_gts210(std::string_view line) {
   if (line.starts_with('\x02')) line.remove_prefix(1);
   return (line.starts_with("_'") || line.starts_with("_+")) && line.find('_', 1) != std::string_view::npos;
 }
@@ -29,9 +29,9 @@ std::string join_blocks(std::string_view line) {
   return joined;
 }
 
-class Reader {
+class Gts210Reader {
  public:
-  explicit Reader(FieldBook& book) : book_(book) {}
+  explicit Gts210Reader(FieldBook& book) : book_(book) {}
 
   void read(char tag, std::string_view value) {
     FieldFile& file = book_.file;
@@ -71,8 +71,8 @@ class Reader {
   bool measured_ = false;
 };
 
-void read(FieldBook& book) {
-  Reader reader(book);
+void read_gts210(FieldBook& book) {
+  Gts210Reader reader(book);
   std::string stream;
   // A field may run on from one line to the next, so it is read when the next one begins.
   const auto read_fields = [&](bool to_the_end) {
@@ -94,6 +94,6 @@ void read(FieldBook& book) {
 
 }  // namespace
 
-FieldFormat gts210_format() { return {"GTS-210", begins, read}; }
+FieldFormat gts210_format() { return {"GTS-210", begins_gts210, read_gts210}; }
 
 }  // namespace sightline

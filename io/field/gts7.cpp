@@ -7,11 +7,11 @@
 namespace sightline {
 namespace {
 
-bool begins(std::string_view line) { return line.starts_with("UNITS   ") || line.starts_with("STN     "); }
+bool begins_gts7(std::string_view line) { return line.starts_with("UNITS   ") || line.starts_with("STN     "); }
 
-class Reader {
+class Gts7Reader {
  public:
-  explicit Reader(FieldBook& book) : book_(book) {}
+  explicit Gts7Reader(FieldBook& book) : book_(book) {}
 
   /// Returns whether the keyword is known.
   bool read(std::string_view keyword, const Fields& fields) {
@@ -36,7 +36,7 @@ class Reader {
     } else if (keyword == "HV" || keyword == "SD") {
       book_.add_sighting(id_, angle(fields[0]), angle(fields[1]), length(fields[2])).code = code_;
     } else if (keyword == "HD") {
-      FieldFile::Sighting& sighting = book_.add_sighting(id_, angle(fields[0]), kMissing, kMissing);
+      FieldFile::Record& sighting = book_.add_sighting(id_, angle(fields[0]), kMissing, kMissing);
       sighting.code = code_;
       sighting.offer_horizontal(length(fields[1]));
       if (known(sighting.hd)) sighting.dh = length(fields[2]);
@@ -67,8 +67,8 @@ class Reader {
   std::string code_;
 };
 
-void read(FieldBook& book) {
-  Reader reader(book);
+void read_gts7(FieldBook& book) {
+  Gts7Reader reader(book);
   bool first = true;
   for (std::string_view line; book.next(line); first = false) {
     const std::string_view keyword = line.substr(0, line.find(' '));
@@ -79,6 +79,6 @@ void read(FieldBook& book) {
 
 }  // namespace
 
-FieldFormat gts7_format() { return {"GTS-7", begins, read}; }
+FieldFormat gts7_format() { return {"GTS-7", begins_gts7, read_gts7}; }
 
 }  // namespace sightline

@@ -11,11 +11,11 @@ namespace {
 
 constexpr int kMostBacksights = 1000;
 
-bool begins(std::string_view line) { return line.starts_with("For M5|") || line.starts_with("For_M5|"); }
+bool begins_m5(std::string_view line) { return line.starts_with("For M5|") || line.starts_with("For_M5|"); }
 
-class Record {
+class M5Record {
  public:
-  Record(std::string_view line, FieldBook& book) : info(cut_columns(line, 21, 27)), book_(book) {
+  M5Record(std::string_view line, FieldBook& book) : info(cut_columns(line, 21, 27)), book_(book) {
     for (const int bar : {16, 48, 71, 94, 117}) {
       if (cut_columns(line, bar, 1) != "|")
         throw ValueError("column " + std::to_string(bar + 1) + " is not '|'; the record is cut short or shifted");
@@ -72,7 +72,7 @@ class Record {
 };
 
 /// A set-up opens with its backsights; its name and height follow them.
-void read_station(const Record& record, std::string_view id, FieldBook& book) {
+void read_station(const M5Record& record, std::string_view id, FieldBook& book) {
   FieldFile& file = book.file;
   const bool has_shots = book.setup_has_sightings() && !file.sightings.back().backsight;
   if (file.setups.empty() || has_shots || !file.setups.back().station.empty()) book.begin_setup("");
@@ -80,11 +80,11 @@ void read_station(const Record& record, std::string_view id, FieldBook& book) {
   file.setups.back().local = record.position() == std::array<double, 3>{};
 }
 
-void read_heights(const Record& record, FieldBook& book) {
+void read_heights(const M5Record& record, FieldBook& book) {
   const double height = record.length("ih");
   book.set_instrument_height(height);
   book.set_target_height(record.length("th"));
-  std::vector<FieldFile::Sighting>& sightings = book.file.sightings;
+  std::vector<FieldFile::Record>& sightings = book.file.sightings;
   // A set-up has a few backsights; the bound keeps a file of nothing else from taking the square of its length.
   const int first = std::max(0, count(sightings) - kMostBacksights);
   for (int i = count(sightings) - 1;
@@ -93,31 +93,31 @@ void read_heights(const Record& record, FieldBook& book) {
 }
 
 /// Returns whether it held anything that is understood.
-bool read_point(const Record& record, FieldBook& book) {
+bool read_point(const M5Record& record, FieldBook& book) {
   const auto [id, code] = record.names();
   const bool measured = record.has("Hz") || record.has("V1") || record.has("SD") || record.has("HD");
   const std::array<double, 3> position = record.position();
   if (code == "S" && !measured && (known(position[0]) || book.file.setups.empty())) read_station(record, id, book);
   if (measured) {
-    FieldFile::Sighting& sighting = book.add_sighting(id, record.angle("Hz"), record.angle("V1"), record.length("SD"));
+    FieldFile::Record& sighting = book.add_sighting(id, record.angle("Hz"), record.angle("V1"), record.length("SD"));
     sighting.code = code;
     sighting.backsight = code == "A";
     sighting.offer_horizontal(record.length("HD"));
     if (record.has("V2") || record.has("V3") || record.has("V4"))
-      book.warn("its vertical angle is no zenith angle (V1), and is not read");
+      book.warn("record_not_read", "its vertical angle is no zenith angle (V1), and is not read");
   }
   book.add_point(id, position, code);
   return measured || std::ranges::any_of(position, known);
 }
 
-void read(FieldBook& book) {
+void read_m5(FieldBook& book) {
   for (std::string_view line; book.next(line);) {
     const std::string_view type = cut_columns(line, 17, 2);
-    if (!begins(line)) {
+    if (!begins_m5(line)) {
       if (trim(line) != "END") book.unknown(line);
       continue;
     }
-    const Record record(line, book);
+    const M5Record record(line, book);
     if (type == "TI" && trim(record.info).ends_with("STAT")) book.begin_setup("");
     read_heights(record, book);
     if (type != "TI" && (type != "PI" || !read_point(record, book))) book.unknown(line.substr(line.find('|', 7) + 1));
@@ -126,6 +126,6 @@ void read(FieldBook& book) {
 
 }  // namespace
 
-FieldFormat m5_format() { return {"M5", begins, read}; }
+FieldFormat m5_format() { return {"M5", begins_m5, read_m5}; }
 
 }  // namespace sightline

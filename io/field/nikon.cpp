@@ -9,13 +9,13 @@
 namespace sightline {
 namespace {
 
-bool begins(std::string_view line) {
+bool begins_nikon(std::string_view line) {
   return line.starts_with("CO,Nikon RAW") || line.starts_with("CO,Dist Units:") || line.starts_with("CO,Angle Units:");
 }
 
-class Reader {
+class NikonReader {
  public:
-  explicit Reader(FieldBook& book) : book_(book) {}
+  explicit NikonReader(FieldBook& book) : book_(book) {}
 
   void read(std::string_view line) {
     const Fields fields(line);
@@ -36,7 +36,7 @@ class Reader {
                       {length(fields[north_first_ ? 4 : 3]), length(fields[north_first_ ? 3 : 4]), length(fields[5])},
                       fields[6]);
     } else if (type.starts_with('*')) {
-      book_.warn("the record " + quote(line) + " was struck out on the instrument, and is not read");
+      book_.warn("record_not_read", "the record " + quote(line) + " was struck out on the instrument, and is not read");
     } else {
       book_.unknown(line);
     }
@@ -80,13 +80,13 @@ class Reader {
   bool north_first_ = true;
 };
 
-void read(FieldBook& book) {
-  Reader reader(book);
+void read_nikon(FieldBook& book) {
+  NikonReader reader(book);
   for (std::string_view line; book.next(line);) reader.read(line);
 }
 
 }  // namespace
 
-FieldFormat nikon_format() { return {"Nikon RAW", begins, read, true}; }
+FieldFormat nikon_format() { return {"Nikon RAW", begins_nikon, read_nikon, true}; }
 
 }  // namespace sightline

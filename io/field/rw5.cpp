@@ -9,13 +9,13 @@
 namespace sightline {
 namespace {
 
-bool begins(std::string_view line) {
+bool begins_rw5(std::string_view line) {
   if (line.starts_with("--")) line.remove_prefix(2);
   return line.starts_with("JB,NM") || line.starts_with("MO,AD") || line.starts_with("OC,OP");
 }
 
-struct Record {
-  explicit Record(std::string_view line) {
+struct Rw5Record {
+  explicit Rw5Record(std::string_view line) {
     const std::size_t comment = line.find(",--");
     if (comment != std::string_view::npos) code = trim(line.substr(comment + 3));
     const std::vector<std::string> fields = split(line.substr(0, comment), ',');
@@ -34,17 +34,17 @@ struct Record {
   std::map<std::string, std::string, std::less<>> values;
 };
 
-class Reader {
+class Rw5Reader {
  public:
-  explicit Reader(FieldBook& book) : book_(book) {}
+  explicit Rw5Reader(FieldBook& book) : book_(book) {}
 
   void read(std::string_view line) {
     if (line.starts_with("--")) {
       if (!line.starts_with("--MO,") || !units_.empty()) return;
-      book_.warn("the units are taken from this MO record, although it is commented out");
+      book_.warn("units_assumed", "the units are taken from this MO record, although it is commented out");
       line.remove_prefix(2);
     }
-    const Record record(line);
+    const Rw5Record record(line);
     const std::string& type = record.type;
     if (type == "MO") {
       read_mode(record);
@@ -63,7 +63,7 @@ class Reader {
   }
 
  private:
-  void read_mode(const Record& record) {
+  void read_mode(const Rw5Record& record) {
     const std::string_view length = record["UN"];
     const std::string_view angle = record["AU"].empty() ? "0" : record["AU"];
     if ((length != "0" && length != "1" && length != "2") || (angle != "0" && angle != "1"))
@@ -72,13 +72,13 @@ class Reader {
   }
 
   /// Returns whether it is a shot with an angle to the right, and otherwise only values that are understood.
-  bool read_shot(const Record& record) {
+  bool read_shot(const Rw5Record& record) {
     const std::string& type = record.type;
     if (type != "SS" && type != "TR" && type != "BD" && type != "BR" && type != "FD" && type != "FR") return false;
     if (record["AR"].empty() || !record["VA"].empty() || !record["CE"].empty()) return false;
     book_.stand_at(record["OP"]);
-    FieldFile::Sighting& sighting = book_.add_sighting(record["FP"], book_.angle(record["AR"], unit(1)),
-                                                       book_.angle(record["ZE"], unit(1)), length(record["SD"]));
+    FieldFile::Record& sighting = book_.add_sighting(record["FP"], book_.angle(record["AR"], unit(1)),
+                                                     book_.angle(record["ZE"], unit(1)), length(record["SD"]));
     sighting.code = record.code;
     sighting.offer_horizontal(length(record["HD"]));
     return true;
@@ -95,13 +95,13 @@ class Reader {
   std::vector<Unit> units_;
 };
 
-void read(FieldBook& book) {
-  Reader reader(book);
+void read_rw5(FieldBook& book) {
+  Rw5Reader reader(book);
   for (std::string_view line; book.next(line);) reader.read(trim(line));
 }
 
 }  // namespace
 
-FieldFormat rw5_format() { return {"RW5", begins, read, true}; }
+FieldFormat rw5_format() { return {"RW5", begins_rw5, read_rw5, true}; }
 
 }  // namespace sightline

@@ -7,7 +7,7 @@
 namespace sightline {
 namespace {
 
-bool begins(std::string_view line) {
+bool begins_sdr(std::string_view line) {
   if (line.starts_with('\x02')) line.remove_prefix(1);
   return line.starts_with("00") && cut_columns(line, 4, 3) == "SDR";
 }
@@ -38,9 +38,9 @@ Header read_header(std::string_view line, FieldBook& book) {
 }
 
 /// The fields of a record, in turn.
-class Record {
+class SdrRecord {
  public:
-  Record(std::string_view line, const Header& header, FieldBook& book) : line_(line), header_(header), book_(book) {}
+  SdrRecord(std::string_view line, const Header& header, FieldBook& book) : line_(line), header_(header), book_(book) {}
 
   std::string_view id() { return take(header_.id_width); }
   std::string_view code() { return take(16); }
@@ -64,7 +64,7 @@ class Record {
   int column_ = 4;
 };
 
-void read_observation(Record record, const Header& header, FieldBook& book) {
+void read_observation(SdrRecord record, const Header& header, FieldBook& book) {
   const std::string_view station = record.id();
   const std::string_view target = record.id();
   const double sd = record.length();
@@ -77,7 +77,7 @@ void read_observation(Record record, const Header& header, FieldBook& book) {
 void read_record(std::string_view line, const Header& header, FieldBook& book) {
   const std::string_view type = cut_columns(line, 0, 2);
   const std::string_view origin = cut_columns(line, 2, 2);
-  Record record(line, header, book);
+  SdrRecord record(line, header, book);
   if (type == "02" || type == "08") {
     const std::string_view id = record.id();
     const std::array<double, 3> position = record.position();
@@ -100,12 +100,12 @@ void read_record(std::string_view line, const Header& header, FieldBook& book) {
   }
 }
 
-void read(FieldBook& book) {
+void read_sdr(FieldBook& book) {
   std::vector<Header> headers;
   for (std::string_view line; book.next(line);) {
     if (line.starts_with('\x02')) line.remove_prefix(1);
     if (trim(line).empty() || line.starts_with('\x03')) continue;
-    if (begins(line)) {
+    if (begins_sdr(line)) {
       headers.push_back(read_header(line, book));
     } else if (headers.empty()) {
       book.unknown(line);
@@ -117,6 +117,6 @@ void read(FieldBook& book) {
 
 }  // namespace
 
-FieldFormat sdr_format() { return {"SDR33", begins, read}; }
+FieldFormat sdr_format() { return {"SDR33", begins_sdr, read_sdr}; }
 
 }  // namespace sightline

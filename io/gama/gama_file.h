@@ -3,7 +3,7 @@
 #include <string>
 
 #include "core/settings.h"
-#include "io/job/network_builder.h"
+#include "io/network_builder.h"
 
 namespace sightline {
 

@@ -23,7 +23,7 @@ class PlanReader {
       : root_(root), check_(check), file_(file), plan_(file.plan) {}
 
   void read() {
-    std::vector<std::string> keys = reading_keys(own_keys());
+    std::vector<std::string> keys = decoding_keys(own_keys());
     keys.emplace_back("units");
     root_.allow(keys);
     if (const Setting* units = root_.find("units")) {
@@ -50,14 +50,14 @@ class PlanReader {
  private:
   void read_nominals(const Setting& name) {
     const std::string path = name.named_file();
-    std::vector<std::string> overrides = reading_overrides(root_, "nominals");
+    std::vector<std::string> overrides = decoding_overrides(root_, "nominals");
     if (file_.length_unit) overrides.push_back("units.length=" + file_.length_unit->name);
     const std::optional<PointFile> nominals = read_point_file(path, overrides);
     if (!nominals) name.fail("the nominals are a table of points, such as id,x,y,z");
     plan_.nominals = {
         .positions = nominals->points.positions, .ids = nominals->points.ids, .planar = nominals->points.planar};
     file_.files.push_back(path);
-    file_.warnings.insert(file_.warnings.end(), nominals->warnings.begin(), nominals->warnings.end());
+    file_.warnings.append(nominals->warnings);
   }
 
   void read_part(const Setting& table) {
@@ -70,7 +70,8 @@ class PlanReader {
     const Setting* temperature = table.find("temperature");
     if (temperature == nullptr) {
       if (table.find("expansion") != nullptr)
-        file_.warnings.emplace_back("the part has an expansion but no temperature, so it is taken to be at 20 degC");
+        file_.warnings.add("temperature_assumed",
+                           "the part has an expansion but no temperature, so it is taken to be at 20 degC");
       return;
     }
     part.temperature = temperature->temperature();
@@ -192,14 +193,14 @@ class PlanReader {
 PlanFile read_plan(const std::string& path, const std::vector<std::string>& overrides,
                    const std::function<void(const FitOptions&)>& check) {
   PlanFile file{.files = {path}};
-  const std::vector<std::string> keys = reading_keys(own_keys());
+  const std::vector<std::string> keys = decoding_keys(own_keys());
   std::vector<std::string> own;
   for (const std::string& assignment : overrides) {
     const std::string key = lower(trim(assignment.substr(0, assignment.find_first_of(".="))));
     (std::ranges::find(keys, key) != keys.end() ? own : file.input_overrides).push_back(assignment);
   }
   const Setting root = read_settings(path, own);
-  file.reading = reading_overrides(root, "points");
+  file.decoding = decoding_overrides(root, "points");
   file.warnings = root.warnings;
   PlanReader(root, check, file).read();
   return file;

@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "core/diagnostics.h"
 #include "core/inspection_plan.h"
 #include "core/units.h"
 
@@ -17,11 +18,11 @@ struct PlanFile {
   /// What the report says of the part, by label.
   std::vector<std::pair<std::string, std::string>> details;
   std::vector<std::string> files;
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
   /// The overrides that are not the plan's own, and so are meant for the measurement.
   std::vector<std::string> input_overrides;
   /// How the plan says that files are read, as overrides for the measurement.
-  std::vector<std::string> reading;
+  std::vector<std::string> decoding;
 };
 
 /// Reads an inspection plan with its nominals. `check` throws ValueError for a fit that cannot be made, whatever the

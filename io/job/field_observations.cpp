@@ -11,14 +11,15 @@ namespace sightline {
 namespace {
 
 /// Files of one name, as in the folders of two days, give their unnamed stations the same names.
-void report_namesakes(const FieldFile& file, const NetworkBuilder& builder, std::vector<std::string>& warnings) {
+void report_namesakes(const FieldFile& file, const NetworkBuilder& builder, Diagnostics& warnings) {
   for (int setup = 0; setup < count(file.setups); ++setup) {
     const std::string station = network_names(file, {.setup = setup}).first;
     const int point = station == file.setups[setup].station ? kNone : builder.find_point(station);
     if (point == kNone) continue;
     const std::string& other = builder.network.files[builder.network.points[point].source.file];
     if (std::filesystem::path(other).stem() != std::filesystem::path(file.path).stem()) continue;
-    warnings.push_back(
+    warnings.add(
+        "station_named_after_file",
         fmt::format("{}:{}: the station is called {} after the file, and so is one point with that of {}; rename one "
                     "of the files if they differ",
                     file.path, file.setups[setup].line, quote(station), other));
@@ -28,7 +29,7 @@ void report_namesakes(const FieldFile& file, const NetworkBuilder& builder, std:
 
 }  // namespace
 
-std::pair<std::string, std::string> network_names(const FieldFile& file, const FieldFile::Sighting& sighting) {
+std::pair<std::string, std::string> network_names(const FieldFile& file, const FieldFile::Record& sighting) {
   const FieldFile::Setup& setup = file.setups[sighting.setup];
   if (!setup.local && !setup.station.empty()) return {setup.station, sighting.target};
   const std::string stem = std::filesystem::path(file.path).stem().string();
@@ -36,19 +37,19 @@ std::pair<std::string, std::string> network_names(const FieldFile& file, const F
   return {station, setup.local && sighting.backsight ? station + "/" + sighting.target : sighting.target};
 }
 
-bool can_be_adjusted(const FieldFile& file, const FieldFile::Sighting& sighting) {
+bool can_be_adjusted(const FieldFile& file, const FieldFile::Record& sighting) {
   const auto [station, target] = network_names(file, sighting);
   return sighting.in_range() && !target.empty() && target != station;
 }
 
-std::vector<FieldFile::Sighting> with_backsights(const FieldFile& file) {
-  std::vector<FieldFile::Sighting> all;
+std::vector<FieldFile::Record> with_backsights(const FieldFile& file) {
+  std::vector<FieldFile::Record> all;
   for (auto first = file.sightings.begin(); first != file.sightings.end();) {
     const auto last = std::find_if(first, file.sightings.end(),
-                                   [&](const FieldFile::Sighting& next) { return next.setup != first->setup; });
+                                   [&](const FieldFile::Record& next) { return next.setup != first->setup; });
     const FieldFile::Setup& setup = file.setups[first->setup];
     if (!setup.backsight.empty() && known(setup.backsight_hz) &&
-        std::ranges::find(first, last, setup.backsight, &FieldFile::Sighting::target) == last) {
+        std::ranges::find(first, last, setup.backsight, &FieldFile::Record::target) == last) {
       all.push_back({.setup = first->setup,
                      .target = setup.backsight,
                      .hz = setup.backsight_hz,
@@ -67,7 +68,7 @@ std::vector<Sighting> sightings_of(const FieldFile& file) {
                      "this " + file.format +
                          " file holds coordinates but no sightings; sightline convert -o DIR makes a table of them");
   std::vector<Sighting> all;
-  for (const FieldFile::Sighting& one : with_backsights(file)) {
+  for (const FieldFile::Record& one : with_backsights(file)) {
     const auto [station, target] = network_names(file, one);
     all.push_back({.id = one.line,
                    .station = station,
@@ -116,10 +117,10 @@ void add_sightings(std::span<const Sighting> sightings, int file, ObservationDef
 }
 
 void add_field_observations(const FieldFile& file, ObservationDefaults defaults, NetworkBuilder& builder,
-                            Reading& reading) {
+                            Decoding& decoding) {
   std::vector<Sighting> sightings = sightings_of(file);
-  reading.warnings.insert(reading.warnings.end(), file.warnings.begin(), file.warnings.end());
-  report_namesakes(file, builder, reading.warnings);
+  decoding.warnings.append(file.warnings);
+  report_namesakes(file, builder, decoding.warnings);
   const int index = builder.add_file(file.path);
   std::vector<std::string> unusable;
   for (Sighting& sighting : sightings) {
@@ -128,8 +129,9 @@ void add_field_observations(const FieldFile& file, ObservationDefaults defaults,
   }
   add_sightings(sightings, index, defaults, builder);
   if (!unusable.empty())
-    reading.warnings.push_back(file.path + ": left out, because of its angles or its target's name: line " +
-                               list_names(unusable));
+    decoding.warnings.add(
+        "record_not_read",
+        file.path + ": left out, because of its angles or its target's name: line " + list_names(unusable));
 }
 
 }  // namespace sightline

@@ -11,13 +11,13 @@ namespace sightline {
 
 /// The names under which a sighting's station and target enter a network. A station that the file does not name, or
 /// that is only a number within it, is named after the file, and so is the backsight of the latter.
-std::pair<std::string, std::string> network_names(const FieldFile& file, const FieldFile::Sighting& sighting);
+std::pair<std::string, std::string> network_names(const FieldFile& file, const FieldFile::Record& sighting);
 
 /// Its angles are in range, and its target has a name that is not its station's.
-bool can_be_adjusted(const FieldFile& file, const FieldFile::Sighting& sighting);
+bool can_be_adjusted(const FieldFile& file, const FieldFile::Record& sighting);
 
 /// The file's sightings, and a direction for each backsight that its set-up did not sight as well.
-std::vector<FieldFile::Sighting> with_backsights(const FieldFile& file);
+std::vector<FieldFile::Record> with_backsights(const FieldFile& file);
 
 /// Those under their network names, with a set for each set-up and their line as their id. The ones that cannot be
 /// adjusted are `excluded`. Throws InputError if the file has none.
@@ -30,6 +30,6 @@ void add_sightings(std::span<const Sighting> sightings, int file, ObservationDef
 /// Adds the sightings of a field file. Its coordinates are not used: an instrument computes them in whatever frame
 /// each set-up was given.
 void add_field_observations(const FieldFile& file, ObservationDefaults defaults, NetworkBuilder& builder,
-                            Reading& reading);
+                            Decoding& decoding);
 
 }  // namespace sightline

@@ -23,10 +23,10 @@ namespace {
 
 namespace fs = std::filesystem;
 
-Setting overridden(Setting settings, const std::vector<std::string>& overrides, Reading& reading) {
+Setting overridden(Setting settings, const std::vector<std::string>& overrides, Decoding& decoding) {
   for (const std::string& assignment : overrides) override_setting(settings, assignment);
   settings.allow(job_keys());
-  reading.configure(settings);
+  decoding.configure(settings);
   return settings;
 }
 
@@ -40,16 +40,16 @@ bool means_us_foot(const Setting& settings) {
 
 class JobReader {
  public:
-  JobReader(const Setting& settings, Reading reading, bool with_sigmas)
+  JobReader(const Setting& settings, Decoding decoding, bool with_sigmas)
       : settings_(settings),
-        reading_(std::move(reading)),
+        decoding_(std::move(decoding)),
         stations_(settings, with_sigmas),
         units_(read_units(settings)) {
-    reading_.warnings.insert(reading_.warnings.begin(), settings.warnings.begin(), settings.warnings.end());
+    decoding_.warnings.prepend(settings.warnings);
   }
 
   void read_bare_table(const std::string& path, std::string text) {
-    Table table(path, std::move(text), names::vocabulary(), reading_, "observations");
+    Table table(path, std::move(text), names::vocabulary(), decoding_, "observations");
     read_tables(&table);
   }
 
@@ -71,13 +71,13 @@ class JobReader {
     if (bare_points) read_points(*bare, observed);
     if (const Setting* points = settings_.find("points")) read_points(*open(*points, "points"), observed);
     if (bare != nullptr && !bare_points)
-      read_observation_table(*bare, units_, stations_, false, builder_, reading_, assumed_);
+      read_observation_table(*bare, units_, stations_, false, builder_, decoding_, assumed_);
     if (recording != nullptr) add_recording(*recording);
     read_named_observations();
     if (builder_.network.points.empty())
       settings_.fail(R"(there are no points and no observations; a job begins with observations = ["sightings.csv"])");
     report_assumptions(bare != nullptr);
-    report_misspellings(builder_.network, reading_.warnings);
+    report_misspellings(builder_.network, decoding_.warnings);
   }
 
   /// The files that the settings name, for a job whose sightings are yet to come.
@@ -122,7 +122,7 @@ class JobReader {
     job_.network = std::move(builder_.network);
     job_.angle_unit = units_.angle_stated ? units_.angle : recorded_angle_unit_.value_or(units_.angle);
     job_.length_unit = units_.length;
-    job_.warnings = std::move(reading_.warnings);
+    job_.warnings = std::move(decoding_.warnings);
     return std::move(job_);
   }
 
@@ -147,11 +147,11 @@ class JobReader {
 
   std::unique_ptr<Table> open(const Setting& name, std::string_view purpose) {
     const std::string path = new_file(name);
-    return std::make_unique<Table>(path, read_text(path, reading_), names::vocabulary(), reading_, purpose);
+    return std::make_unique<Table>(path, read_text(path, decoding_), names::vocabulary(), decoding_, purpose);
   }
 
   void read_points(Table& table, bool observed) {
-    read_point_table(table, units_.length, observed, builder_, reading_);
+    read_point_table(table, units_.length, observed, builder_, decoding_);
     points_name_other_unit_ = points_name_other_unit_ || table.names_other_unit(units_.length);
   }
 
@@ -161,19 +161,19 @@ class JobReader {
   }
 
   void add_recording(const FieldFile& recording) {
-    add_field_observations(recording, ObservationDefaults(stations_, builder_, assumed_), builder_, reading_);
+    add_field_observations(recording, ObservationDefaults(stations_, builder_, assumed_), builder_, decoding_);
     if (!recorded_angle_unit_) recorded_angle_unit_ = recording.angle_unit;
   }
 
   void read_observations(const Setting& name) {
     const std::string path = new_file(name);
-    std::string text = read_text(path, reading_);
+    std::string text = read_text(path, decoding_);
     if (is_field_file(text)) {
       add_recording(read_field_file(path, text, means_us_foot(settings_)));
       return;
     }
-    Table table(path, std::move(text), names::vocabulary(), reading_, "observations");
-    read_observation_table(table, units_, stations_, false, builder_, reading_, assumed_);
+    Table table(path, std::move(text), names::vocabulary(), decoding_, "observations");
+    read_observation_table(table, units_, stations_, false, builder_, decoding_, assumed_);
   }
 
   void read_correlated(const Setting& group) {
@@ -185,12 +185,12 @@ class JobReader {
     const std::vector<Observation>& all = builder_.network.observations;
     const int first = count(all);
     const std::unique_ptr<Table> table = open(group.require("observations"), "observations");
-    read_observation_table(*table, units_, stations_, true, builder_, reading_, assumed_);
+    read_observation_table(*table, units_, stations_, true, builder_, decoding_, assumed_);
     std::vector<int> members = indices(count(all) - first);
     for (int& member : members) member += first;
     const std::string path = group.require("covariance").named_file();
     const std::vector<double> matrix = read_covariance_matrix(
-        path, count(members), "the observations of " + group.require("observations").text(), reading_);
+        path, count(members), "the observations of " + group.require("observations").text(), decoding_);
     builder_.add_file(path);
     if (table->names_other_unit(units_.length)) report_matrix_unit(group, "length", length, path);
     if (table->names_other_unit(units_.angle)) report_matrix_unit(group, "angle", angle, path);
@@ -208,14 +208,15 @@ class JobReader {
       table.fail("this is the covariance of a table of points; that of observations goes under [[correlated]]");
     int size = 0;
     for (const Point& point : builder_.network.points) size += count(axis_list(point.given_axes()));
-    job_.covariance = read_point_covariance(table, size, units_.length, reading_, builder_.network.files);
+    job_.covariance = read_point_covariance(table, size, units_.length, decoding_, builder_.network.files);
     if (points_name_other_unit_) report_matrix_unit(table, "length", units_.length, builder_.network.files.back());
   }
 
   /// For a matrix whose table has a header with another unit than the job's.
   void report_matrix_unit(const Setting& matrix, std::string_view key, const Unit& unit, const std::string& path) {
     if (matrix.find(key) != nullptr) return;
-    reading_.warnings.push_back(
+    decoding_.warnings.add(
+        "units_assumed",
         fmt::format("{}: read in {} squared, although its table names another unit; say which with {}.{}", path,
                     unit.name, matrix.path, key));
   }
@@ -226,18 +227,20 @@ class JobReader {
       if (bare)
         throw InputError(file, angle.line,
                          "the angles may be gon or degrees; say which with --angle-unit, or in the header as hz[gon]");
-      reading_.warnings.push_back(file + ": the job names no angle unit, so gon is assumed; set it under [units]");
+      decoding_.warnings.add("units_assumed",
+                             file + ": the job names no angle unit, so gon is assumed; set it under [units]");
     }
     if (!assumed_.sigmas.empty()) {
-      reading_.warnings.push_back(
+      decoding_.warnings.add(
+          "sigmas_assumed",
           "the input gives no sigmas, so these are assumed: " +
-          list_names({assumed_.sigmas.begin(), assumed_.sigmas.end()}) +
-          ". Every uncertainty rests on them; set your instrument's under [instrument] or with --set");
+              list_names({assumed_.sigmas.begin(), assumed_.sigmas.end()}) +
+              ". Every uncertainty rests on them; set your instrument's under [instrument] or with --set");
     }
   }
 
   const Setting& settings_;
-  Reading reading_;
+  Decoding decoding_;
   Stations stations_;
   TableUnits units_;
   std::optional<Unit> recorded_angle_unit_;
@@ -250,21 +253,21 @@ class JobReader {
 
 const std::vector<std::string>& job_keys() {
   static const std::vector<std::string> keys =
-      reading_keys({"observations", "points", "units", "instrument", "station", "scale_bar", "distance", "correlated",
-                    "covariance", "adjustment", "tests", "earth", "derived"});
+      decoding_keys({"observations", "points", "units", "instrument", "station", "scale_bar", "distance", "correlated",
+                     "covariance", "adjustment", "tests", "earth", "derived"});
   return keys;
 }
 
 Job read_job(const std::string& path, const std::vector<std::string>& overrides) {
-  Reading reading;
+  Decoding decoding;
   const std::string extension = lower(fs::path(path).extension().string());
   const bool is_job = extension == ".toml";
-  const Setting settings =
-      is_job ? overridden(read_settings(path, overrides), {}, reading) : overridden({.file = path}, overrides, reading);
-  std::string text = is_job ? "" : read_text(path, reading);
+  const Setting settings = is_job ? overridden(read_settings(path, overrides), {}, decoding)
+                                  : overridden({.file = path}, overrides, decoding);
+  std::string text = is_job ? "" : read_text(path, decoding);
   const bool is_gama = !is_job && (extension == ".gkf" || extension == ".xml" || trim(text).starts_with('<'));
 
-  JobReader reader(settings, reading, !is_gama);
+  JobReader reader(settings, decoding, !is_gama);
   if (is_gama) {
     reader.read_gama(path, text);
   } else if (is_job) {
@@ -280,16 +283,16 @@ Job read_job(const std::string& path, const std::vector<std::string>& overrides)
 }
 
 struct OpenJob::Parts {
-  Parts(Setting given, Reading& reading)
-      : settings(overridden(std::move(given), {}, reading)), reader(settings, reading, true) {}
+  Parts(Setting given, Decoding& decoding)
+      : settings(overridden(std::move(given), {}, decoding)), reader(settings, decoding, true) {}
 
   Setting settings;
   JobReader reader;
 };
 
 OpenJob::OpenJob(Setting settings) {
-  Reading reading;
-  const auto parts = std::make_shared<Parts>(std::move(settings), reading);
+  Decoding decoding;
+  const auto parts = std::make_shared<Parts>(std::move(settings), decoding);
   parts->reader.file_index(parts->settings.file);
   parts->reader.prepare();
   parts_ = parts;
@@ -308,10 +311,10 @@ Network OpenJob::network_of(std::span<const Sighting> sightings, const std::stri
 }
 
 FieldFile read_recording(const std::string& path, const std::vector<std::string>& overrides) {
-  Reading reading;
-  const Setting settings = overridden({.file = path}, overrides, reading);
-  FieldFile file = read_field_file(path, read_text(path, reading), means_us_foot(settings));
-  file.warnings.insert(file.warnings.begin(), reading.warnings.begin(), reading.warnings.end());
+  Decoding decoding;
+  const Setting settings = overridden({.file = path}, overrides, decoding);
+  FieldFile file = read_field_file(path, read_text(path, decoding), means_us_foot(settings));
+  file.warnings.prepend(decoding.warnings);
   return file;
 }
 

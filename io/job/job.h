@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "core/diagnostics.h"
 #include "core/network.h"
 #include "core/settings.h"
 #include "core/sighting.h"
@@ -31,7 +32,7 @@ struct Job {
   Unit length_unit;
   /// Of a job with points and no observations: the covariance of its coordinates, row by row; or none.
   std::vector<double> covariance;
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
 };
 
 /// Reads a job file, a GNU Gama file, a field file or a single table, and applies `table.key=value` overrides.
@@ -57,7 +58,7 @@ class OpenJob {
   std::shared_ptr<const Parts> parts_;
 };
 
-/// Reads a field file as it was recorded. Of the overrides, the `reading_keys` and the length unit count. Throws
+/// Reads a field file as it was recorded. Of the overrides, the `decoding_keys` and the length unit count. Throws
 /// InputError.
 FieldFile read_recording(const std::string& path, const std::vector<std::string>& overrides = {});
 

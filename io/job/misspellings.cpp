@@ -61,7 +61,7 @@ std::vector<std::pair<int, int>> look_alikes(const std::vector<std::string>& ids
   return pairs;
 }
 
-void report_misspellings(const Network& network, std::vector<std::string>& warnings) {
+void report_misspellings(const Network& network, Diagnostics& warnings) {
   if (network.observations.empty()) return;
   const std::vector<Point>& points = network.points;
   const std::vector<int> rows = rows_of(network);
@@ -71,9 +71,9 @@ void report_misspellings(const Network& network, std::vector<std::string>& warni
     if (reported[stray] || ++reports > kMostWarnings) return;
     reported[stray] = true;
     const Source& source = points[stray].source;
-    warnings.push_back(fmt::format("{}:{}: {} counts as a point of its own; did you mean {}?",
-                                   network.files[source.file], source.line, quote(points[stray].id),
-                                   quote(points[meant].id)));
+    warnings.add("possible_misspelling",
+                 fmt::format("{}:{}: {} counts as a point of its own; did you mean {}?", network.files[source.file],
+                             source.line, quote(points[stray].id), quote(points[meant].id)));
   };
   const auto unlisted = [&](int i) { return rows[i] > 0 && points[i].given_axes() == 0; };
   if (std::ranges::all_of(rows, [](int number) { return number == 2; })) return;

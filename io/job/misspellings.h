@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "core/diagnostics.h"
 #include "core/network.h"
 
 namespace sightline {
@@ -12,6 +13,6 @@ std::vector<std::pair<int, int>> look_alikes(const std::vector<std::string>& ids
 
 /// A misspelt name in a table makes a new point. This warns of the likely ones: a name in one row only that looks like
 /// another (`p01`, `P-01` and `PO1` like `P01`), and one that is close to a listed point which nothing observes.
-void report_misspellings(const Network& network, std::vector<std::string>& warnings);
+void report_misspellings(const Network& network, Diagnostics& warnings);
 
 }  // namespace sightline

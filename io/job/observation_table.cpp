@@ -201,16 +201,17 @@ TableUnits read_units(const Setting& settings) {
 }
 
 void read_observation_table(Table& table, const TableUnits& units, const Stations& stations, bool correlated,
-                            NetworkBuilder& builder, Reading& reading, Assumptions& assumed) {
+                            NetworkBuilder& builder, Decoding& decoding, Assumptions& assumed) {
   RowReader reader(table, units, stations, correlated, builder, assumed);
-  table.report_other_columns(names::vocabulary(), reading.warnings);
+  table.report_other_columns(names::vocabulary(), decoding.warnings);
   const int before = count(builder.network.observations);
   const int header_line = table.line();
   while (table.next()) reader.read_row();
   if (count(builder.network.observations) == before)
     throw InputError(table.path(), header_line, "the table has a header but no observations");
   if (!reader.empty_rows.empty())
-    reading.warnings.push_back(table.path() + ": nothing was measured on line " + list_names(reader.empty_rows));
+    decoding.warnings.add("empty_rows",
+                          table.path() + ": nothing was measured on line " + list_names(reader.empty_rows));
 }
 
 }  // namespace sightline

@@ -25,6 +25,6 @@ TableUnits read_units(const Setting& settings);
 /// `from,to,dh`, `id,x,y,z`, …), or a row for each observation (`kind,from,to,value`).
 /// With `correlated`, its sigmas are left for a covariance matrix to set.
 void read_observation_table(Table& table, const TableUnits& units, const Stations& stations, bool correlated,
-                            NetworkBuilder& builder, Reading& reading, Assumptions& assumed);
+                            NetworkBuilder& builder, Decoding& decoding, Assumptions& assumed);
 
 }  // namespace sightline

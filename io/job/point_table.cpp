@@ -65,9 +65,9 @@ Axes read_point(Table& table, const Columns& columns, Point& point) {
 }  // namespace
 
 void read_point_table(Table& table, const Unit& length, bool observe_weighted, NetworkBuilder& builder,
-                      Reading& reading) {
+                      Decoding& decoding) {
   const Columns columns(table, length);
-  table.report_other_columns(names::vocabulary(), reading.warnings);
+  table.report_other_columns(names::vocabulary(), decoding.warnings);
   Network& network = builder.network;
   const int file = builder.add_file(table.path());
   while (table.next()) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/job/network_builder.h"
+#include "io/network_builder.h"
 #include "io/text/table.h"
 
 namespace sightline {
@@ -8,6 +8,6 @@ namespace sightline {
 /// Reads `id,x,y,z` with optional sigmas and roles. With `observe_weighted`, a weighted coordinate becomes an
 /// observation.
 void read_point_table(Table& table, const Unit& length, bool observe_weighted, NetworkBuilder& builder,
-                      Reading& reading);
+                      Decoding& decoding);
 
 }  // namespace sightline

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "io/job/job.h"
-#include "io/job/network_builder.h"
+#include "io/network_builder.h"
 #include "io/text/setting.h"
 
 namespace sightline {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/job/network_builder.h"
+#include "io/network_builder.h"
 #include "io/text/setting.h"
 
 namespace sightline {

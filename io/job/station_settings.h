@@ -5,7 +5,7 @@
 #include <string>
 
 #include "core/network.h"
-#include "io/job/network_builder.h"
+#include "io/network_builder.h"
 #include "io/text/setting.h"
 
 namespace sightline {

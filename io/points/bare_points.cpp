@@ -65,19 +65,19 @@ bool names_the_points(std::string_view text, char delimiter, int first_line, boo
 
 class BareReader {
  public:
-  BareReader(std::string_view text, Reading& reading, PointFile& file)
+  BareReader(std::string_view text, Decoding& decoding, PointFile& file)
       : text_(text),
         delimiter_(find_delimiter(text)),
         records_(text, delimiter_),
         file_(file),
-        decimal_(reading.decimal_mark) {}
+        decimal_(decoding.decimal_mark) {}
 
   void read() {
     try {
       while (records_.next()) {
         const Cells cells = filled(records_);
         if (is_row_of_totals(records_)) {
-          warn(records_.line(), std::string(kTotalsNotRead));
+          warn("totals_not_read", records_.line(), std::string(kTotalsNotRead));
         } else if (!is_comment(cells[0]) && (columns_ > 0 || begins(cells))) {
           add(cells);
         }
@@ -115,7 +115,7 @@ class BareReader {
     file_.points.planar = columns_ == (named_ ? 3 : 2);
     const bool unknown_header = last_title_ == std::pair(records_.line() - 1, columns_);
     if (unknown_header || columns_ > (stands_for_number(cells[0]) ? 3 : 4) || (named_ && file_.points.planar)) {
-      warn(records_.line(),
+      warn("header_not_understood", records_.line(),
            fmt::format("{} columns and no header{}, so they are read as {}x y{}; --columns, or a header such as "
                        "id,x,y,z,sx,sy,sz, says otherwise",
                        columns_, unknown_header ? " with known names" : "", named_ ? "id " : "",
@@ -124,8 +124,8 @@ class BareReader {
     return true;
   }
 
-  void warn(int line, const std::string& message) {
-    file_.warnings.push_back(fmt::format("{}:{}: {}", file_.files[0], line, message));
+  void warn(DiagnosticCode code, int line, const std::string& message) {
+    file_.warnings.add(code, fmt::format("{}:{}: {}", file_.files[0], line, message));
   }
 
   void add(Cells cells) {
@@ -159,8 +159,8 @@ class BareReader {
 
 }  // namespace
 
-void read_bare_points(std::string_view text, Reading& reading, PointFile& file) {
-  BareReader(text, reading, file).read();
+void read_bare_points(std::string_view text, Decoding& decoding, PointFile& file) {
+  BareReader(text, decoding, file).read();
 }
 
 }  // namespace sightline

@@ -167,7 +167,8 @@ void read_rows(const std::vector<Element>& elements, Body body, bool ends, const
     throw InputError(file.files[0], body.line() > 0 ? header.line() + body.line() : 0, error.what());
   }
   if (invalid > 0)
-    file.warnings.push_back(file.files[0] + ": left out " + counted(invalid, "point") + " without coordinates");
+    file.warnings.add("points_without_coordinates",
+                      file.files[0] + ": left out " + counted(invalid, "point") + " without coordinates");
 }
 
 Scalar ply_scalar(const std::string& name, const Header& header) {

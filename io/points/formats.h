@@ -12,7 +12,7 @@ const std::vector<ColumnNames>& point_vocabulary();
 void read_coordinate_table(Table& table, bool repeats, PointFile& file);
 
 /// `x y z` or `x y` on each line, with or without a name in front and a count above.
-void read_bare_points(std::string_view text, Reading& reading, PointFile& file);
+void read_bare_points(std::string_view text, Decoding& decoding, PointFile& file);
 
 void read_saved_adjustment(const std::string& text, PointFile& file);
 

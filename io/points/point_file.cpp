@@ -18,7 +18,7 @@ namespace fs = std::filesystem;
 constexpr std::size_t kBeginning = 65536;
 
 /// False if the text holds observations.
-bool read_points(std::string text, bool repeats, Reading& reading, PointFile& file) {
+bool read_points(std::string text, bool repeats, Decoding& decoding, PointFile& file) {
   const std::string& path = file.files[0];
   const std::string_view content = trim(text);
   if (content.empty()) throw InputError(path, 0, "the file is empty; points are expected, such as x y z on each line");
@@ -30,12 +30,12 @@ bool read_points(std::string text, bool repeats, Reading& reading, PointFile& fi
     read_saved_adjustment(text, file);
   } else if (content.starts_with('<') || is_field_file(text)) {
     return false;
-  } else if (find_table_head(text, point_vocabulary(), reading.columns_for("points"))) {
-    Table table(path, std::move(text), point_vocabulary(), reading, "points");
+  } else if (find_table_head(text, point_vocabulary(), decoding.columns_for("points"))) {
+    Table table(path, std::move(text), point_vocabulary(), decoding, "points");
     if (!table.has(names::kCoordinate[0]) && (table.has(names::kStation) || table.has(names::kValue))) return false;
     read_coordinate_table(table, repeats, file);
   } else {
-    read_bare_points(text, reading, file);
+    read_bare_points(text, decoding, file);
   }
   return true;
 }
@@ -58,8 +58,8 @@ std::optional<PointFile> read_point_file(const std::string& path, const std::vec
   if (extension == ".toml" || extension == ".gkf" || extension == ".xml") return std::nullopt;
   Setting settings{.file = path};
   for (const std::string& assignment : overrides) override_setting(settings, assignment);
-  Reading reading;
-  reading.configure(settings);
+  Decoding decoding;
+  decoding.configure(settings);
   PointFile file{.files = {path}};
   if (const Setting* units = settings.find("units")) {
     units->allow({"angle", "length"});
@@ -68,15 +68,15 @@ std::optional<PointFile> read_point_file(const std::string& path, const std::vec
   if (is_binary_cloud(leading_bytes(path, kBeginning))) {
     const std::string bytes = read_bytes(path, Content::binary);
     is_ply(bytes) ? read_ply(bytes, file) : read_pcd(bytes, file);
-  } else if (!read_points(read_text(path, reading), repeats, reading, file)) {
+  } else if (!read_points(read_text(path, decoding), repeats, decoding, file)) {
     return std::nullopt;
   }
-  settings.allow(reading_keys({"units", "covariance"}));
+  settings.allow(decoding_keys({"units", "covariance"}));
   if (const Setting* covariance = settings.find("covariance")) {
     const int size = (file.points.planar ? 2 : 3) * file.points.size();
-    set_covariance(read_point_covariance(*covariance, size, file.length_unit, reading, file.files), file.points);
+    set_covariance(read_point_covariance(*covariance, size, file.length_unit, decoding, file.files), file.points);
   }
-  file.warnings.insert(file.warnings.begin(), reading.warnings.begin(), reading.warnings.end());
+  file.warnings.prepend(decoding.warnings);
   return file;
 }
 

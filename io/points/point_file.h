@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "core/diagnostics.h"
 #include "core/point_set.h"
 #include "core/units.h"
 #include "io/text/text_file.h"
@@ -25,11 +26,11 @@ struct PointFile {
   /// The sigma0 of an adjustment that failed its global test, if its sigmas were not scaled by it; otherwise 1.
   double understated = 1;
   std::vector<std::string> files;
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
 };
 
 /// Reads a table, bare `x y z` lines, a PLY or PCD cloud, or the JSON of an adjustment, recognised by content.
-/// Gives nothing for an input that has to be adjusted first. Of the overrides, the length unit, the `reading_keys` and
+/// Gives nothing for an input that has to be adjusted first. Of the overrides, the length unit, the `decoding_keys` and
 /// the covariance count. With `repeats` a name may stand twice. Throws InputError.
 std::optional<PointFile> read_point_file(const std::string& path, const std::vector<std::string>& overrides,
                                          bool repeats = false);

@@ -78,13 +78,17 @@ void read_saved_adjustment(const std::string& text, PointFile& file) {
                                          [](const json& point) { return point.value("role", "") == "fixed"; });
     if (summary.at("global_test").at("failed") == true && summary.at("sigma_scale") == 1)
       file.understated = summary.at("sigma0");
-    for (const json& warning : document.at("warnings"))
-      file.warnings.push_back("adjustment: " + warning.get<std::string>());
+    const json codes = document.value("warning_codes", json::array());
+    for (int i = 0; i < count(document.at("warnings")); ++i) {
+      Diagnostic warning("saved_warning", "adjustment: " + document.at("warnings").at(i).get<std::string>());
+      if (i < count(codes)) warning.code = codes.at(i).get<std::string>();
+      file.warnings.add(std::move(warning));
+    }
     if (const std::vector<std::string> others = read_correlations(document, file); !others.empty()) {
-      file.warnings.push_back(
-          fmt::format("{} does not hold the correlations of {}, so they count as independent; "
-                      "name the job instead, or adjust with --covariance all",
-                      path, list_names(others, 4)));
+      file.warnings.add("correlations_left_out",
+                        fmt::format("{} does not hold the correlations of {}, so they count as independent; "
+                                    "name the job instead, or adjust with --covariance all",
+                                    path, list_names(others, 4)));
     }
   } catch (const json::exception& error) {
     throw InputError(path, 0, "this is not the JSON that adjust writes: " + printable(error.what()));

@@ -121,7 +121,7 @@ const std::vector<ColumnNames>& series_vocabulary() {
   return all;
 }
 
-SeriesFile read_rows(Table& table, const Unit& length, Reading& reading) {
+SeriesFile read_rows(Table& table, const Unit& length, Decoding& decoding) {
   TimeColumns times(table);
   Column id = table.column(names::kId);
   if (!id) id = table.column(names::kTarget);
@@ -136,7 +136,7 @@ SeriesFile read_rows(Table& table, const Unit& length, Reading& reading) {
     table.fail("there is no column x, y or z; a series has time,point,x,y,z");
   const Column temperature = table.column(kTemperature, parse_unit("degC", Dimension::temperature));
   for (const ColumnNames remark : names::kRemarks) table.remark(remark);
-  table.report_other_columns(series_vocabulary(), reading.warnings);
+  table.report_other_columns(series_vocabulary(), decoding.warnings);
   Histories histories;
   while (table.next()) {
     if (table.text(id).empty()) table.fail(id, "the cell is empty; every row needs its point");
@@ -150,23 +150,23 @@ SeriesFile read_rows(Table& table, const Unit& length, Reading& reading) {
   std::vector<std::string> pairs;
   for (const auto& [first, later] : look_alikes(ids)) pairs.push_back(quote(ids[first]) + " and " + quote(ids[later]));
   if (!pairs.empty())
-    reading.warnings.push_back(table.path() + ": these count as different points; did you mean one? " +
-                               list_names(pairs));
+    decoding.warnings.add("possible_misspelling",
+                          table.path() + ": these count as different points; did you mean one? " + list_names(pairs));
   return file;
 }
 
 }  // namespace
 
-SeriesFile read_series_table(const std::string& path, const Setting& settings, Reading& reading) {
+SeriesFile read_series_table(const std::string& path, const Setting& settings, Decoding& decoding) {
   const Unit length = read_units(settings).length;
-  std::string text = read_text(path, reading);
+  std::string text = read_text(path, decoding);
   if (trim(text).empty()) throw InputError(path, 0, "the file is empty; a table time,point,x,y,z is expected");
-  if (reading.columns_for("").empty() && !find_table_head(text, series_vocabulary(), {})) {
+  if (decoding.columns_for("").empty() && !find_table_head(text, series_vocabulary(), {})) {
     throw InputError(
         path, 1, "no header line; the first row names the columns, such as time,point,x,y,z, or else --columns does");
   }
-  Table table(path, std::move(text), series_vocabulary(), reading);
-  return read_rows(table, length, reading);
+  Table table(path, std::move(text), series_vocabulary(), decoding);
+  return read_rows(table, length, decoding);
 }
 
 }  // namespace sightline

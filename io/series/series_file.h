@@ -17,6 +17,6 @@ struct SeriesFile {
 
 /// Reads `time,point,x,y,z` and perhaps `temperature`, with rows in any order. Of the settings, `units` and `columns`
 /// count; the latter stands in for a header. Throws InputError.
-SeriesFile read_series_table(const std::string& path, const Setting& settings, Reading& reading);
+SeriesFile read_series_table(const std::string& path, const Setting& settings, Decoding& decoding);
 
 }  // namespace sightline

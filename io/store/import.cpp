@@ -5,8 +5,8 @@
 #include <filesystem>
 #include <map>
 
-#include "core/corrections.h"
 #include "core/network.h"
+#include "core/sighting.h"
 #include "core/text.h"
 #include "io/job/columns.h"
 #include "io/job/field_observations.h"
@@ -127,7 +127,7 @@ class SightingReader {
   std::map<ColumnNames, Column> columns_;
 };
 
-std::vector<StoredEpoch> read_table(Table& table, const TableUnits& units, std::vector<std::string>& warnings) {
+std::vector<StoredEpoch> read_table(Table& table, const TableUnits& units, Diagnostics& warnings) {
   SightingReader reader(table, units);
   table.report_other_columns(names::vocabulary(), warnings);
   const int header = table.line();
@@ -149,21 +149,21 @@ std::vector<StoredEpoch> read_table(Table& table, const TableUnits& units, std::
 }  // namespace
 
 std::vector<StoredEpoch> read_epochs(const std::string& path, const std::vector<std::string>& overrides,
-                                     std::vector<std::string>& warnings) {
+                                     Diagnostics& warnings) {
   Setting settings{.file = path};
   for (const std::string& assignment : overrides) override_setting(settings, assignment);
-  settings.allow(reading_keys({"units"}));
-  Reading reading;
-  reading.configure(settings);
-  std::string text = read_text(path, reading);
+  settings.allow(decoding_keys({"units"}));
+  Decoding decoding;
+  decoding.configure(settings);
+  std::string text = read_text(path, decoding);
   if (!is_field_file(text)) {
-    Table table(path, std::move(text), names::vocabulary(), reading, "observations");
-    std::vector<StoredEpoch> epochs = read_table(table, read_units(settings), reading.warnings);
-    warnings.insert(warnings.end(), reading.warnings.begin(), reading.warnings.end());
+    Table table(path, std::move(text), names::vocabulary(), decoding, "observations");
+    std::vector<StoredEpoch> epochs = read_table(table, read_units(settings), decoding.warnings);
+    warnings.append(decoding.warnings);
     return epochs;
   }
   const FieldFile file = read_recording(path, overrides);
-  warnings.insert(warnings.end(), file.warnings.begin(), file.warnings.end());
+  warnings.append(file.warnings);
   StoredEpoch epoch{{.name = name_of(path)}, sightings_of(file)};
   for (Sighting& sighting : epoch.sightings)
     sighting.measurement.raw = fmt::format("{}:{}", name_of(path), sighting.id);

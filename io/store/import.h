@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "core/diagnostics.h"
 #include "io/store/store.h"
 
 namespace sightline {
@@ -11,6 +12,6 @@ namespace sightline {
 /// without the column `epoch`. An epoch's time is that of its first sighting, or missing. Of the settings, the units
 /// and the encoding count. Throws InputError.
 std::vector<StoredEpoch> read_epochs(const std::string& path, const std::vector<std::string>& overrides,
-                                     std::vector<std::string>& warnings);
+                                     Diagnostics& warnings);
 
 }  // namespace sightline

@@ -4,31 +4,31 @@
 
 namespace sightline {
 
-void Outbox::add(const std::string& channel, const Letter& letter) const {
+void Outbox::add(const std::string& channel, const OutboxMessage& message) const {
   Statement(database_, "INSERT INTO outbox (channel, letter, alert, time, subject, text, json) VALUES (?,?,?,?,?,?,?)")
-      .with(channel, letter.id, letter.alert, letter.time, letter.subject, letter.text, letter.json)
+      .with(channel, message.id, message.alert, message.time, message.subject, message.text, message.json)
       .run();
-  if (letter.alert != Letter::kResult) return;
+  if (message.alert != OutboxMessage::kResult) return;
   Statement(database_,
             "DELETE FROM outbox WHERE id IN (SELECT id FROM outbox WHERE delivered IS NULL AND channel = ? AND "
             "alert = ? ORDER BY id DESC LIMIT -1 OFFSET ?)")
-      .with(channel, Letter::kResult, kMostResults)
+      .with(channel, OutboxMessage::kResult, kMostResults)
       .run();
 }
 
-std::vector<Letter> Outbox::waiting(const std::string& channel) const {
-  std::vector<Letter> letters;
+std::vector<OutboxMessage> Outbox::waiting(const std::string& channel) const {
+  std::vector<OutboxMessage> messages;
   for (const std::string choice : {"alert >= 0 ORDER BY +id", "alert = -1 ORDER BY id LIMIT 20"}) {
     Statement row(database_,
                   "SELECT letter, alert, time, subject, text, json, id FROM outbox "
                   "WHERE delivered IS NULL AND channel = ? AND " +
                       choice);
     for (row.with(channel); row.next();) {
-      letters.push_back({row.text(0), static_cast<int>(row.integer(1)), row.number(2), row.text(3), row.text(4),
-                         row.text(5), row.integer(6)});
+      messages.push_back({row.text(0), static_cast<int>(row.integer(1)), row.number(2), row.text(3), row.text(4),
+                          row.text(5), row.integer(6)});
     }
   }
-  return letters;
+  return messages;
 }
 
 int Outbox::count_waiting(const std::string& channel) const {
@@ -37,13 +37,13 @@ int Outbox::count_waiting(const std::string& channel) const {
   return static_cast<int>(row.integer(0));
 }
 
-void Outbox::record_attempt(const Letter& letter, const std::string& error) const {
-  if (letter.alert != Letter::kResult) {
+void Outbox::record_attempt(const OutboxMessage& message, const std::string& error) const {
+  if (message.alert != OutboxMessage::kResult) {
     Statement(database_, "UPDATE outbox SET attempts = attempts + 1, error = ?, delivered = ? WHERE id = ?")
-        .with(error, error.empty() ? time_now() : kMissing, letter.row)
+        .with(error, error.empty() ? time_now() : kMissing, message.row)
         .run();
   } else if (error.empty()) {
-    Statement(database_, "DELETE FROM outbox WHERE id = ?").with(letter.row).run();
+    Statement(database_, "DELETE FROM outbox WHERE id = ?").with(message.row).run();
   }
 }
 

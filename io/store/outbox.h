@@ -9,7 +9,7 @@
 namespace sightline {
 
 /// A message for a receiver, complete, so that every attempt sends the same bytes.
-struct Letter {
+struct OutboxMessage {
   /// In the place of an alert's number: it holds an epoch's results.
   static constexpr int kResult = -1;
 
@@ -24,7 +24,7 @@ struct Letter {
   std::int64_t row = 0;
 };
 
-/// The letters that wait for delivery, by channel. An alert stays as a record once it has arrived.
+/// The messages that wait for delivery, by channel. An alert stays as a record once it has arrived.
 class Outbox {
  public:
   /// Results that a broker has not taken are dropped beyond this many, the oldest first. Alerts never are.
@@ -32,12 +32,12 @@ class Outbox {
 
   explicit Outbox(const Database& database) : database_(database) {}
 
-  void add(const std::string& channel, const Letter& letter) const;
+  void add(const std::string& channel, const OutboxMessage& message) const;
   /// All alerts, then the next few results, each the oldest first.
-  std::vector<Letter> waiting(const std::string& channel) const;
+  std::vector<OutboxMessage> waiting(const std::string& channel) const;
   int count_waiting(const std::string& channel) const;
   /// Without an error it has arrived.
-  void record_attempt(const Letter& letter, const std::string& error) const;
+  void record_attempt(const OutboxMessage& message, const std::string& error) const;
 
   struct Undelivered {
     int alert = 0;

@@ -101,7 +101,7 @@ std::string_view DecimalMark::with_point(std::string_view cell, int line) {
   return buffer_;
 }
 
-void DecimalMark::conclude(const std::string& path, char delimiter, std::vector<std::string>& warnings) const {
+void DecimalMark::conclude(const std::string& path, char delimiter, Diagnostics& warnings) const {
   // Spreadsheets write semicolons where the comma is the decimal mark, and commas where it is not.
   const bool semicolons = delimiter == ';';
   if (certain_ || first_doubt_.empty() || (mark_ == '.' && !(semicolons && has_small_wholes_))) return;
@@ -110,8 +110,8 @@ void DecimalMark::conclude(const std::string& path, char delimiter, std::vector<
                   quote(first_doubt_));
   if (!semicolons && (delimiter == ',' || has_small_wholes_))
     throw InputError(path, doubt_line_, fmt::format("{}; name the decimal mark with {}", cause, kSettle));
-  warnings.push_back(
-      fmt::format("{}:{}: {}; it is read as a decimal mark, and {} settles it", path, doubt_line_, cause, kSettle));
+  warnings.add("decimal_mark_assumed", fmt::format("{}:{}: {}; it is read as a decimal mark, and {} settles it", path,
+                                                   doubt_line_, cause, kSettle));
 }
 
 bool is_spreadsheet_error(std::string_view cell) {

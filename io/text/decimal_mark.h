@@ -4,6 +4,8 @@
 #include <string_view>
 #include <vector>
 
+#include "core/diagnostics.h"
+
 namespace sightline {
 
 /// Reads the numbers of one file, whose decimal mark is a point or a comma but not both.
@@ -19,7 +21,7 @@ class DecimalMark {
 
   /// After the last number: if every mark of the file could as well have separated thousands, throws an InputError
   /// where that is likely, and warns where the delimiter speaks for decimals.
-  void conclude(const std::string& path, char delimiter, std::vector<std::string>& warnings) const;
+  void conclude(const std::string& path, char delimiter, Diagnostics& warnings) const;
 
  private:
   void note_whole(std::string_view cell);

@@ -151,13 +151,15 @@ std::string detected_encoding(const std::string& words) {
   return name == "shift_jis" ? "cp932" : name == "euc-kr" ? "cp949" : name == "mac-cyrillic" ? "windows-1251" : name;
 }
 
-std::string decode_by_guess(const std::string& path, std::string_view bytes, Reading& reading) {
+std::string decode_by_guess(const std::string& path, std::string_view bytes, Decoding& decoding) {
   const Sample sample(bytes);
   const auto warn = [&](const std::string& encoding) {
     const std::string name = try_decoding(sample.first, encoding).value_or("");
-    reading.warnings.push_back(fmt::format(
-        "{}: not Unicode, so read as {}{}; if accented names look wrong, name the code page with --encoding", path,
-        encoding, name.empty() ? "" : ", as in " + quote(name)));
+    decoding.warnings.add(
+        "code_page_guessed",
+        fmt::format(
+            "{}: not Unicode, so read as {}{}; if accented names look wrong, name the code page with --encoding", path,
+            encoding, name.empty() ? "" : ", as in " + quote(name)));
   };
   const bool western = try_decoding(sample.words, "windows-1252").has_value();
   if (!western || !looks_western(sample.words)) {
@@ -186,15 +188,15 @@ std::string decode_by_guess(const std::string& path, std::string_view bytes, Rea
 
 }  // namespace
 
-std::string to_utf8(const std::string& path, std::string bytes, Reading& reading) {
+std::string to_utf8(const std::string& path, std::string bytes, Decoding& decoding) {
   if (const std::string wide = wide_encoding(bytes); !wide.empty()) bytes = decode(path, bytes, wide);
   if (const std::size_t zero = bytes.find('\0'); zero != std::string::npos)
     throw InputError(path, line_at(bytes, zero), "a zero byte: the file is binary or damaged, and text is expected");
   if (is_utf8(bytes)) return bytes;
   if (bytes.starts_with("\uFEFF")) bytes.erase(0, 3);
   std::string encoding = declared_encoding(bytes);
-  if (encoding.empty()) encoding = reading.encoding;
-  return encoding.empty() ? decode_by_guess(path, bytes, reading) : decode(path, bytes, encoding);
+  if (encoding.empty()) encoding = decoding.encoding;
+  return encoding.empty() ? decode_by_guess(path, bytes, decoding) : decode(path, bytes, encoding);
 }
 
 }  // namespace sightline

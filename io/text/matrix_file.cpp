@@ -52,15 +52,15 @@ void read_row(std::vector<std::string_view> cells, int line, int row, int size, 
 }  // namespace
 
 std::vector<double> read_covariance_matrix(const std::string& path, int size, const std::string& what,
-                                           Reading& reading) {
+                                           Decoding& decoding) {
   if (size > limits::kColumns) {
     throw InputError(path, 0,
                      fmt::format("a matrix has {} rows at most, and {} need {}; give each its own sigmas",
                                  limits::kColumns, what, size));
   }
-  const std::string text = read_text(path, reading);
+  const std::string text = read_text(path, decoding);
   Records records(text, find_delimiter(text, size));
-  DecimalMark decimal(reading.decimal_mark);
+  DecimalMark decimal(decoding.decimal_mark);
   std::vector<double> matrix;
   try {
     int row = 0;
@@ -74,7 +74,7 @@ std::vector<double> read_covariance_matrix(const std::string& path, int size, co
         path, records.line(),
         fmt::format("{0}; a symmetric matrix of {1} by {1} is expected, for {2}", error.what(), size, what));
   }
-  decimal.conclude(path, records.delimiter(), reading.warnings);
+  decimal.conclude(path, records.delimiter(), decoding.warnings);
   return matrix;
 }
 

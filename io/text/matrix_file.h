@@ -11,6 +11,6 @@ namespace sightline {
 /// lower triangle, a row on each line, with or without one line of labels above. `what` says what the rows stand for.
 /// Throws InputError.
 std::vector<double> read_covariance_matrix(const std::string& path, int size, const std::string& what,
-                                           Reading& reading);
+                                           Decoding& decoding);
 
 }  // namespace sightline

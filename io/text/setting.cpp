@@ -241,10 +241,10 @@ std::string Setting::named_file() const {
 
 Setting read_settings(const std::string& path, const std::vector<std::string>& overrides) {
   const auto read_as = [&](const std::string& encoding) {
-    Reading reading{.encoding = encoding};
-    Setting settings = parse_settings(path, read_text(path, reading, Content::settings));
+    Decoding decoding{.encoding = encoding};
+    Setting settings = parse_settings(path, read_text(path, decoding, Content::settings));
     for (const std::string& assignment : overrides) override_setting(settings, assignment);
-    settings.warnings = std::move(reading.warnings);
+    settings.warnings = std::move(decoding.warnings);
     return settings;
   };
   std::string encoding;
@@ -301,6 +301,12 @@ void add_defaults(Setting& table, const Setting& defaults) {
   for (const Setting& member : defaults.members) {
     if (table.find(member.key) == nullptr) table.members.push_back(member);
   }
+}
+
+Setting settings_of_overrides(const std::vector<std::string>& overrides) {
+  Setting root{.file = "--set"};
+  for (const std::string& assignment : overrides) override_setting(root, assignment);
+  return root;
 }
 
 }  // namespace sightline

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "core/diagnostics.h"
 #include "core/errors.h"
 #include "core/units.h"
 
@@ -23,7 +24,7 @@ struct Setting {
   std::string written;
   std::vector<Setting> members;
   /// Of a whole file: what there was to say about its encoding.
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
 
   [[noreturn]] void fail(const std::string& message) const;
 
@@ -82,6 +83,9 @@ Setting read_settings(const std::string& path, const std::vector<std::string>& o
 /// Applies `table.key=value`. The value is TOML, or else plain text. In a list of tables, the next part of the key is
 /// an `id` or a number from 1: `station.S2.levelled=false`.
 void override_setting(Setting& root, const std::string& assignment);
+
+/// Returns the settings that consist of these assignments alone.
+Setting settings_of_overrides(const std::vector<std::string>& overrides);
 
 /// A text, as if it stood in the same place as another setting.
 Setting text_setting(const Setting& place, const std::string& key, const std::string& value);

@@ -35,16 +35,16 @@ void look_ahead(const Records& current, const Look& look) {
 
 }  // namespace
 
-Table::Table(std::string path, std::string text, const std::vector<ColumnNames>& vocabulary, Reading& reading,
+Table::Table(std::string path, std::string text, const std::vector<ColumnNames>& vocabulary, Decoding& decoding,
              std::string_view purpose)
     : path_(std::move(path)),
       text_(std::move(text)),
-      reading_(reading),
+      decoding_(decoding),
       records_(text_, ','),
-      decimal_(reading.decimal_mark),
-      date_orders_(reading.date_orders) {
+      decimal_(decoding.decimal_mark),
+      date_orders_(decoding.date_orders) {
   if (trim(text_).empty()) throw InputError(path_, 0, "the file is empty; a table with a header is expected");
-  const std::vector<std::string> given = reading.columns_for(purpose);
+  const std::vector<std::string> given = decoding.columns_for(purpose);
   std::optional<TableHead> head = find_table_head(text_, vocabulary, given);
   if (!head) {
     throw InputError(path_, 1,
@@ -57,12 +57,13 @@ Table::Table(std::string path, std::string text, const std::vector<ColumnNames>&
   names_given_ = head->line == 0;
   line_ = head->line;
   if (!head->doubtful_titles.empty())
-    reading_.warnings.push_back(path_ + ": taken as a title, and not read: line " + list_names(head->doubtful_titles));
+    decoding_.warnings.add("title_not_read",
+                           path_ + ": taken as a title, and not read: line " + list_names(head->doubtful_titles));
   const auto agrees = [&](const Heading& heading, const std::string& name) {
     return heading.name == Heading(name, vocabulary).name;
   };
   if (!given.empty() && !std::ranges::equal(headings_, given, agrees))
-    warn("the table has a header, which counts instead of the columns that were given");
+    warn("header_overrides_columns", "the table has a header, which counts instead of the columns that were given");
 }
 
 bool Table::has(ColumnNames names) const {
@@ -88,7 +89,8 @@ Column Table::column(ColumnNames names, const Unit& unit) {
   Column found = qualifier(names, unit);
   const bool first_use = found && std::exchange(uses_[found.index], Use::quantity) != Use::quantity;
   if (first_use && lower(header_unit(found)) == "grad")
-    warn(quote(headings_[found.index].written) + " is read as gon, but Grad is German for degrees; write gon or deg");
+    warn("units_assumed",
+         quote(headings_[found.index].written) + " is read as gon, but Grad is German for degrees; write gon or deg");
   return found;
 }
 
@@ -124,7 +126,7 @@ bool Table::names_other_unit(const Unit& unit) const {
   });
 }
 
-void Table::report_other_columns(const std::vector<ColumnNames>& vocabulary, std::vector<std::string>& warnings) const {
+void Table::report_other_columns(const std::vector<ColumnNames>& vocabulary, Diagnostics& warnings) const {
   std::vector<std::string> others;
   const std::vector<std::string> names = all_names(vocabulary);
   for (int index = 0; index < count(headings_); ++index) {
@@ -139,8 +141,8 @@ void Table::report_other_columns(const std::vector<ColumnNames>& vocabulary, std
     others.push_back(quote(heading.written) + (hint.empty() ? "" : " (" + hint.substr(2) + ")"));
   }
   if (!others.empty())
-    warnings.push_back(fmt::format("{}:{}: ignored {}: {}", path_, std::max(line(), 1),
-                                   others.size() == 1 ? "column" : "columns", list_names(others)));
+    warnings.add("columns_ignored", fmt::format("{}:{}: ignored {}: {}", path_, std::max(line(), 1),
+                                                others.size() == 1 ? "column" : "columns", list_names(others)));
 }
 
 bool Table::next() {
@@ -162,7 +164,7 @@ bool Table::next() {
 
 bool Table::is_no_row() {
   if (is_row_of_totals(records_)) {
-    warn(std::string(kTotalsNotRead));
+    warn("totals_not_read", std::string(kTotalsNotRead));
     return true;
   }
   return std::ranges::equal(records_.cells(), headings_, {}, {}, &Heading::written);
@@ -203,11 +205,13 @@ bool Table::may_be_short() {
 }
 
 void Table::finish() {
-  decimal_.conclude(path_, records_.delimiter(), reading_.warnings);
+  decimal_.conclude(path_, records_.delimiter(), decoding_.warnings);
   if (short_rows_.empty()) return;
-  reading_.warnings.push_back(fmt::format(
-      "{}:{}: {} fewer cells than the header, so the last columns count as empty there", path_, short_rows_.front(),
-      count(short_rows_) == 1 ? "this row has" : fmt::format("this row and {} more have", count(short_rows_) - 1)));
+  decoding_.warnings.add(
+      "short_rows",
+      fmt::format(
+          "{}:{}: {} fewer cells than the header, so the last columns count as empty there", path_, short_rows_.front(),
+          count(short_rows_) == 1 ? "this row has" : fmt::format("this row and {} more have", count(short_rows_) - 1)));
 }
 
 double Table::quantity(const Column& column) {
@@ -269,8 +273,8 @@ void Table::refuse_error_value(const Column& column, std::string_view cell) cons
     fail(column, quote(cell) + " is the error of a formula; correct it, or empty the cell");
 }
 
-void Table::warn(const std::string& message) {
-  reading_.warnings.push_back(fmt::format("{}:{}: {}", path_, line_, message));
+void Table::warn(DiagnosticCode code, const std::string& message) {
+  decoding_.warnings.add(code, fmt::format("{}:{}: {}", path_, line_, message));
 }
 
 void Table::fail(const std::string& message) const { throw InputError(path_, line(), message); }

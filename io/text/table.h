@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "core/diagnostics.h"
 #include "core/numbers.h"
 #include "core/units.h"
 #include "io/text/decimal_mark.h"
@@ -26,7 +27,7 @@ struct Column {
 class Table {
  public:
   /// See `find_table_head`. `purpose` chooses among the `columns` of the reading, to which it keeps a reference.
-  Table(std::string path, std::string text, const std::vector<ColumnNames>& vocabulary, Reading& reading,
+  Table(std::string path, std::string text, const std::vector<ColumnNames>& vocabulary, Decoding& decoding,
         std::string_view purpose = "");
   Table(const Table&) = delete;
   Table& operator=(const Table&) = delete;
@@ -50,7 +51,7 @@ class Table {
   /// Whether the header names another unit of this one's dimension.
   bool names_other_unit(const Unit& unit) const;
   /// Warns of the columns that nobody asked for. Among given names, one that is not known is an error.
-  void report_other_columns(const std::vector<ColumnNames>& vocabulary, std::vector<std::string>& warnings) const;
+  void report_other_columns(const std::vector<ColumnNames>& vocabulary, Diagnostics& warnings) const;
 
   /// Go on to the end: only then is it known whether the decimal mark was certain.
   bool next();
@@ -79,7 +80,7 @@ class Table {
  private:
   enum class Use : std::uint8_t { none, text, quantity };
 
-  void warn(const std::string& message);
+  void warn(DiagnosticCode code, const std::string& message);
   void refuse_error_value(const Column& column, std::string_view cell) const;
   bool is_no_row();
   void check_cells();
@@ -88,7 +89,7 @@ class Table {
 
   std::string path_;
   std::string text_;
-  Reading& reading_;
+  Decoding& decoding_;
   Records records_;
   std::vector<Heading> headings_;
   std::vector<Use> uses_;

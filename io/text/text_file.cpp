@@ -44,15 +44,15 @@ std::string without_sheet(const std::string& path) {
   return end == std::string::npos || std::filesystem::exists(path, ignored) ? path : path.substr(0, end + 5);
 }
 
-std::string read_text(const std::string& path, Reading& reading, Content content) {
+std::string read_text(const std::string& path, Decoding& decoding, Content content) {
   const std::string file = without_sheet(path);
   std::string text = read_bytes(file, content);
   refuse_documents(path, text);
   if (text.starts_with("PK\x03\x04")) {
-    const std::string sheet = file == path ? reading.sheet : path.substr(file.size() + 1);
-    text = xlsx::sheet_text(file, text, composed(sheet), reading);
+    const std::string sheet = file == path ? decoding.sheet : path.substr(file.size() + 1);
+    text = xlsx::sheet_text(file, text, composed(sheet), decoding);
   } else {
-    text = to_utf8(path, std::move(text), reading);
+    text = to_utf8(path, std::move(text), decoding);
   }
   if (!is_ascii(text)) text = composed(text);
   // DOS ends a file with this character.

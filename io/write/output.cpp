@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <cstdlib>
 #include <memory>
 #include <system_error>
 
@@ -60,6 +61,18 @@ void write_file(const std::string& path, const std::function<void(Output&)>& wri
     throw;
   }
   flush_folder_of(path);
+}
+
+std::string text_of(const std::function<void(Output&)>& write) {
+  char* bytes = nullptr;
+  std::size_t size = 0;
+  const std::unique_ptr<char*, void (*)(char**)> release(&bytes, [](char** owned) { std::free(*owned); });
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream(open_memstream(&bytes, &size), std::fclose);
+  if (!stream) throw std::bad_alloc();
+  Output out(stream.get(), "memory");
+  write(out);
+  out.flush();
+  return {bytes, size};
 }
 
 }  // namespace sightline

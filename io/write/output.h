@@ -39,4 +39,7 @@ class Output {
 /// Writes a file whole or not at all: under another name first, and renamed when it is complete.
 void write_file(const std::string& path, const std::function<void(Output&)>& write);
 
+/// Returns as a string what `write` writes.
+std::string text_of(const std::function<void(Output&)>& write);
+
 }  // namespace sightline

@@ -53,8 +53,9 @@ FieldComponent collocate(TrendAnalysis& analysis, const DisplacementField& field
     moved.push_back(model.estimate(model.basis(field.time) - model.basis(field.start)));
   }
   if (!partial.empty())
-    analysis.warnings.push_back("the field leaves out series that lack a place or do not cover its time: " +
-                                list_names(partial, 8));
+    analysis.warnings.add(
+        "series_left_out",
+        "the field leaves out series that lack a place or do not cover its time: " + list_names(partial, 8));
   Vector values(count(moved));
   Vector noise(count(moved));
   for (int k = 0; k < count(moved); ++k) {

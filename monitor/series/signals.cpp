@@ -3,7 +3,7 @@
 #include <bit>
 #include <unsupported/Eigen/FFT>
 
-#include "monitor/watch/kalman.h"
+#include "monitor/series/kalman.h"
 
 namespace sightline {
 namespace {

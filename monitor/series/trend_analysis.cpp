@@ -72,7 +72,7 @@ void fit_all(TrendAnalysis& analysis) {
   std::erase_if(all, [](const AnalysedSeries& series) { return series.model.epochs == 0; });
   for (const auto& [reason, names] : left_out) {
     if (all.empty()) throw GeometryError(list_names(names, 3) + ": " + reason);
-    analysis.warnings.push_back("left out " + list_names(names, 6) + ": " + reason);
+    analysis.warnings.add("series_left_out", "left out " + list_names(names, 6) + ": " + reason);
   }
   if (all.empty()) throw GeometryError("there are no coordinates to analyse");
 }
@@ -99,7 +99,7 @@ void judge_all(TrendAnalysis& analysis) {
     for (int k = 0; k < count(analysis.series); ++k) {
       if (applies(analysis.series[k].model)) names.push_back(analysis.name(k));
     }
-    if (!names.empty()) analysis.warnings.push_back(text + list_names(names, 8));
+    if (!names.empty()) analysis.warnings.add("trend_in_doubt", text + list_names(names, 8));
   }
   for (AnalysedSeries& series : analysis.series) {
     series.significant_overall = series.model.p_value < level_for_each(options.model.alpha, count(analysis.series));
@@ -205,7 +205,7 @@ void add_common_motion(TrendAnalysis& analysis) {
   double values = 0;
   for (const AnalysedSeries& series : analysis.series) values += series.model.epochs;
   if (values < 0.4 * count(rounds) * count(analysis.series)) {
-    analysis.warnings.emplace_back("the points share too few epochs for their common motion to be found");
+    analysis.warnings.add("no_common_motion", "the points share too few epochs for their common motion to be found");
     return;
   }
   Matrix table = Matrix::Constant(count(rounds), count(analysis.series), kMissing);
@@ -219,7 +219,8 @@ void add_common_motion(TrendAnalysis& analysis) {
   }
   analysis.common = principal_components(std::move(table), analysis.options.components);
   if (!analysis.common->converged)
-    analysis.warnings.emplace_back("the common motion had not quite settled; take its weaker components as rough");
+    analysis.warnings.add("common_motion_unsettled",
+                          "the common motion had not quite settled; take its weaker components as rough");
 }
 
 }  // namespace
@@ -256,7 +257,8 @@ TrendAnalysis analyse_trends(std::vector<PointHistory> points, const TrendOption
   const auto [start, end] = analysis.span();
   for (const double step : options.model.steps) {
     if (step <= start || step > end)
-      analysis.warnings.push_back("the step at " + format_time(step) + " lies outside the epochs, and is left out");
+      analysis.warnings.add("step_outside",
+                            "the step at " + format_time(step) + " lies outside the epochs, and is left out");
   }
   return analysis;
 }

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "core/collocation.h"
+#include "core/diagnostics.h"
 #include "monitor/series/common_motion.h"
 #include "monitor/series/series_model.h"
 #include "monitor/series/signals.h"
@@ -105,7 +106,7 @@ struct TrendAnalysis {
   /// The round and the series of each value that was filled in.
   std::vector<std::pair<int, int>> gaps;
   std::optional<DisplacementField> field;
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
 
   /// "P4 z".
   std::string name(int index) const;

@@ -1,7 +1,7 @@
 #include "monitor/watch/cumulative.h"
 
 #include "core/numbers.h"
-#include "monitor/watch/kalman.h"
+#include "monitor/series/kalman.h"
 
 namespace sightline {
 

@@ -12,7 +12,7 @@ namespace {
 constexpr std::array kReadKinds{Kind::direction, Kind::zenith, Kind::slope_distance};
 
 /// One station's readings of one target: by kind, those of face I and face II.
-struct Sight {
+struct FaceReadings {
   int target = kNone;
   std::array<std::array<int, 2>, 3> readings{{{kNone, kNone}, {kNone, kNone}, {kNone, kNone}}};
   bool rejected = false;
@@ -22,14 +22,14 @@ struct Sight {
 };
 
 /// By station. A repeated reading begins another sight.
-std::map<int, std::vector<Sight>> sights_of(const Network& network) {
-  std::map<int, std::vector<Sight>> stations;
+std::map<int, std::vector<FaceReadings>> sights_of(const Network& network) {
+  std::map<int, std::vector<FaceReadings>> stations;
   std::map<int, std::vector<int>> newest;
   for (int index = 0; index < count(network.observations); ++index) {
     const Observation& reading = network.observations[index];
     const int kind = static_cast<int>(std::ranges::find(kReadKinds, reading.kind) - kReadKinds.begin());
     if (kind == count(kReadKinds) || reading.face_mean) continue;
-    std::vector<Sight>& sights = stations[reading.from];
+    std::vector<FaceReadings>& sights = stations[reading.from];
     int& place = newest.try_emplace(reading.from, network.points.size(), kNone).first->second[reading.to];
     const bool distance = reading.kind == Kind::slope_distance;
     // A distance has no face of its own.
@@ -51,14 +51,14 @@ class FaceModel {
   FaceModel(const Network& network, int kind) : network_(network), kind_(kind) {}
 
   /// Marks the sights that do not fit.
-  void fit(std::vector<Sight>& sights, double limit) {
-    while (Sight* worst = fit_once(sights, limit)) worst->rejected = true;
+  void fit(std::vector<FaceReadings>& sights, double limit) {
+    while (FaceReadings* worst = fit_once(sights, limit)) worst->rejected = true;
   }
 
   const Variance& variance() const { return variance_; }
 
   /// Turns a sight's first reading into the mean, and returns the other, if any.
-  int reduce(const Sight& sight, std::vector<Observation>& all) const {
+  int reduce(const FaceReadings& sight, std::vector<Observation>& all) const {
     const auto [first, second] = sight.readings[kind_];
     const bool angle = traits(kReadKinds[kind_]).angular;
     if (!sight.paired(kind_) && (pairs_ == 0 || !angle)) return kNone;
@@ -80,21 +80,21 @@ class FaceModel {
  private:
   const Observation& reading(int index) const { return network_.observations[index]; }
 
-  double difference(const Sight& sight) const {
+  double difference(const FaceReadings& sight) const {
     const Observation& first = reading(sight.readings[kind_][0]);
     const Observation& second = reading(sight.readings[kind_][1]);
     return traits(first.kind).angular ? wrap_signed(first.in_face_one() - second.in_face_one())
                                       : first.value - second.value;
   }
 
-  Vector2 terms_of(const Sight& sight) const {
+  Vector2 terms_of(const FaceReadings& sight) const {
     if (kReadKinds[kind_] != Kind::direction || sight.either(1) == kNone) return {1, 0};
     const double zenith = reading(sight.either(1)).in_face_one();
     return Vector2(1, std::cos(zenith)) / std::max(std::sin(zenith), 1e-3);
   }
 
   /// Missing if the error of pointing cannot be turned into an angle.
-  double variance_of(const Sight& sight) const {
+  double variance_of(const FaceReadings& sight) const {
     const Observation& first = reading(sight.readings[kind_][0]);
     const double pointing = traits(first.kind).angular ? network_.points[first.from].mounting.pointing : 0;
     const double distance = sight.either(2) == kNone ? kMissing : reading(sight.either(2)).value;
@@ -103,9 +103,9 @@ class FaceModel {
   }
 
   /// Returns the sight that fits worst, if it is beyond the limit.
-  Sight* fit_once(std::vector<Sight>& sights, double limit) {
+  FaceReadings* fit_once(std::vector<FaceReadings>& sights, double limit) {
     struct Pair {
-      Sight* sight;
+      FaceReadings* sight;
       Vector2 terms;
       double difference;
       double variance;
@@ -114,7 +114,7 @@ class FaceModel {
     pairs.reserve(sights.size());
     Eigen::Matrix2d normal = Eigen::Matrix2d::Zero();
     Vector2 right = Vector2::Zero();
-    for (Sight& sight : sights) {
+    for (FaceReadings& sight : sights) {
       if (sight.rejected || !sight.paired(kind_)) continue;
       const Pair pair{&sight, terms_of(sight), difference(sight), variance_of(sight)};
       if (!known(pair.variance)) continue;
@@ -154,7 +154,7 @@ class FaceModel {
   Variance variance_;
 };
 
-void reduce_sight(const Sight& sight, const std::array<FaceModel, 3>& models, Network& network,
+void reduce_sight(const FaceReadings& sight, const std::array<FaceModel, 3>& models, Network& network,
                   std::vector<bool>& doomed) {
   for (int kind = 0; kind < count(models); ++kind) {
     if (sight.either(kind) == kNone) continue;
@@ -182,7 +182,7 @@ FaceScreening mean_faces(Network& network, double alpha) {
       models[kind].fit(sights, limit);
       variances[kind] = pooled(variances[kind], models[kind].variance());
     }
-    for (const Sight& sight : sights) {
+    for (const FaceReadings& sight : sights) {
       reduce_sight(sight, models, network, doomed);
       if (sight.rejected)
         result.rejected.push_back(network.points[station].id + " -> " + network.points[sight.target].id);

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "core/diagnostics.h"
 #include "monitor/comparison.h"
 #include "monitor/watch/tracker.h"
 
@@ -39,7 +40,7 @@ struct EpochFindings {
   std::optional<Comparison> comparison;
   /// One for each point of the comparison, once the reference is complete.
   std::vector<Trend> trends;
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
 
   /// Nothing is named without a stable datum.
   std::vector<std::string> moved() const {

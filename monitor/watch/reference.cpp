@@ -42,13 +42,14 @@ void Reference::compare_with(const Epoch& mean, const Epoch& epoch, EpochFinding
   Comparison comparison = compare(mean, epoch, options);
   if (has_reference_points(mean) && std::ranges::none_of(comparison.points, &PointChange::reference))
     throw GeometryError("no reference point was measured, so the epoch has no datum");
-  findings.warnings.insert(findings.warnings.end(), comparison.warnings.begin(), comparison.warnings.end());
+  findings.warnings.append(comparison.warnings);
   if (complete() && !comparison.only_later.empty())
-    findings.warnings.push_back("not in the reference, and so not watched until it is renewed: " +
-                                list_names(comparison.only_later));
+    findings.warnings.add("not_in_reference", "not in the reference, and so not watched until it is renewed: " +
+                                                  list_names(comparison.only_later));
   findings.comparison = std::move(comparison);
   if (options.variance.factor > 1.5) {
-    findings.warnings.push_back(
+    findings.warnings.add(
+        "sigmas_scaled",
         fmt::format("the readings scatter {:.1f} times as much as their sigmas say, so all sigmas were scaled by that; "
                     "correct them under [instrument]",
                     std::sqrt(options.variance.factor)));
@@ -74,7 +75,7 @@ void Reference::take(Network network, EpochFindings& findings) {
       findings.in_reference = true;
     } catch (const GeometryError& error) {
       members_.pop_back();
-      findings.warnings.emplace_back(error.what());
+      findings.warnings.add("epoch_not_in_reference", error.what());
     }
   }
   if (complete()) members_.clear();

@@ -34,8 +34,8 @@ void keep_largest_part(Network& network, EpochFindings& findings) {
   std::vector<int> apart = indices(count(sizes));
   std::erase_if(apart, [&](int point) { return !observed[point] || parts.find(point) == kept; });
   if (apart.empty()) return;
-  findings.warnings.push_back("no sight joins these points to the others, so they are not watched: " +
-                              list_names(network.ids(apart)));
+  findings.warnings.add("not_watched", "no sight joins these points to the others, so they are not watched: " +
+                                           list_names(network.ids(apart)));
   std::vector<bool> doomed;
   doomed.reserve(network.observations.size());
   for (const Observation& observation : network.observations) doomed.push_back(parts.find(observation.to) != kept);
@@ -78,7 +78,8 @@ AdjustedRound adjust_round(Network network, AdjustOptions options, const KnownPl
       findings.rejected.push_back(solution.network.describe(solution.network.observations[suspect.observation]));
   }
   for (const Undetermined& point : solution.undetermined)
-    findings.warnings.push_back(solution.network.points[point.point].id + " is not determined: " + point.reason);
+    findings.warnings.add("undetermined",
+                          solution.network.points[point.point].id + " is not determined: " + point.reason);
   AdjustedRound round{epoch_of(solution, true), solution.options.earth};
   for (const Epoch::Mark& mark : round.epoch.marks) unplaced.erase(mark.id);
   findings.unusable.assign(unplaced.begin(), unplaced.end());

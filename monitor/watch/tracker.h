@@ -5,8 +5,8 @@
 #include <string>
 
 #include "monitor/comparison.h"
+#include "monitor/series/kalman.h"
 #include "monitor/watch/cumulative.h"
-#include "monitor/watch/kalman.h"
 #include "monitor/watch/options.h"
 
 namespace sightline {

@@ -7,7 +7,7 @@
 
 #include <thread>
 
-#include "acquisition/crew.h"
+#include "acquisition/device_group.h"
 #include "acquisition/weather.h"
 #include "core/time.h"
 #include "tests/service/receivers.h"
@@ -218,7 +218,7 @@ TEST(Robot, IsIdentifiedSetAndReadBack) {
   EXPECT_THAT(identity.can.names(), ::testing::ElementsAre("poll", "distance", "turn", "fine_aim", "search"));
   EXPECT_THAT(identity.settings, ::testing::IsSupersetOf(std::vector<std::pair<std::string, std::string>>{
                                      {"compensator", "off"}, {"edm_mode", "precise"}, {"checksum", "on"}}));
-  EXPECT_THAT(identity.warnings, ::testing::IsEmpty());
+  EXPECT_THAT(identity.warnings.messages(), ::testing::IsEmpty());
 }
 
 TEST(Robot, SearchesAimsAndMeasuresInBothFaces) {
@@ -336,7 +336,7 @@ std::vector<Target> targets_of(const Scene& scene, const std::vector<std::string
   return targets;
 }
 
-TEST(Crew, ADeadInstrumentDoesNotStallTheOthers) {
+TEST(DeviceGroup, ADeadInstrumentDoesNotStallTheOthers) {
   Scene scene = small_scene("geocom");
   scene.instruments[0].faults = {{.kind = silence}};
   Emulated dead(scene);
@@ -344,30 +344,30 @@ TEST(Crew, ADeadInstrumentDoesNotStallTheOthers) {
   const Emulated alive(scene);
   // The dead one is given up only by the cancel below, so the other's round cannot have waited for it.
   dead.settings.timeout = 600;
-  Crew crew;
+  DeviceGroup devices;
   const std::vector<Target> targets = targets_of(scene, {"A", "C", "D"});
   std::string events;
-  crew.run({{crew.add(dead.settings), Order::Task::measure, targets, 2},
-            {crew.add(alive.settings), Order::Task::measure, targets, 2}},
-           [&](const std::vector<Report>& reports) {
-             for (const Report& report : reports) {
-               if (report.ticket == 0) continue;
-               events += std::to_string(report.member) + (report.kind == Report::Kind::missed ? "!" : ":") +
-                         (report.kind == Report::Kind::done ? "done" + report.message
-                                                            : report.target + std::to_string(report.face)) +
-                         " ";
-               if (report.kind == Report::Kind::done) crew.cancel();
-             }
-           });
+  devices.run({{devices.add(dead.settings), Order::Task::measure, targets, 2},
+               {devices.add(alive.settings), Order::Task::measure, targets, 2}},
+              [&](const std::vector<Report>& reports) {
+                for (const Report& report : reports) {
+                  if (report.ticket == 0) continue;
+                  events += std::to_string(report.member) + (report.kind == Report::Kind::missed ? "!" : ":") +
+                            (report.kind == Report::Kind::done ? "done" + report.message
+                                                               : report.target + std::to_string(report.face)) +
+                            " ";
+                  if (report.kind == Report::Kind::done) devices.cancel();
+                }
+              });
   EXPECT_EQ(events, "1:A1 1!C1 1:D1 1:D2 1!C2 1:A2 1:done 0:donecancelled ");
 }
 
-TEST(Crew, AnInstrumentThatComesBackIsConnectedAgain) {
+TEST(DeviceGroup, AnInstrumentThatComesBackIsConnectedAgain) {
   Emulated rig(small_scene("geocom"), true);
-  Crew crew;
-  crew.add(rig.settings);
+  DeviceGroup devices;
+  devices.add(rig.settings);
   const auto next = [&] {
-    const std::vector<Report> reports = crew.collect(steady_now() + 60);
+    const std::vector<Report> reports = devices.collect(steady_now() + 60);
     return reports.empty() ? Report::Kind::done : reports.back().kind;
   };
   EXPECT_EQ(next(), Report::Kind::connected);
@@ -377,7 +377,7 @@ TEST(Crew, AnInstrumentThatComesBackIsConnectedAgain) {
   EXPECT_EQ(next(), Report::Kind::connected);
 }
 
-TEST(Crew, TheToleranceStopsHalfWayToANeighbour) {
+TEST(DeviceGroup, TheToleranceStopsHalfWayToANeighbour) {
   Scene scene = small_scene("geocom");
   scene.targets.push_back({"A2", {3, 4, 0.03}});
   std::vector<Target> targets = targets_of(scene, {"A", "A2", "B", "B2"});

@@ -2,13 +2,14 @@
 
 #include <gmock/gmock.h>
 
+#include "acquisition/corrections.h"
 #include "acquisition/drivers/geocom_line.h"
 #include "acquisition/weather.h"
-#include "core/corrections.h"
 #include "core/records/checksums.h"
 #include "core/records/gsi_block.h"
 #include "core/records/topcon.h"
 #include "core/time.h"
+#include "io/text/dates.h"
 #include "tests/support/checks.h"
 
 namespace sightline::testing {

@@ -38,8 +38,8 @@ TEST(Datum, TheDefectFollowsFromObservationsAndFixedCoordinates) {
     EXPECT_EQ((std::array{summary.free_shifts, summary.free_rotations, summary.free_scale ? 1 : 0}),
               c.shifts_rotations_scale);
     EXPECT_EQ(joined(solution.warnings).starts_with("NO SCALE"), summary.free_scale);
-    for (const std::string& warning : solution.warnings)
-      EXPECT_EQ(solution.kind_of(warning) == WarningKind::no_scale, warning.starts_with("NO SCALE"));
+    for (const Diagnostic& warning : solution.warnings)
+      EXPECT_EQ(warning.is(kNoScale), warning.message.starts_with("NO SCALE"));
     EXPECT_NEAR(summary.vtpv, adjust_from_truth(scene).summary.vtpv, 1e-4);
     for (int point = 0; point < c.fixed_points; ++point)
       EXPECT_EQ(solution.points[10 + point].position, scene.truth[10 + point]);

@@ -248,8 +248,8 @@ TEST(Reference, LockGroupSumsAndCofactors) {
     EXPECT_NEAR(component.vtpv, sums.at(name)[1], 0.04 * sums.at(name)[1]) << name;
     EXPECT_NEAR(component.redundancy, sums.at(name)[2], 0.1) << name;
   }
-  Reading reading;
-  const std::vector<double> cofactors = read_covariance_matrix(folder + "expected_cofactors_mm2.csv", 38, "", reading);
+  Decoding decoding;
+  const std::vector<double> cofactors = read_covariance_matrix(folder + "expected_cofactors_mm2.csv", 38, "", decoding);
   const Matrix own = 1e6 * covariance_of(solution, indices(19));
   for (int i = 0; i < 38; ++i) {
     for (int j = 0; j < 38; ++j) EXPECT_NEAR(own(i / 2 * 3 + i % 2, j / 2 * 3 + j % 2), cofactors[i * 38 + j], 0.014);

@@ -10,6 +10,7 @@
 #include "core/time.h"
 #include "io/store/results.h"
 #include "io/store/store.h"
+#include "io/text/dates.h"
 #include "tests/support/files.h"
 #include "tests/support/live.h"
 

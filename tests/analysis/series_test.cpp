@@ -2,8 +2,8 @@
 
 #include <random>
 
+#include "monitor/series/kalman.h"
 #include "monitor/series/trend_analysis.h"
-#include "monitor/watch/kalman.h"
 #include "tests/support/checks.h"
 #include "tests/support/files.h"
 

@@ -2,12 +2,12 @@
 #include <gmock/gmock.h>
 #include <rapidcheck.h>
 
-#include "core/dates.h"
 #include "core/distributions.h"
 #include "core/rays.h"
 #include "core/similarity.h"
 #include "core/text.h"
 #include "core/units.h"
+#include "io/text/dates.h"
 #include "tests/support/checks.h"
 
 namespace sightline::testing {

@@ -41,7 +41,7 @@ PointSet shaped(Simulation& random, ShapeKind kind, int size, Relief relief, dou
 }
 
 /// L with L Lᵀ the covariance: an ellipsoid for each point, and with correlation half of its neighbour's error too.
-Matrix error_root(Simulation& random, int size, bool correlated) {
+Matrix form_error_root(Simulation& random, int size, bool correlated) {
   Matrix root = Matrix::Zero(3L * size, 3L * size);
   for (Eigen::Index at = 0; at < root.rows(); at += 3) {
     root.block<3, 3>(at, at) = kSigma * random_pose(random, 0).rotation * Vector3(1.5, 0.8, 0.4).asDiagonal();
@@ -75,7 +75,7 @@ double coverage_over_parts(Criterion criterion, int runs) {
     const double height = kSigma * std::exp(random.uniform(std::log(0.25), std::log(30)));
     const PointSet truth = shaped(random, kind, size, kReliefs[run % 4], height);
     const FitOptions options{.shape = kind, .criterion = criterion, .weighted = false, .trials = 200};
-    covered += miss(random, truth, error_root(random, size, run % 8 < 4), options) == 0 ? 1 : 0;
+    covered += miss(random, truth, form_error_root(random, size, run % 8 < 4), options) == 0 ? 1 : 0;
   }
   std::cout << name_of(criterion) << ": " << 100.0 * covered / runs << " %\n";
   return 1.0 * covered / runs;

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
-#include "app/inspection/runs.h"
+#include "report/inspection/inspection_output.h"
 #include "tests/fitting/made_shapes.h"
 #include "tests/support/checks.h"
 #include "tests/support/files.h"

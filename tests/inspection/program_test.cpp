@@ -6,7 +6,7 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
-#include "app/inspection/runs.h"
+#include "report/inspection/inspection_output.h"
 #include "tests/fitting/made_shapes.h"
 #include "tests/inspection/example_part.h"
 #include "tests/support/checks.h"

@@ -16,7 +16,7 @@ namespace {
 using ::testing::AllOf;
 using ::testing::HasSubstr;
 using ::testing::Not;
-using Sighting = FieldFile::Sighting;
+using Record = FieldFile::Record;
 
 constexpr double kUsFoot = 1200.0 / 3937;
 
@@ -26,11 +26,11 @@ FieldFile real(const std::string& name) {
   return file;
 }
 
-const Sighting& to(const FieldFile& file, const std::string& target) {
-  return file.sightings.at(std::ranges::find(file.sightings, target, &Sighting::target) - file.sightings.begin());
+const Record& to(const FieldFile& file, const std::string& target) {
+  return file.sightings.at(std::ranges::find(file.sightings, target, &Record::target) - file.sightings.begin());
 }
 
-void expect_sighting(const Sighting& sighting, const std::string& target, double unit,
+void expect_sighting(const Record& sighting, const std::string& target, double unit,
                      const std::array<double, 3>& hz_v_sd) {
   SCOPED_TRACE(target);
   EXPECT_EQ(sighting.target, target);
@@ -89,8 +89,8 @@ TEST(FieldFiles, M5) {
     const FieldFile file = real(fmt::format("m5/180416-{}.m5", name));
     ASSERT_EQ(count(file.setups), 1);
     EXPECT_EQ(file.setups[0].station, station);
-    EXPECT_EQ(std::ranges::count(file.sightings, false, &Sighting::backsight), shots);
-    EXPECT_EQ(std::ranges::count(file.sightings, height, &Sighting::hi), shots + 1);
+    EXPECT_EQ(std::ranges::count(file.sightings, false, &Record::backsight), shots);
+    EXPECT_EQ(std::ranges::count(file.sightings, height, &Record::hi), shots + 1);
   }
   expect_first(real("m5/180416-1.m5"), "2", kDegree, {340.018056, 91.271944, 6.552});
   expect_first(real("m5/180416-1.m5"), "26", kDegree, {268.055833, 64.078333, 14.924});
@@ -219,7 +219,7 @@ TEST(FieldFiles, BlocksFromTheWireAndTheOlderSokkiaLayout) {
   const FieldFile dump = read_field_file("f", wire);
   expect_first(dump, "P", kGon, {123.4567, 99.5, 12.345});
   EXPECT_EQ(std::pair(dump.sightings[0].hi, dump.sightings[0].ht), std::pair(1.25, 0.1));
-  EXPECT_THAT(dump.warnings, ::testing::IsEmpty());
+  EXPECT_THAT(dump.warnings.messages(), ::testing::IsEmpty());
   expect_first(read_field_file(
                    "f", "00NMSDR20 V03-05        01-Jan-99 10:00 211112\n09F10001000212.345    99.5      100.0     X"),
                "0002", kGon, {300, 99.5, 12.345});

@@ -75,8 +75,8 @@ TEST_F(Limits, OfPoints) {
   EXPECT_THAT(
       points("ply\nformat ascii 1.0\nelement vertex 50000001\nproperty float x\nproperty float y\nend_header\n"),
       HasSubstr("50 million points at most"));
-  Reading reading;
-  EXPECT_THAT(error_of([&] { read_covariance_matrix("m", limits::kColumns + 1, "the points", reading); }),
+  Decoding decoding;
+  EXPECT_THAT(error_of([&] { read_covariance_matrix("m", limits::kColumns + 1, "the points", decoding); }),
               HasSubstr("20000 rows at most"));
 }
 

@@ -241,7 +241,7 @@ TEST_F(Readers, GamaDefaultsAndErrors) {
   const Job read = gama("<obs from='A'><distance to='B' val='2000'/><azimuth to='B' val='45-30-00' stdev='2'/></obs>");
   EXPECT_DOUBLE_EQ(read.network.observations[0].sigma, 14e-3);
   EXPECT_DOUBLE_EQ(read.network.observations[1].sigma, 2 * kDegree / 3600);
-  EXPECT_THAT(read.warnings, IsEmpty());
+  EXPECT_THAT(read.warnings.messages(), IsEmpty());
   for (const auto& [body, message] : std::vector<std::pair<std::string, std::string>>{
            {"<obs from='A'>\n<distance to='C' val='1'/></obs>", "n.gkf:4: <distance>: undefined point 'C'"},
            {"<obs from='A'><distance to='B' val='1x'/></obs>", "n.gkf:3: <distance>: val='1x' is not a finite number"},

@@ -11,6 +11,7 @@
 #include "io/points/point_file.h"
 #include "io/series/series_file.h"
 #include "io/store/import.h"
+#include "io/text/dates.h"
 #include "io/write/csv.h"
 #include "tests/support/checks.h"
 #include "tests/support/files.h"
@@ -67,7 +68,7 @@ class AsSaved : public ::testing::Test {
   }
 
   Scratch scratch;
-  Texts warnings;
+  Diagnostics warnings;
 };
 
 TEST_F(AsSaved, MoreWaysToSaveATableGiveOneResult) {
@@ -93,7 +94,7 @@ TEST_F(AsSaved, MoreWaysToSaveATableGiveOneResult) {
 
 TEST_F(AsSaved, AFurtherNameYieldsToAUsualOne) {
   EXPECT_THAT(heights("id,label,z,z_mm,elev\nA,B,1,2,3\n"), ElementsAre(1));
-  EXPECT_THAT(warnings, ElementsAre(HasSubstr("ignored columns: 'label', 'z_mm', 'elev'")));
+  EXPECT_THAT(warnings.messages(), ElementsAre(HasSubstr("ignored columns: 'label', 'z_mm', 'elev'")));
   EXPECT_THAT(heights("id,z,note,Remarks\n,-,,\nA,1,a,b\n"), ElementsAre(1));
   EXPECT_THAT(joined(table("id,x,y,Hieght\nA,1,2,3\n").warnings), HasSubstr("'Hieght' (did you mean 'height'?)"));
   EXPECT_THAT(joined(table("from,to,hz [Grad]\nA,B,3\n").warnings), HasSubstr("German for degrees"));
@@ -111,7 +112,7 @@ TEST_F(AsSaved, ACodePageIsGuessedWithAWarning) {
              {"\x8A\xEE\x8F\x80\x93\x5F\x82\xCC\x82\xD0\x82\xAA\x82\xB5", "基準点のひがし"}}) {
     const Job job = table("id,z\n" + bytes + ",1\n");
     EXPECT_EQ(job.network.points[0].id, name);
-    EXPECT_THAT(job.warnings, ElementsAre(AllOf(HasSubstr("not Unicode"), HasSubstr("--encoding"))));
+    EXPECT_THAT(job.warnings.messages(), ElementsAre(AllOf(HasSubstr("not Unicode"), HasSubstr("--encoding"))));
   }
   EXPECT_EQ(table("from,to,dh\nA,Süd,1\nB,S\xFC\x64,1\n").network.points.size(), 3U);
   using namespace std::string_literals;
@@ -125,11 +126,11 @@ TEST_F(AsSaved, ACommaThatMaySeparateThousandsIsNeverReadSilently) {
   EXPECT_THAT(heights(quoted, {"decimal=point"}), ElementsAre(950, 1234));
   EXPECT_THAT(heights(quoted, {"decimal=comma"}), ElementsAre(950, 1.234));
   EXPECT_THAT(heights("id;z\nA;1,234\n"), ElementsAre(1.234));
-  EXPECT_THAT(warnings, ElementsAre(HasSubstr("t.csv:2: the comma in '1,234'")));
+  EXPECT_THAT(warnings.messages(), ElementsAre(HasSubstr("t.csv:2: the comma in '1,234'")));
   EXPECT_THAT(heights("id;z\nA;950\nB;1.234\n"), ElementsAre(950, 1.234));
-  EXPECT_THAT(warnings, ElementsAre(HasSubstr("--decimal")));
+  EXPECT_THAT(warnings.messages(), ElementsAre(HasSubstr("--decimal")));
   EXPECT_THAT(heights("id,z\nA,\"1,234\"\nB,\"0,125\"\n"), ElementsAre(1.234, 0.125));
-  EXPECT_THAT(warnings, IsEmpty());
+  EXPECT_THAT(warnings.messages(), IsEmpty());
   EXPECT_THAT(heights("id;z\nA;1,000.5\nB;1,234\n"), ElementsAre(1000.5, 1234));
   EXPECT_THAT(refusal("id;z\nA;1,23\n", {"decimal=point"}), HasSubstr("--decimal says point"));
   EXPECT_THAT(refusal("id;z\nA;12,34.5\n"), HasSubstr("neither separates thousands"));
@@ -155,7 +156,7 @@ TEST_F(AsSaved, ATableWithNoHeaderIsGivenItsColumns) {
     const PointFile file = points(content, {"columns=id,y,x,-,z[mm]"});
     EXPECT_THAT(file.points.ids, ElementsAre("E", "N")) << content;
     EXPECT_THAT(file.points.positions, ElementsAre(Vector3(1.5, 2, 0.003), Vector3(4, 5, 0.006)));
-    EXPECT_THAT(file.warnings, IsEmpty());
+    EXPECT_THAT(file.warnings.messages(), IsEmpty());
   }
   EXPECT_THAT(refusal("A,1,2,3\n"), HasSubstr("--columns"));
   EXPECT_THAT(refusal("A,1,2,3\n", {"columns=id,x,y,hieght"}), HasSubstr("did you mean 'height'?"));
@@ -202,11 +203,11 @@ TEST_F(AsSaved, WhetherTheDayComesFirstFollowsFromTheWholeTableOrFromAnOption) {
 }
 
 TEST_F(AsSaved, ASeriesIsReadLikeAnyTable) {
-  Reading reading{.columns = {{"", {"id", "z", "time"}}}, .date_orders = kMonthFirst};
+  Decoding decoding{.columns = {{"", {"id", "z", "time"}}}, .date_orders = kMonthFirst};
   const SeriesFile file =
-      read_series_table(scratch.write("s.txt", "Pier;0,5;01/03/2026\npier;1;01/04/2026\n"), {}, reading);
+      read_series_table(scratch.write("s.txt", "Pier;0,5;01/03/2026\npier;1;01/04/2026\n"), {}, decoding);
   EXPECT_THAT(file.points.at(0).times, ElementsAre(parse_time("2026-01-03")));
-  EXPECT_THAT(reading.warnings, ElementsAre(HasSubstr("did you mean one? 'Pier' and 'pier'")));
+  EXPECT_THAT(decoding.warnings.messages(), ElementsAre(HasSubstr("did you mean one? 'Pier' and 'pier'")));
 }
 
 TEST_F(AsSaved, SettingsAsWordProcessorsAndWindowsWriteThem) {
@@ -253,7 +254,7 @@ TEST_F(AsSaved, AFieldFileThatASpreadsheetSavedAgain) {
   for (const char* content : {"CO;Dist Units: Metres;;\nCO;Angle Units: Gons;;\nSS;A;0,1;12,345;50,5;99\n",
                               "\"MO\",\"AD0\",\"UN1\",\"AU1\"\n\"SS\",\"OPS\",\"FPA\",\"AR50.5\",\"SD12.345\"\n",
                               "MO\tAD0\tUN1\tAU1\nSS\tOPS\tFPA\tAR50,5\tSD12,345\n"}) {
-    const FieldFile::Sighting sighting = read_recording(scratch.write("f.raw", content)).sightings.at(0);
+    const FieldFile::Record sighting = read_recording(scratch.write("f.raw", content)).sightings.at(0);
     EXPECT_EQ(std::tuple(sighting.target, sighting.hz, sighting.sd), std::tuple("A", 50.5 * kGon, 12.345)) << content;
   }
 }
@@ -297,27 +298,30 @@ TEST_F(AsSaved, ARatioIsReadInItsUnit) {
 
 TEST_F(AsSaved, AMatrixBesideAHeaderWithAnotherUnitIsNeverReadSilently) {
   const std::string matrix = "covariance.file=" + scratch.write("c.csv", "4\n");
-  EXPECT_THAT(table("id,z[mm]\nA,1\n", {matrix}).warnings, ElementsAre(HasSubstr("c.csv: read in m squared")));
+  EXPECT_THAT(table("id,z[mm]\nA,1\n", {matrix}).warnings.messages(),
+              ElementsAre(HasSubstr("c.csv: read in m squared")));
   for (const char* key : {"covariance", "units"}) {
     const Job job = table("id,z[mm]\nA,1\n", {matrix, std::string(key) + ".length=mm"});
     EXPECT_THAT(job.covariance, ElementsAre(DoubleNear(4e-6, 1e-20)));
-    EXPECT_THAT(job.warnings, IsEmpty());
+    EXPECT_THAT(job.warnings.messages(), IsEmpty());
   }
   scratch.write("o.csv", "from,to,hz[deg]\nA,B,1\n");
   const std::string group = "[[correlated]]\nobservations = 'o.csv'\ncovariance = 'c.csv'\n";
-  EXPECT_THAT(read_job(scratch.write("j.toml", group)).warnings, ElementsAre(HasSubstr("with correlated.angle")));
-  EXPECT_THAT(read_job(scratch.write("j.toml", group + "angle = 'mgon'")).warnings, IsEmpty());
+  EXPECT_THAT(read_job(scratch.write("j.toml", group)).warnings.messages(),
+              ElementsAre(HasSubstr("with correlated.angle")));
+  EXPECT_THAT(read_job(scratch.write("j.toml", group + "angle = 'mgon'")).warnings.messages(), IsEmpty());
 }
 
 TEST_F(AsSaved, ASeriesKeepsItsDates) {
   for (const char* content : {"point,z,date,time[h]\nA,1,2026-03-01,8.5\n", "point,z,date,time\nA,1,20260301,8:30\n"}) {
-    Reading reading;
-    EXPECT_THAT(read_series_table(scratch.write("s.csv", content), {}, reading).points.at(0).times,
+    Decoding decoding;
+    EXPECT_THAT(read_series_table(scratch.write("s.csv", content), {}, decoding).points.at(0).times,
                 ElementsAre(parse_time("2026-03-01T08:30")));
   }
-  Reading reading;
-  EXPECT_THAT(read_series_table(scratch.write("s.csv", "point,z,date\nA,1,20260301\n"), {}, reading).points.at(0).times,
-              ElementsAre(parse_time("2026-03-01")));
+  Decoding decoding;
+  EXPECT_THAT(
+      read_series_table(scratch.write("s.csv", "point,z,date\nA,1,20260301\n"), {}, decoding).points.at(0).times,
+      ElementsAre(parse_time("2026-03-01")));
 }
 
 TEST_F(AsSaved, TheSettingsOfAFitTakeDecimalCommasAndAnyLetterCase) {
@@ -330,10 +334,10 @@ TEST_F(AsSaved, TheSettingsOfAFitTakeDecimalCommasAndAnyLetterCase) {
 TEST_F(AsSaved, ATemperatureIsReadInItsUnit) {
   for (const auto& [unit, cell] : Cases{{"", "20"}, {"[°C]", "20"}, {"[K]", "293.15"}, {"", "293.15 K"}}) {
     EXPECT_NEAR(imported("temperature" + unit, cell).weather.temperature, 20, 1e-12) << unit << cell;
-    Reading reading;
+    Decoding decoding;
     const std::string path =
         scratch.write("s.csv", fmt::format("point,z,year,temperature{}\nA,1,2026,{}\n", unit, cell));
-    EXPECT_THAT(read_series_table(path, {}, reading).points.at(0).temperatures, ElementsAre(DoubleNear(20, 1e-12)));
+    EXPECT_THAT(read_series_table(path, {}, decoding).points.at(0).temperatures, ElementsAre(DoubleNear(20, 1e-12)));
   }
   EXPECT_THAT(error_of([&] { imported("temperature[degF]", "68"); }), HasSubstr("t.csv:1: column 'temperature[degF]'"));
 }

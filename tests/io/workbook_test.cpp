@@ -4,6 +4,7 @@
 #include "io/job/job.h"
 #include "io/points/point_file.h"
 #include "io/store/import.h"
+#include "io/text/dates.h"
 #include "tests/io/workbooks.h"
 #include "tests/support/checks.h"
 #include "tests/support/files.h"
@@ -20,14 +21,14 @@ class Workbooks : public ::testing::Test {
  protected:
   std::string write(const Parts& parts) { return write_zip(scratch.path("b.xlsx"), parts); }
 
-  std::string text_of(const Parts& parts) { return read_text(write(parts), reading); }
+  std::string text_of(const Parts& parts) { return read_text(write(parts), decoding); }
 
   std::string refusal(const std::string& sheet) {
     return error_of([&] { text_of(workbook_parts({{"S", sheet}})); });
   }
 
   Scratch scratch;
-  Reading reading;
+  Decoding decoding;
   const std::string points = sheet_data({"id,x,y,z", "A,1.1,2.2,3.3", "101,4,5,6"});
 };
 
@@ -86,7 +87,7 @@ TEST_F(Workbooks, AMergedCellCountsInEachOfItsRowsAndHiddenRowsAreNamed) {
                       "<mergeCells><mergeCell ref='A1:A2'/><mergeCell ref='C1:C2'/></mergeCells>";
   sheet.replace(sheet.rfind("<row>"), 5, "<row hidden='1'>");
   EXPECT_EQ(text_of(workbook_parts({{"S", sheet}})), "S|A|1.5\nS|B|1.5\nT|C|\n");
-  EXPECT_THAT(reading.warnings, ElementsAre(HasSubstr("1 hidden row is read too")));
+  EXPECT_THAT(decoding.warnings.messages(), ElementsAre(HasSubstr("1 hidden row is read too")));
 }
 
 TEST_F(Workbooks, OneOfSeveralSheetsIsChosenByNameOrNumber) {
@@ -101,7 +102,7 @@ TEST_F(Workbooks, OneOfSeveralSheetsIsChosenByNameOrNumber) {
   EXPECT_EQ(std::pair(count(both.points), count(both.observations)), std::pair(2, 1));
 
   write(workbook_parts({{"Notes", sheet_data({"Measured on Monday"})}, {"Points", points}}));
-  EXPECT_THAT(read_job(path).warnings, ElementsAre(HasSubstr("the sheet 'Points' is read")));
+  EXPECT_THAT(read_job(path).warnings.messages(), ElementsAre(HasSubstr("the sheet 'Points' is read")));
 }
 
 TEST_F(Workbooks, EveryReaderTakesOne) {
@@ -110,11 +111,11 @@ TEST_F(Workbooks, EveryReaderTakesOne) {
   };
   EXPECT_THAT(cloud({"1.234,2,3", "4,5,6"}).points.positions, ElementsAre(Vector3(1.234, 2, 3), Vector3(4, 5, 6)));
   EXPECT_THAT(cloud({"x;y;z", "1.234;2000;3"}).points.positions, ElementsAre(Vector3(1.234, 2000, 3)));
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
   const std::string path =
       write(workbook_parts({{"S", sheet_data({"time,station,target,hz[gon]", "1 March 2026 8:30,S,A,1"})}}));
   EXPECT_EQ(read_epochs(path, {}, warnings).at(0).info.time, parse_time("2026-03-01T08:30Z"));
-  EXPECT_THAT(warnings, IsEmpty());
+  EXPECT_THAT(warnings.messages(), IsEmpty());
   write(workbook_parts({{"S", sheet_data({"CO,Dist Units: Metres", "CO,Angle Units: Gons", "SS,A,0.1,12.5,50,99"})}}));
   EXPECT_EQ(read_recording(path).sightings.at(0).sd, 12.5);
 }

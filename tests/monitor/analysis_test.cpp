@@ -81,10 +81,10 @@ TEST(Analysis, TheWallCrownPassesTheFTestWithItsListedLimit) {
   const std::string folder = shared_data("networks/wall-crown-two-epochs/");
   const Scratch scratch;
   const auto scaled = [&](const std::string& name, double sigma0) {
-    Reading reading;
+    Decoding decoding;
     std::string text;
     int column = 0;
-    for (const double entry : read_covariance_matrix(folder + name, 10, "", reading))
+    for (const double entry : read_covariance_matrix(folder + name, 10, "", decoding))
       text += fmt::format("{}{}", square(sigma0) * entry, ++column % 10 == 0 ? '\n' : ',');
     return scratch.write(name, text);
   };

@@ -4,8 +4,8 @@
 #include <gmock/gmock.h>
 
 #include "adjust/adjust.h"
-#include "app/pipeline.h"
 #include "core/lists.h"
+#include "pipeline/adjustment.h"
 #include "tests/monitor/epochs.h"
 #include "tests/support/checks.h"
 #include "tests/support/files.h"

@@ -3,13 +3,13 @@
 
 #include <list>
 
-#include "app/alerts/courier.h"
-#include "app/alerts/mail_text.h"
-#include "app/service/in_order.h"
-#include "app/service/metrics.h"
 #include "core/text.h"
 #include "core/time.h"
 #include "io/store/store.h"
+#include "service/delivery/delivery_worker.h"
+#include "service/delivery/mail_text.h"
+#include "service/in_order.h"
+#include "service/metrics.h"
 #include "tests/service/receivers.h"
 
 namespace sightline::testing {
@@ -24,31 +24,32 @@ using ::testing::StartsWith;
 
 class ChoosyChannel final : public Channel {
  public:
-  void send(const Letter& letter, const std::atomic<bool>& /*cancelled*/) override {
-    if (letter.id == "1a" && choosy) throw DeliveryError("no", true);
-    arrived.add(letter.id);
+  void send(const OutboxMessage& message, const std::atomic<bool>& /*cancelled*/) override {
+    if (message.id == "1a" && choosy) throw DeliveryError("no", true);
+    arrived.add(message.id);
   }
 
   std::atomic<bool> choosy = true;
   Inbox arrived;
 };
 
-void deliver_all(Courier& courier) {
+void deliver_all(DeliveryWorker& worker) {
   const double deadline = steady_now() + 60;
-  courier.finish([&] { return steady_now() > deadline; });
+  worker.finish([&] { return steady_now() > deadline; });
 }
 
 TEST(Delivery, ARefusedLetterHoldsUpOnlyItsOwnAlert) {
   const Scratch scratch;
   const Store store(scratch.path("site.db"), Store::Access::create);
   const Outbox outbox(store.database());
-  for (const Letter& letter : {Letter{"result"}, {"1a", 1}, {"1b", 1}, {"2a", 2}}) outbox.add("test", letter);
+  for (const OutboxMessage& message : {OutboxMessage{"result"}, {"1a", 1}, {"1b", 1}, {"2a", 2}})
+    outbox.add("test", message);
   const auto channel = std::make_shared<ChoosyChannel>();
-  Courier courier({.name = "test", .channel = channel}, store.path(), [](const std::string&) {});
+  DeliveryWorker worker({.name = "test", .channel = channel}, store.path(), [](const std::string&) {});
   channel->arrived.wait_for({"result"});
   EXPECT_THAT(channel->arrived.all(), ElementsAre("2a", "result"));
   channel->choosy = false;
-  deliver_all(courier);
+  deliver_all(worker);
   EXPECT_THAT(channel->arrived.all(), ElementsAre("2a", "result", "1a", "1b"));
   EXPECT_EQ(outbox.count_waiting("test"), 0);
 }
@@ -60,16 +61,16 @@ TEST(Delivery, ALetterThatWasCarriedAndThenStoredArrivesOnceAndInItsTurn) {
     const Outbox outbox(store.database());
     const auto channel = std::make_shared<ChoosyChannel>();
     channel->choosy = receiver_down;
-    Courier courier({.name = "test", .channel = channel}, store.path(), [](const std::string&) {});
-    courier.carry({"1a", 1});
-    if (!receiver_down) deliver_all(courier);
+    DeliveryWorker worker({.name = "test", .channel = channel}, store.path(), [](const std::string&) {});
+    worker.carry({"1a", 1});
+    if (!receiver_down) deliver_all(worker);
     store.transaction([&] {
-      for (const Letter& letter : {Letter{"1a", 1}, {"1b", 1}, {"2a", 2}}) outbox.add("test", letter);
+      for (const OutboxMessage& message : {OutboxMessage{"1a", 1}, {"1b", 1}, {"2a", 2}}) outbox.add("test", message);
     });
-    courier.wake(true);
+    worker.wake(true);
     channel->arrived.wait_for({"2a"});
     channel->choosy = false;
-    deliver_all(courier);
+    deliver_all(worker);
     std::vector<std::string> arrived = channel->arrived.all();
     std::erase(arrived, "2a");
     EXPECT_THAT(arrived, ElementsAre("1a", "1b"));
@@ -84,10 +85,10 @@ TEST(Delivery, AnArrivalThatTheStoreCouldNotRecordIsRecordedLater) {
   outbox.add("test", {"2a", 2});
   store.database().execute("CREATE TRIGGER full BEFORE UPDATE ON outbox BEGIN SELECT RAISE(FAIL, 'full'); END");
   const auto channel = std::make_shared<ChoosyChannel>();
-  Courier courier({.name = "test", .channel = channel}, store.path(), [](const std::string&) {});
-  ASSERT_TRUE(eventually([&] { return courier.state().delivered == 1; }));
+  DeliveryWorker worker({.name = "test", .channel = channel}, store.path(), [](const std::string&) {});
+  ASSERT_TRUE(eventually([&] { return worker.state().delivered == 1; }));
   store.database().execute("DROP TRIGGER full");
-  deliver_all(courier);
+  deliver_all(worker);
   EXPECT_EQ(outbox.count_waiting("test"), 0);
   EXPECT_THAT(channel->arrived.all(), ElementsAre("2a"));
 }

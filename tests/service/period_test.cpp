@@ -1,8 +1,9 @@
-#include "app/service/period.h"
+#include "pipeline/survey/period.h"
 
 #include <gmock/gmock.h>
 
 #include "core/time.h"
+#include "io/text/dates.h"
 #include "tests/support/checks.h"
 #include "tests/support/files.h"
 

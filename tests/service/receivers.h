@@ -8,9 +8,9 @@
 #include <thread>
 #include <vector>
 
-#include "app/web/server.h"
 #include "tests/support/files.h"
 #include "tests/support/process.h"
+#include "web/server.h"
 
 struct mosquitto;
 

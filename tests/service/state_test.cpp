@@ -1,10 +1,10 @@
 #include <gmock/gmock.h>
 
-#include "app/service/alert_desk.h"
-#include "app/service/metrics.h"
 #include "io/store/journal.h"
 #include "io/store/store.h"
 #include "monitor/watch/rules.h"
+#include "service/alert_dispatcher.h"
+#include "service/metrics.h"
 #include "tests/service/emulated_site.h"
 
 namespace sightline::testing {
@@ -69,7 +69,7 @@ TEST(Checkpoint, TracksAreSavedAlthoughTheServiceNeverRunsForLong) {
   EXPECT_EQ(tracks_from_text(Journal(store.database()).state("tracks")).epoch, 100);
 }
 
-TEST(AlertDesk, OneSignalEndsTheWaitForAllReceivers) {
+TEST(AlertDispatcher, OneSignalEndsTheWaitForAllReceivers) {
   const Scratch scratch;
   const Site site(scratch.write("site.toml", "[[station]]\nid = 'S1'\n"), {});
   const Store store(scratch.path("site.db"), Store::Access::create);
@@ -78,7 +78,7 @@ TEST(AlertDesk, OneSignalEndsTheWaitForAllReceivers) {
     Outbox(store.database()).add(name, {"1a", 1});
     routes.push_back({.name = name, .channel = command_channel({{"/bin/false"}, "/"}, 60)});
   }
-  AlertDesk desk(site, routes, store.database());
+  AlertDispatcher desk(site, routes, store.database());
   int asked = 0;
   desk.finish([&] { return ++asked > 0; });
   EXPECT_EQ(asked, 1);

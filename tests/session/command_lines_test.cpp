@@ -1,6 +1,6 @@
 // Commands on the standard input, in every encoding and in pieces of any size.
 
-#include "app/live/command_lines.h"
+#include "app/terminal/command_lines.h"
 
 #include <gmock/gmock.h>
 
@@ -60,8 +60,8 @@ TEST(CommandLines, ACodePageIsNamedOrGuessedWithAWarning) {
   EXPECT_THAT(lines_in("a\nb \xE8\n", 1, "windows-1250"), ElementsAre("a", "b č"));
   CommandLines input("in", "");
   EXPECT_THAT(input.take("a S\xFCss\n"), ElementsAre("a Süss"));
-  EXPECT_THAT(input.take_warnings(), ElementsAre(HasSubstr("in: not Unicode, so read as windows-1252")));
-  EXPECT_THAT(input.take_warnings(), IsEmpty());
+  EXPECT_THAT(input.take_warnings().messages(), ElementsAre(HasSubstr("in: not Unicode, so read as windows-1252")));
+  EXPECT_THAT(input.take_warnings().messages(), IsEmpty());
 }
 
 TEST(CommandLines, WhatIsNoTextIsRefusedWithItsLine) {

@@ -5,8 +5,8 @@
 
 #include <filesystem>
 
-#include "app/live/stored_input.h"
-#include "app/session/console.h"
+#include "app/terminal/console.h"
+#include "pipeline/survey/stored_input.h"
 #include "tests/support/emulated.h"
 
 namespace sightline::testing {
@@ -31,7 +31,7 @@ class KeySession : public ::testing::Test {
   void press_at(const std::string& target) {
     rig.emulator->sight("S", {target});
     rig.emulator->press_key("S");
-    pollfd readable{session.floor.descriptor(), POLLIN, 0};
+    pollfd readable{session.instruments.descriptor(), POLLIN, 0};
     ASSERT_EQ(poll(&readable, 1, 60000), 1);
   }
 
@@ -42,17 +42,17 @@ class KeySession : public ::testing::Test {
 TEST_F(KeySession, ARecordThatCameBeforeACommandIsNoAnswerToIt) {
   press_at("D");
   carry_out("measure C");
-  const std::vector<Sighting> used = session.book.sightings_of("C");
+  const std::vector<Sighting> used = session.journal.sightings_of("C");
   ASSERT_EQ(used.size(), 1U);
   EXPECT_NEAR(used[0].measurement.hz, true_aim(rig.scene, "C").hz, 1e-6);
-  EXPECT_EQ(session.book.epoch().sightings.at(0).excluded, "nobody asked for it");
+  EXPECT_EQ(session.journal.epoch().sightings.at(0).excluded, "nobody asked for it");
 }
 
 TEST_F(KeySession, ARecordIsKeptWhenItsStationIsTakenAway) {
   press_at("D");
   carry_out("undo");
-  EXPECT_THAT(session.floor.stations(), IsEmpty());
-  EXPECT_EQ(session.book.epoch().info.sightings, 1);
+  EXPECT_THAT(session.instruments.stations(), IsEmpty());
+  EXPECT_EQ(session.journal.epoch().info.sightings, 1);
 }
 
 TEST_F(KeySession, APointThatCannotBeShownDoesNotEndTheListening) {
@@ -60,12 +60,12 @@ TEST_F(KeySession, APointThatCannotBeShownDoesNotEndTheListening) {
   carry_out("measure A B C\norient\nnominals " + nominals + "\nalign\nnominals " + nominals);
   std::filesystem::remove(nominals);
   session.execute("listen");
-  while (session.book.epoch().info.sightings < 5) {
+  while (session.journal.epoch().info.sightings < 5) {
     press_at("C");
     session.attend(0);
   }
-  EXPECT_EQ(session.book.sightings_of("C").size(), 3U);
-  EXPECT_THAT(session.warnings, Contains(HasSubstr("n.csv")));
+  EXPECT_EQ(session.journal.sightings_of("C").size(), 3U);
+  EXPECT_THAT(session.warnings.messages(), Contains(HasSubstr("n.csv")));
 }
 
 TEST_F(KeySession, OnlyTheComplaintsSinceTheLastCommandAreKept) {
@@ -76,19 +76,19 @@ TEST_F(KeySession, OnlyTheComplaintsSinceTheLastCommandAreKept) {
   EXPECT_THAT(session.complaints, ElementsAre("Error: new"));
 }
 
-TEST(Workbook, AReadingThatArrivesAfterItsStepWasUndoneIsNotUsed) {
+TEST(SessionJournal, AReadingThatArrivesAfterItsStepWasUndoneIsNotUsed) {
   const Scratch scratch;
-  Workbook book(settings_for(scratch.path("s.db"), {}), "session", false);
-  const int step = book.begin_step("measure P");
+  SessionJournal journal(settings_for(scratch.path("s.db"), {}), "session", false);
+  const int step = journal.begin_step("measure P");
   const auto read_from = [&](const std::string& station) {
     std::vector<Sighting> one{{.station = station, .target = "P", .measurement = {.hz = 1, .v = 1}}};
-    book.record(step, one);
+    journal.record(step, one);
   };
   read_from("T1");
-  book.record(0, {{Note::kUndo, step}});
+  journal.record(0, {{Note::kUndo, step}});
   read_from("T2");
-  EXPECT_THAT(book.sightings_of("P"), IsEmpty());
-  EXPECT_EQ(book.epoch().sightings.at(1).excluded, "undone");
+  EXPECT_THAT(journal.sightings_of("P"), IsEmpty());
+  EXPECT_EQ(journal.epoch().sightings.at(1).excluded, "undone");
 }
 
 }  // namespace

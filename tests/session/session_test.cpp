@@ -7,10 +7,10 @@
 #include <regex>
 #include <set>
 
-#include "app/live/scene_file.h"
-#include "app/live/words.h"
 #include "core/text.h"
 #include "io/store/store.h"
+#include "io/text/words.h"
+#include "pipeline/survey/scene_file.h"
 #include "tests/support/checks.h"
 #include "tests/support/live.h"
 
@@ -31,7 +31,7 @@ struct Fixture : Scratch {
     write("scene.toml", std::regex_replace(read_file(path("scene.toml")), std::regex(":121[34]"), ":0"));
   }
 
-  std::vector<std::string> rehearsal(const std::string& script) const {
+  std::vector<std::string> practice(const std::string& script) const {
     return {"session", path("session.toml"), "--emulate", path("scene.toml"), "--script", write("s.txt", script)};
   }
 
@@ -109,7 +109,7 @@ TEST(Session, FourTheodolitesRecoverTheSceneWithinItsUncertainty) {
 
 TEST(Session, AWrongTargetIsNamedAndMeasuredAgain) {
   const Fixture fixture;
-  std::vector<std::string> words = fixture.rehearsal(std::string(kOrient) + "measure P10\n");
+  std::vector<std::string> words = fixture.practice(std::string(kOrient) + "measure P10\n");
   words.emplace_back("--check");
   const json doubted = json_from(words, 3);
   EXPECT_THAT(doubted["warnings"].dump(),
@@ -117,7 +117,7 @@ TEST(Session, AWrongTargetIsNamedAndMeasuredAgain) {
   EXPECT_TRUE(point_in(doubted, "P10")["sx"].is_null());
   EXPECT_GT(point_in(doubted, "P10")["ray_gap"], 0.05);
   // The observer errs once in each run of the scene.
-  const json mended = json_from(fixture.rehearsal("remeasure P10 from T3\nremeasure P10 from T3\n"));
+  const json mended = json_from(fixture.practice("remeasure P10 from T3\nremeasure P10 from T3\n"));
   EXPECT_EQ(point_in(mended, "P10")["doubtful"], false);
   EXPECT_LT(point_in(mended, "P10")["ray_gap"], 2e-4);
   EXPECT_EQ(mended["epoch"]["sightings"], 38);
@@ -125,13 +125,13 @@ TEST(Session, AWrongTargetIsNamedAndMeasuredAgain) {
 
 TEST(Session, UndoRenameAndExcludeChangeResultsAndNoReading) {
   const Fixture fixture;
-  const json before = json_from(fixture.rehearsal(std::string(kOrient) + "align\nmeasure P02\n"));
+  const json before = json_from(fixture.practice(std::string(kOrient) + "align\nmeasure P02\n"));
   const json renamed =
-      json_from(fixture.rehearsal("rename P02 Q\nexclude 1 a bad one\nmeasure P03\nbar P01 P06 4 m 5 um\nreadjust\n"));
+      json_from(fixture.practice("rename P02 Q\nexclude 1 a bad one\nmeasure P03\nbar P01 P06 4 m 5 um\nreadjust\n"));
   EXPECT_TRUE(point_in(renamed, "P02").is_null());
   EXPECT_LT((position_of(point_in(renamed, "Q")) - position_of(point_in(before, "P02"))).norm(), 1e-4);
   EXPECT_EQ(renamed["orientation"]["observations"], 66 - 2 + 16 + 1);
-  const json undone = json_from(fixture.rehearsal("undo\nundo\nundo\nundo\nundo\n"));
+  const json undone = json_from(fixture.practice("undo\nundo\nundo\nundo\nundo\n"));
   EXPECT_EQ(undone["points"], before["points"]);
   EXPECT_EQ(undone["epoch"]["sightings"], 40);
   EXPECT_EQ(json_from({"adjust", fixture.path("session.toml")})["summary"]["observations"], 74);
@@ -139,19 +139,19 @@ TEST(Session, UndoRenameAndExcludeChangeResultsAndNoReading) {
 
 TEST(Session, AResumedSessionHasTheSameResultAndAFinishedOneBeginsAnew) {
   const Fixture fixture;
-  const json first = json_from(fixture.rehearsal(
+  const json first = json_from(fixture.practice(
       std::string(kOrient) + "measure P02 P08\nremeasure A1\nalign plane P01 P06 P19 line P01 P06 point P01\n"));
   EXPECT_LT((position_of(point_in(first, "P01")) - Vector3(0, 0, 0.5)).norm(), 1e-9);
   EXPECT_LT(point_in(first, "P01")["sx"], 1e-7);
-  EXPECT_EQ(json_from(fixture.rehearsal("finish\n"))["points"], first["points"]);
-  EXPECT_EQ(json_from(fixture.rehearsal("measure P01\n"))["epoch"]["id"], 2);
+  EXPECT_EQ(json_from(fixture.practice("finish\n"))["points"], first["points"]);
+  EXPECT_EQ(json_from(fixture.practice("measure P01\n"))["epoch"]["id"], 2);
 }
 
 TEST(Session, DriftIsFoundAndTheStationSetUpAgain) {
   const Fixture fixture;
   fixture.write("scene.toml", read_file(fixture.path("scene.toml")) +
                                   "[[movement]]\npoints = [\"T1\"]\nturn = \"3 mgon\"\nafter_sightings = 9\n");
-  const json result = json_from(fixture.rehearsal(
+  const json result = json_from(fixture.practice(
       std::string(kOrient) +
       "align\ncheck P01\ncheck P01\nmove T1\nmeasure P01 P06 P19 P24 from T1\norient\ncheck P06\nmeasure P03\n"));
   std::string drifted;
@@ -176,7 +176,7 @@ weather = { url = "vaisala+serial://unused" }
 instrument = { profile = "leica-ts30", target_type = "round" }
 target_type = [{ name = "odd", prism = "mini", constant = "23.1 mm", targets = ["Q"] }])");
   const json result = json_from(
-      fixture.rehearsal("station S geocom+serial://unused\nmeasure R1..R3\norient\nalign\ndrive Q\nauto Q both\n"));
+      fixture.practice("station S geocom+serial://unused\nmeasure R1..R3\norient\nalign\ndrive Q\nauto Q both\n"));
   EXPECT_EQ(result["epoch"]["sightings"], 5);
   EXPECT_LT((position_of(point_in(result, "Q")) - Vector3(40, -150, 10)).norm(), 1e-6);
   // The instrument's own setting is 58 ppm wrong, and the choice can be made afterwards.
@@ -253,7 +253,7 @@ TEST(Session, AHundredKillsLoseNoReadingThatWasShown) {
 
 TEST(Session, ABadCommandNamesItsLineAndChangesNothing) {
   const Fixture fixture;
-  json_from(fixture.rehearsal("measure P01\n"));
+  json_from(fixture.practice("measure P01\n"));
   for (const auto& [line, status, words] :
        std::vector<std::tuple<std::string, int, std::string>>{{"mesure P1", 2, "did you mean 'measure'"},
                                                               {"measure P01 from T9", 2, "no instrument 'T9'"},
@@ -268,7 +268,7 @@ TEST(Session, ABadCommandNamesItsLineAndChangesNothing) {
                                                               {"orient", 1, ""},
                                                               {"align", 1, "not oriented"},
                                                               {"drive P01", 1, "not oriented"}}) {
-    const Exit exit = run_program(fixture.rehearsal("\n" + line + "\n"));
+    const Exit exit = run_program(fixture.practice("\n" + line + "\n"));
     EXPECT_EQ(exit.status, status) << line;
     EXPECT_THAT(exit.err, AllOf(HasSubstr("s.txt:2: "), HasSubstr(words)));
   }
@@ -277,15 +277,15 @@ TEST(Session, ABadCommandNamesItsLineAndChangesNothing) {
 
 TEST(Session, ARehearsalSaysWhenItLeavesItsScene) {
   const Fixture fixture;
-  const Exit exit = run_program(fixture.rehearsal("station T9 gsi+serial://" + fixture.path("absent") + "\n"));
+  const Exit exit = run_program(fixture.practice("station T9 gsi+serial://" + fixture.path("absent") + "\n"));
   EXPECT_THAT(exit.out + exit.err, HasSubstr("T9: it is not in the scene"));
 }
 
 TEST(Session, ANumberIsWholeAndAMovedInstrumentDoesNotSightItself) {
   const Fixture fixture;
-  EXPECT_THAT(run_program(fixture.rehearsal("measure P01\nexclude 1.6\n")).err,
+  EXPECT_THAT(run_program(fixture.practice("measure P01\nexclude 1.6\n")).err,
               HasSubstr("s.txt:2: '1.6' is no sighting's number"));
-  EXPECT_THAT(run_program(fixture.rehearsal("move T1\nmeasure T1/2 from T1\n")).err,
+  EXPECT_THAT(run_program(fixture.practice("move T1\nmeasure T1/2 from T1\n")).err,
               HasSubstr("s.txt:2: an instrument cannot sight itself"));
 }
 
@@ -295,7 +295,7 @@ TEST(Session, TheCircleReadingsThatItShowsAllowForHeights) {
 instrument = [{ id = "S", position = [0, 0, 0], sigma_angle = "0 gon" }])");
   fixture.write("session.toml", R"(station = [{ id = "S", url = "geocom+serial://unused", height = "1.6 m" }]
 target_type = [{ name = "pole", height = "0.4 m", targets = ["R"] }])");
-  const Exit exit = run_program(fixture.rehearsal("measure R Q\norient\nshow R\n"));
+  const Exit exit = run_program(fixture.practice("measure R Q\norient\nshow R\n"));
   EXPECT_THAT(exit.out, ::testing::ContainsRegex("to aim S: hz [0-9.]+ gon, v 50.00000 gon")) << exit.err;
 }
 
@@ -315,7 +315,7 @@ TEST(Session, AGuessedCodePageOfTheSceneOrTheNominalsIsSaid) {
   fixture.write("scene.toml", "# S\xFCss\n" + read_file(fixture.path("scene.toml")));
   for (const char* table : {"targets.csv", "nominals.csv"})
     fixture.write(table, read_file(fixture.path(table)) + "S\xFCss,1,2,3\n");
-  std::vector<std::string> words = fixture.rehearsal("");
+  std::vector<std::string> words = fixture.practice("");
   EXPECT_THAT(json_from(words)["warnings"].dump(),
               AllOf(HasSubstr("scene.toml: not Unicode"), HasSubstr("targets.csv: not Unicode"),
                     HasSubstr("nominals.csv: not Unicode")));

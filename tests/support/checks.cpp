@@ -65,9 +65,9 @@ const PointResult& point_named(const Solution& solution, const std::string& id) 
   return solution.points.at(solution.network.find_point(id));
 }
 
-std::string joined(const std::vector<std::string>& warnings) {
+std::string joined(const Diagnostics& warnings) {
   std::string text;
-  for (const std::string& warning : warnings) text += warning + "\n";
+  for (const Diagnostic& warning : warnings) text += warning.message + "\n";
   return text;
 }
 

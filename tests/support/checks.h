@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "adjust/solution.h"
+#include "core/diagnostics.h"
 #include "tests/support/simulation.h"
 
 namespace sightline::testing {
@@ -30,7 +31,7 @@ std::vector<int> rejected_in(const Solution& solution);
 const PointResult& point_named(const Solution& solution, const std::string& id);
 
 /// All warnings in one text.
-std::string joined(const std::vector<std::string>& warnings);
+std::string joined(const Diagnostics& warnings);
 
 /// The message of the exception that a call throws, after "input: " or "geometry: "; "no error" without one.
 std::string error_of(const std::function<void()>& call);

@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
-#include "app/web/portal.h"
 #include "core/text.h"
 #include "tests/service/emulated_site.h"
 #include "tests/service/receivers.h"
 #include "tests/web/browser.h"
+#include "web/portal.h"
 
 namespace sightline::testing {
 namespace {

@@ -20,7 +20,7 @@ constexpr int kMostFormats = 100'000;
 constexpr int kMostStrings = 20'000'000;
 constexpr char kBetweenCells = '\x1F';
 
-[[noreturn]] void damaged(const std::string& what) {
+[[noreturn]] void damaged_sheet(const std::string& what) {
   throw ValueError("the workbook is damaged: " + what + "; save it again");
 }
 
@@ -28,7 +28,7 @@ int whole_number(std::string_view text, int least, int most) {
   int value = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
   if (error != std::errc() || end != text.end() || value < least || value > most)
-    damaged(fmt::format("{} is not a number from {} to {}", quote(text), least, most));
+    damaged_sheet(fmt::format("{} is not a number from {} to {}", quote(text), least, most));
   return value;
 }
 
@@ -48,7 +48,7 @@ Place place_of(std::string_view name) {
   Place place;
   for (; !name.empty() && name[0] >= 'A' && name[0] <= 'Z' && place.column <= limits::kColumns; name.remove_prefix(1))
     place.column = 26 * place.column + name[0] - 'A' + 1;
-  if (place.column < 1 || place.column > limits::kColumns) damaged("a cell lies outside the sheet");
+  if (place.column < 1 || place.column > limits::kColumns) damaged_sheet("a cell lies outside the sheet");
   place.row = whole_number(name, 1, kMostRows);
   return place;
 }
@@ -60,7 +60,7 @@ class Runs {
   void close(std::string_view name, const std::string& text) {
     if (name == "rPh") phonetic_ = false;
     if (name == "t" && !phonetic_) text_ += text;
-    if (text_.size() > limits::kLineBytes) damaged("a cell never ends");
+    if (text_.size() > limits::kLineBytes) damaged_sheet("a cell never ends");
   }
   /// Excel writes a carriage return as `_x000D_`.
   std::string take() {
@@ -90,7 +90,7 @@ class SheetReader {
     runs_.open(element.name);
     if (element.name == "row") {
       const int row = element["r"].empty() ? at_.row + 1 : whole_number(element["r"], 1, kMostRows);
-      if (row <= at_.row || row > kMostRows) damaged("its rows are out of order");
+      if (row <= at_.row || row > kMostRows) damaged_sheet("its rows are out of order");
       at_ = {0, row};
       hidden_ = element["hidden"] == "1" || element["hidden"] == "true";
       has_number_ = false;
@@ -98,7 +98,7 @@ class SheetReader {
       name_ = element["r"];
       const Place place = name_.empty() ? Place{at_.column + 1, at_.row} : place_of(name_);
       if (place.row != at_.row || place.row < 1 || place.column <= at_.column || place.column > limits::kColumns)
-        damaged("its cells are out of order");
+        damaged_sheet("its cells are out of order");
       at_ = place;
       type_ = element["t"];
       style_ = element["s"];
@@ -137,7 +137,7 @@ class SheetReader {
     const Place first = place_of(range.substr(0, range.find(':')));
     const Place last = place_of(range.substr(range.find(':') + 1));
     if (last.row > first.row) merged_until_[{first.row, first.column}] = last.row;
-    if (count(merged_until_) > 2 * kMostRows) damaged("it merges too many cells");
+    if (count(merged_until_) > 2 * kMostRows) damaged_sheet("it merges too many cells");
   }
 
   std::string cell_text() {
@@ -158,7 +158,7 @@ class SheetReader {
   void put(std::string cell) {
     std::ranges::replace_if(cell, [](char c) { return static_cast<unsigned char>(c) < ' ' && c != '\t'; }, ' ');
     if (trim(cell).empty()) return;
-    if (at_.column == 0) damaged("a row lies within a cell");
+    if (at_.column == 0) damaged_sheet("a row lies within a cell");
     if (at_.row > written_.row) {
       cells_.append(at_.row - written_.row, '\n');
       written_ = {1, at_.row};
@@ -222,7 +222,7 @@ void Shared::read_strings(const Package& package, const std::string& part) {
                        [&](std::string_view name, const std::string& text) {
                          runs.close(name, text);
                          if (name != "si") return;
-                         if (count(ends_) > kMostStrings) damaged("it has too many texts");
+                         if (count(ends_) > kMostStrings) damaged_sheet("it has too many texts");
                          strings_ += runs.take();
                          ends_.push_back(static_cast<unsigned>(strings_.size()));
                        }});
@@ -237,7 +237,7 @@ void Shared::read_styles(const Package& package, const std::string& part) {
     if (element.name == "numFmts" || element.name == "cellXfs") section = element.name;
     if (element.name == "numFmt" && section == "numFmts") custom[number] = NumberFormat(element["formatCode"]);
     if (element.name != "xf" || section != "cellXfs") return;
-    if (count(formats_) > kMostFormats) damaged("it has too many styles");
+    if (count(formats_) > kMostFormats) damaged_sheet("it has too many styles");
     formats_.push_back(custom.contains(number) ? custom[number] : NumberFormat::built_in(number));
   };
   package.visit(part, {open, [&](std::string_view name, const std::string& /*text*/) {

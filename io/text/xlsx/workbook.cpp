@@ -128,11 +128,11 @@ class Workbook {
 
 }  // namespace
 
-std::string sheet_text(const std::string& path, std::string_view bytes, const std::string& sheet, Reading& reading) {
+std::string sheet_text(const std::string& path, std::string_view bytes, const std::string& sheet, Decoding& decoding) {
   SheetText read;
   std::string note;
   try {
-    const Workbook workbook(bytes, reading.decimal_mark);
+    const Workbook workbook(bytes, decoding.decimal_mark);
     read = sheet.empty() ? workbook.only_table(note) : workbook.named(sheet);
   } catch (const ValueError& error) {
     throw InputError(path, 0, error.what());
@@ -142,11 +142,11 @@ std::string sheet_text(const std::string& path, std::string_view bytes, const st
                      "the formula in cell " + printable(read.uncalculated) +
                          " was saved without its value; open the workbook in a spreadsheet and save it again");
   }
-  if (!note.empty()) reading.warnings.push_back(path + ": " + note);
+  if (!note.empty()) decoding.warnings.add("sheet_chosen", path + ": " + note);
   if (read.hidden_rows > 0) {
-    reading.warnings.push_back(
-        fmt::format("{}: {} read too; delete what must not count", path,
-                    counted(read.hidden_rows, "hidden row") + (read.hidden_rows == 1 ? " is" : " are")));
+    decoding.warnings.add("hidden_rows_read", fmt::format("{}: {} read too; delete what must not count", path,
+                                                          counted(read.hidden_rows, "hidden row") +
+                                                              (read.hidden_rows == 1 ? " is" : " are")));
   }
   return std::move(read.text);
 }

@@ -1,0 +1,146 @@
+#include "pipeline/inspection/point_source.h"
+
+#include <fmt/format.h>
+
+#include "core/ellipsoid.h"
+#include "core/errors.h"
+#include "core/lists.h"
+#include "core/text.h"
+#include "fitting/solve/surface.h"
+#include "pipeline/adjustment.h"
+#include "pipeline/survey/part_frame.h"
+#include "pipeline/survey/stored_input.h"
+
+namespace sightline {
+namespace {
+
+/// Their joint covariance takes 160 MB, and seconds to factor.
+constexpr int kMostCorrelated = 1500;
+
+/// A job that has points and no observations.
+PointSource given_points(const Job& job) {
+  PointSource source;
+  PointSet& points = source.points;
+  const std::vector<Point>& all = job.network.points;
+  points.planar = std::ranges::none_of(all, [](const Point& point) { return known(point.given[2]); });
+  const Axes axes = points.planar ? kPlan : kSpace;
+  for (const Point& point : all) {
+    const Vector3 sigma = restricted(Vector3(point.sigma.data()), axes);
+    const bool mixed = points.size() > 0 && sigma.allFinite() != points.has_sigmas();
+    if (point.given_axes() != axes || mixed) {
+      throw InputError(job.network.files[point.source.file], point.source.line,
+                       "point " + quote(point.id) + " must have the same coordinates and sigmas as the others");
+    }
+    points.ids.push_back(point.id);
+    points.positions.push_back(restricted(Vector3(point.given.data()), axes));
+    if (sigma.allFinite()) points.covariances.emplace_back(sigma.cwiseAbs2().asDiagonal());
+    source.stations.push_back(point.station_only);
+  }
+  if (!job.covariance.empty()) set_covariance(job.covariance, points);
+  source.files = job.network.files;
+  source.warnings = job.warnings;
+  return source;
+}
+
+/// A session goes on to the frame that it was aligned to, if it still can.
+void follow_alignment(const StoredSurvey& stored, PointSource& source) {
+  const std::vector<std::string> words = alignment_words(stored.notes);
+  if (words.empty()) return;
+  try {
+    const FrameRecipe recipe = frame_recipe(words, nominals_in_force(stored.settings, stored.notes));
+    source.align(recipe.points, recipe.rule);
+  } catch (const std::runtime_error& error) {
+    source.frame_error = std::string("the session's alignment cannot be repeated: ") + error.what();
+    source.warnings.add("alignment_lost", source.frame_error + ". The points are in the frame of its orientation");
+  }
+}
+
+}  // namespace
+
+void PointSource::align(const std::vector<std::string>& ids, const FrameRule& rule) {
+  std::vector<int> chosen;
+  chosen.reserve(ids.size());
+  for (const std::string& id : ids) chosen.push_back(find({id})[0]);
+  const Similarity motion = rule(picked(points.positions, chosen));
+  anchors = picked(adjusted, chosen);
+  frame = rule;
+  for (Vector3& position : points.positions) position = motion(position);
+  for (Matrix3& covariance : points.covariances)
+    covariance = motion.rotation * covariance * motion.rotation.transpose();
+}
+
+std::vector<int> PointSource::find(const std::vector<std::string>& names) const {
+  PointFinder::Found found{indices(points.size())};
+  if (!names.empty()) found = PointFinder(points).find(names);
+  if (!found.missing.empty()) {
+    throw GeometryError("there is no point " + list_names(found.missing) +
+                        (count(found.missing) == 1 ? did_you_mean(found.missing[0], points.ids) : ""));
+  }
+  drop_stations(found.points, names);
+  return found.points;
+}
+
+void PointSource::drop_stations(std::vector<int>& chosen, const std::vector<std::string>& names) const {
+  if (stations.empty()) return;
+  std::erase_if(
+      chosen, [&](int point) { return stations[point] && std::ranges::find(names, points.id(point)) == names.end(); });
+}
+
+PointSet PointSource::choose(const std::vector<int>& chosen) {
+  PointSet part = count(chosen) == points.size() && std::ranges::is_sorted(chosen) ? points : points.subset(chosen);
+  if (!solution || chosen.empty()) return part;
+  if (count(chosen) > kMostCorrelated) {
+    warnings.add("correlations_left_out",
+                 fmt::format("the correlations of more than {} points are left out, so the uncertainties miss "
+                             "what these {} have in common, such as the error of scale",
+                             kMostCorrelated, chosen.size()));
+    return part;
+  }
+  const std::vector<int> wanted = picked(adjusted, chosen);
+  part.correlate(frame ? covariance_in_frame(*solution, wanted, anchors, frame) : covariance_of(*solution, wanted));
+  return part;
+}
+
+PointSource points_of(std::shared_ptr<const Solution> solution) {
+  PointSource source;
+  PointSet& points = source.points;
+  points.planar = std::ranges::none_of(solution->points, [](const PointResult& point) { return point.axes == kSpace; });
+  for (int i = 0; i < count(solution->points); ++i) {
+    const PointResult& point = solution->points[i];
+    if (point.axes != (points.planar ? kPlan : kSpace)) continue;
+    points.ids.push_back(solution->network.points[i].id);
+    points.positions.push_back(restricted(point.position, point.axes));
+    points.covariances.push_back(point.covariance);
+    source.stations.push_back(point.station && !point.sighted);
+    source.adjusted.push_back(i);
+  }
+  const Summary& summary = solution->summary;
+  source.in_metres = summary.in_metres;
+  if (summary.global_test.significant) source.understated = summary.sigma0 / summary.sigma_scale;
+  source.files = solution->network.files;
+  source.warnings.append(solution->warnings, "adjustment: ");
+  source.solution = std::move(solution);
+  return source;
+}
+
+PointSource load_points(const std::string& path, const std::vector<std::string>& overrides,
+                        const std::optional<Unit>& unit, bool repeats) {
+  std::vector<std::string> with_unit = overrides;
+  if (unit) with_unit.insert(with_unit.begin(), "units.length=" + unit->name);
+  std::optional<StoredSurvey> stored = read_stored_survey(path, overrides);
+  if (!stored) {
+    if (std::optional<PointFile> file = read_point_file(path, with_unit, repeats)) return {std::move(*file)};
+  }
+  Job job = stored ? std::move(stored->job) : read_job(path, overrides);
+  const Unit length = job.length_unit;
+  const Unit angle = job.angle_unit;
+  PointSource source = job.network.observations.empty()
+                           ? given_points(job)
+                           : points_of(std::make_shared<Solution>(adjust_job(std::move(job)).solution));
+  source.length_unit = length;
+  source.angle_unit = angle;
+  if (stored && source.solution) follow_alignment(*stored, source);
+  return source;
+}
+
+}  // namespace sightline

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "io/write/json_writer.h"
+#include "monitor/series/trend_analysis.h"
+#include "report/presentation.h"
+
+namespace sightline {
+
+Presentation present(const TrendAnalysis& analysis, const Unit& length, const std::vector<std::string>& inputs);
+
+/// The fields of `sightline.trend/1`.
+void write_trend(JsonWriter& json, const TrendAnalysis& analysis);
+
+std::vector<Figure> trend_figures(const TrendAnalysis& analysis);
+
+}  // namespace sightline

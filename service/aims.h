@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/diagnostics.h"
+#include "service/site.h"
+
+namespace sightline {
+
+/// Where one station finds its targets.
+struct StationAims {
+  const StationSetup* station = nullptr;
+  /// In face I.
+  std::vector<Target> targets;
+  /// The zero of its circle is known to suit them. Aims from coordinates only assume that.
+  bool oriented = true;
+  /// It centres on prisms by itself.
+  bool centres = true;
+
+  /// Follows the station's good readings, so that a target which moves slowly is never lost. Prisms that were missed
+  /// turn with the rest.
+  void learn(std::span<const Sighting> sightings);
+  void turn(double angle);
+  /// The targets, each with a tolerance that keeps a neighbour from being taken for it.
+  std::vector<Target> separated() const;
+};
+
+/// For each station that has a URL: its table of aims, or else the directions to the listed points.
+/// Throws InputError.
+std::vector<StationAims> read_aims(const Site& site, Diagnostics& warnings);
+
+}  // namespace sightline

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/text/secrets.h"
+#include "io/text/setting.h"
+#include "service/delivery/url.h"
+
+namespace sightline {
+
+struct Login {
+  std::string user;
+  std::string password;
+  /// Of a private certificate authority; empty for the system's.
+  std::string ca_file;
+};
+
+struct WebhookSettings {
+  Url url;
+  /// Sent as a bearer token.
+  std::string token;
+  std::string ca_file;
+};
+
+struct EmailSettings {
+  enum class Tls : std::uint8_t { off, optional, required };
+  Url server;
+  std::string from;
+  std::vector<std::string> to;
+  Login login;
+  Tls tls = Tls::optional;
+  bool alarms_only = false;
+};
+
+struct MqttSettings {
+  Url broker;
+  /// What every topic begins with.
+  std::string topic;
+  Login login;
+};
+
+struct CommandSettings {
+  std::vector<std::string> words;
+  std::string folder;
+};
+
+/// It holds secrets, so it is never logged or stored.
+struct DeliverySettings {
+  std::vector<WebhookSettings> webhooks;
+  std::optional<EmailSettings> email;
+  std::optional<MqttSettings> mqtt;
+  std::optional<CommandSettings> command;
+  /// For one attempt.
+  double timeout = 10;
+};
+
+/// Reads `[alerts]` and `[mqtt]` of a site, and fetches their secrets from the environment and from files.
+/// Throws InputError, which never repeats a secret.
+DeliverySettings read_delivery(const Setting& site, const std::string& site_name);
+
+}  // namespace sightline

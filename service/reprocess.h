@@ -1,0 +1,40 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "core/diagnostics.h"
+#include "io/store/results.h"
+#include "io/store/store.h"
+#include "monitor/watch/alerts.h"
+#include "service/site.h"
+
+namespace sightline {
+
+struct ReprocessOptions {
+  EpochRange range;
+  /// This process takes part `shard` of `shards` equal parts of the range, counted from 1. The parts join one run.
+  int shard = 1;
+  int shards = 1;
+  std::string name;
+  /// 0: one for each core.
+  int threads = 0;
+  /// Told how many epochs of how many are done.
+  std::function<void(int, int)> progress;
+};
+
+struct Reprocessed {
+  int run = 0;
+  /// The part that this process took.
+  EpochRange range;
+  /// What the rules would have said, had the range begun with no alert open. Nothing is sent.
+  std::vector<Notice> notices;
+  Diagnostics warnings;
+};
+
+/// Analyses recorded epochs as a new run, beside the old ones and beside a running service. Each epoch has the
+/// reference that was on the record for it, built again from the readings. Filters that begin in the middle of a
+/// history start from the live displacements before it. Throws InputError if the range has no epoch.
+Reprocessed reprocess(const Site& site, const Store& store, const ReprocessOptions& options);
+
+}  // namespace sightline

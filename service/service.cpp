@@ -1,0 +1,331 @@
+#include "service/service.h"
+
+#include <fmt/format.h>
+#include <poll.h>
+
+#include <filesystem>
+
+#include "core/text.h"
+#include "core/time.h"
+#include "monitor/watch/rules.h"
+#include "service/documents.h"
+#include "service/log.h"
+#include "service/supervisor.h"
+
+namespace sightline {
+namespace {
+
+constexpr double kChoreInterval = 0.25;
+/// The tracks are saved this often, in epochs. After a restart the rest follows from the stored displacements.
+constexpr int kCheckpointInterval = 100;
+constexpr const char* kTracksName = "tracks";
+/// How long delivery may go on after the last epoch, and after a signal.
+constexpr double kFinishTime = 10;
+constexpr double kStopTime = 2;
+/// A generous time for one pointing.
+constexpr double kPointingTime = 20;
+
+std::string summary_of(const EpochFindings& findings) {
+  if (!findings.failure.empty()) return "NO VERDICT: " + findings.failure;
+  if (!findings.comparison) return "begins the reference, with " + counted(count(findings.seen), "target");
+  const std::vector<std::string> moved = findings.moved();
+  if (!findings.comparison->datum_found) return "DEFORMED, and no group of reference points is stable";
+  if (!moved.empty()) return "DEFORMED; moved: " + list_names(moved);
+  if (findings.deformed()) return "DEFORMED, though no single point stands out";
+  return "no movement at " + counted(count(findings.comparison->points), "point") +
+         (findings.in_reference ? "; joins the reference" : "");
+}
+
+std::string digest_of(const StationAims& aims) {
+  std::string text;
+  for (const Target& target : aims.targets) text += fmt::format("{} {} {}\n", target.id, target.aim.hz, target.aim.v);
+  return text;
+}
+
+}  // namespace
+
+Service::Service(const Site& site, ServicePlan plan, bool trace, const StopSignals& signals, StatusBoard& board)
+    : site_(site),
+      signals_(signals),
+      board_(board),
+      store_(site.setup.store(), Store::Access::create),
+      analyst_(site),
+      dispatcher_(site, std::move(plan.routes), store_.database()),
+      rounds_(site, std::move(plan.aims), trace, [this](int descriptor) { return wait(descriptor, kInfinity); }),
+      status_{.site = site.name, .started = time_now()},
+      last_epoch_(store_.last_epoch()),
+      due_(steady_now()) {
+  publish();
+}
+
+EpochRange Service::run(int epochs) {
+  notify_supervisor("READY=1");
+  EpochRange range{.first = store_.last_epoch() + 1};
+  begin_run();
+  restore_aims();
+  drop_stale_alerts();
+  if (epochs == 0) report_downtime();
+  catch_up();
+  double scheduled = due_ = steady_now();
+  double pause = 0;
+  for (int measured = 0, checks = 0; (epochs == 0 || measured < epochs) && !stopping_; ++measured) {
+    const bool check = measured > 0 && checks < site_.watch.confirm_after && has_fresh_suspect();
+    checks = check ? checks + 1 : 0;
+    if (check) log_line("measuring again before alerting: " + list_names(dispatcher_.book().suspects()));
+    due_ = check ? steady_now() : std::max(scheduled, steady_now() + pause);
+    status_.next_round = time_now() + (due_ - steady_now());
+    while (wait(-1, due_) && steady_now() < due_) rounds_.listen();
+    const double every = site_.schedule.every;
+    if (!check && every > 0) scheduled += every * (std::floor((steady_now() - scheduled) / every) + 1);
+    if (stopping_ || !measure(check ? targets_to_check() : std::set<std::string>())) break;
+    // Instruments that are gone fail at once, and would fill the store with empty epochs.
+    pause = status_.latest->seen.empty() ? std::clamp(2 * pause, 0.5, 60.0) : 0;
+  }
+  notify_supervisor("STOPPING=1");
+  const double deadline = steady_now() + (stopping_ ? kStopTime : kFinishTime);
+  dispatcher_.finish([&] { return steady_now() > deadline || signals_.take() != 0; });
+  publish();
+  range.last = last_epoch_;
+  return range;
+}
+
+void Service::begin_run() {
+  const Results results(store_.database());
+  const Run wanted{
+      .live = true, .time = time_now(), .version = SIGHTLINE_VERSION, .settings = site_.analysis_settings()};
+  for (const Run& run : results.runs()) {
+    if (run.live) run_ = run.version == wanted.version && run.settings == wanted.settings ? run.id : 0;
+  }
+  if (run_ == 0) persist([&] { run_ = results.add_run(wanted); });
+}
+
+void Service::restore_aims() {
+  const Journal journal(store_.database());
+  for (StationAims& own : rounds_.aims()) {
+    // Aims that were taught again count for more than those that were learnt before.
+    const std::string name = "aims of " + own.station->id;
+    const std::string kept = journal.state(name);
+    const std::size_t end = kept.find('\n');
+    if (end == std::string::npos || kept.substr(end + 1) != digest_of(own)) {
+      persist([&] { journal.keep_state(name, fmt::format("{}\n{}", last_epoch_ + 1, digest_of(own))); });
+      continue;
+    }
+    const int since = static_cast<int>(to_number(kept.substr(0, end)).value_or(1));
+    for (int id = std::max(since, last_epoch_ - 3); id <= last_epoch_; ++id) own.learn(store_.load(id).sightings);
+  }
+}
+
+void Service::drop_stale_alerts() {
+  std::set<std::string> subjects{""};
+  for (const WatchedGroup& group : site_.watch.groups) subjects.insert(group.name);
+  for (const StationAims& own : rounds_.aims()) {
+    subjects.insert(own.station->id);
+    for (const Target& target : own.targets) subjects.insert(target.id);
+  }
+  dispatcher_.drop([&](Rule, const std::string& subject) { return !subjects.contains(subject); },
+                   "the settings no longer have it", now());
+}
+
+void Service::report_downtime() {
+  const std::optional<EpochInfo> last = store_.find_epoch(last_epoch_);
+  const double gap = last && last->kind == "monitor" ? time_now() - last->time : 0;
+  if (gap > site_.schedule.every + 2 * late_after()) {
+    dispatcher_.take(
+        {fact(Rule::late_epoch, "", Severity::warning,
+              "nothing was measured for " + format_duration(gap) + ", because the service was not running")},
+        now());
+  }
+}
+
+void Service::catch_up() {
+  const Results results(store_.database());
+  const int analysed = results.last_epoch(Results::kLive);
+  analyst_.seek(store_, analysed + 1);
+  TrackCheckpoint saved = tracks_from_text(Journal(store_.database()).state(kTracksName));
+  const bool fits = saved.run == run_ &&
+                    saved.renewal == Analyst::renewal_before(Journal(store_.database()).renewals(), analysed + 1);
+  if (fits) {
+    analyst_.tracks = std::move(saved.tracks);
+    tracks_saved_ = saved.epoch;
+  }
+  analyst_.recall(results, run_, {.first = tracks_saved_ + 1});
+  for (int id = analysed + 1, last = last_epoch_; id <= last && wait(-1, 0); ++id) {
+    const std::optional<EpochInfo> info = store_.find_epoch(id);
+    due_ = steady_now();
+    if (info && Analyst::concerns(*info)) analyse(id);
+    if (info && !info->complete && id == last)
+      log_line(fmt::format("epoch {} was interrupted; its {} are kept, but not analysed", id,
+                           counted(info->sightings, "reading")));
+  }
+}
+
+bool Service::has_fresh_suspect() const {
+  // One that has been hidden since waits for the next scheduled round.
+  const EpochFindings& latest = *status_.latest;
+  return latest.comparison && std::ranges::any_of(dispatcher_.book().suspects(), [&](const std::string& id) {
+           return std::ranges::count(latest.seen, id) + std::ranges::count(latest.answered, id) > 0;
+         });
+}
+
+std::set<std::string> Service::targets_to_check() const {
+  // A short round needs reference points and distances to stand on its own, and only single points can be checked so.
+  const bool of_points = std::ranges::all_of(dispatcher_.book().cases, [](const auto& entry) {
+    const auto& [rule, subject] = entry.first;
+    return entry.second.sightings == 0 || (rule != Rule::body && rule != Rule::strain && !subject.empty());
+  });
+  const std::optional<Comparison>& comparison = status_.latest->comparison;
+  if (site_.schedule.every == 0 || !of_points || !comparison || !analyst_.reference().complete() ||
+      !std::ranges::all_of(site_.setup.stations(), &StationSetup::distance))
+    return {};
+  std::set<std::string> ids;
+  for (const PointChange& point : comparison->points) {
+    if (point.reference) ids.insert(point.id);
+  }
+  for (const StationAims& own : rounds_.aims()) {
+    if (std::ranges::count_if(own.targets, [&](const Target& target) { return ids.contains(target.id); }) < 3)
+      return {};
+  }
+  for (const std::string& id : dispatcher_.book().suspects()) ids.insert(id);
+  return ids;
+}
+
+bool Service::measure(const std::set<std::string>& only) {
+  status_.measuring = true;
+  status_.next_round = kMissing;
+  rounds_.orient();
+  if (stopping_) return false;
+  int epoch = 0;
+  persist([&] { epoch = store_.begin_epoch("monitor", only.empty() ? "" : "check", time_now()); });
+  last_epoch_ = epoch;
+  last_reading_ = kMissing;
+  std::optional<std::vector<Note>> notes = rounds_.measure(only, [&](std::vector<Sighting>& sightings) {
+    last_reading_ = steady_now();
+    persist([&] { store_.add(epoch, sightings); });
+  });
+  status_.measuring = false;
+  if (!notes) return false;
+  persist([&] {
+    store_.add(epoch, *notes);
+    store_.end_epoch(epoch, time_now());
+  });
+  dispatcher_.take({fact(Rule::late_epoch, "", Severity::none)}, now());
+  analyse(epoch);
+  return true;
+}
+
+void Service::analyse(int epoch) {
+  const Moment moment{time_now(), epoch};
+  const int renewal = Analyst::renewal_before(Journal(store_.database()).renewals(), epoch);
+  if (analyst_.seek(store_, epoch)) status_.points = nullptr;
+  dispatcher_.follow_renewal(renewal, moment);
+  EpochFindings findings = analyst_.take(store_.load(epoch));
+  for (const Diagnostic& warning : findings.warnings) {
+    if (!status_.latest || !status_.latest->warnings.contains(warning)) log_line("warning: " + warning.message);
+  }
+  dispatcher_.take(findings, moment);
+  const bool checkpoint = epoch - tracks_saved_ >= kCheckpointInterval;
+  persist([&] {
+    store_findings(Results(store_.database()), run_, site_.name, findings);
+    if (checkpoint)
+      Journal(store_.database())
+          .keep_state(kTracksName, to_text(TrackCheckpoint{run_, epoch, renewal, analyst_.tracks}));
+  });
+  if (checkpoint) tracks_saved_ = epoch;
+  status_.verdict_seconds = steady_now() - last_reading_;
+  log_line(fmt::format("epoch {}: {}{}", epoch, summary_of(findings),
+                       findings.rejected.empty() ? "" : "; rejected " + list_names(findings.rejected, 4)));
+  show(std::move(findings));
+}
+
+void Service::show(EpochFindings findings) {
+  if (findings.comparison && findings.comparison->datum_found) {
+    auto points = status_.points ? *status_.points : std::map<std::string, PointStatus>();
+    for (int i = 0; i < count(findings.comparison->points); ++i) {
+      const PointChange& change = findings.comparison->points[i];
+      points[change.id] = {findings.epoch, findings.time, change,
+                           findings.trends.empty() ? Trend() : findings.trends[i]};
+    }
+    status_.points = std::make_shared<const std::map<std::string, PointStatus>>(std::move(points));
+  }
+  ++status_.epochs;
+  status_.failures += findings.failure.empty() ? 0 : 1;
+  status_.latest = std::make_shared<const EpochFindings>(std::move(findings));
+  publish();
+}
+
+bool Service::wait(int descriptor, double deadline) {
+  std::array<pollfd, 2> waiting{{{signals_.descriptor(), POLLIN, 0}, {descriptor, POLLIN, 0}}};
+  const double seconds = std::clamp(std::min(deadline, next_chores_) - steady_now(), 0.0, kChoreInterval);
+  poll(waiting.data(), waiting.size(), static_cast<int>(std::ceil(1e3 * seconds)));
+  if (waiting[0].revents != 0 && signals_.take() != 0 && !std::exchange(stopping_, true)) log_line("stopping");
+  if (steady_now() >= next_chores_) do_chores();
+  return !stopping_;
+}
+
+void Service::do_chores() {
+  next_chores_ = steady_now() + kChoreInterval;
+  std::vector<RuleEvidence> evidence{disk_evidence()};
+  if (steady_now() > due_ + late_after()) {
+    evidence.push_back(fact(Rule::late_epoch, "", Severity::warning,
+                            "an epoch is not finished " + format_duration(late_after()) + " after it was due"));
+  }
+  dispatcher_.take(evidence, now());
+  dispatcher_.take_acknowledgements(now());
+  if (dispatcher_.has_news()) persist([] {});
+  publish();
+}
+
+RuleEvidence Service::disk_evidence() {
+  std::error_code error;
+  const auto space = std::filesystem::space(store_.path(), error);
+  status_.free_bytes = error ? kMissing : static_cast<double>(space.available);
+  const auto below = [&](double margin) {
+    const double share = status_.free_bytes / (margin * site_.least_free_space);
+    return share < 0.1 ? Severity::alarm : share < 1 ? Severity::warning : Severity::none;
+  };
+  // It takes a tenth more room to clear the alert than to raise it, so that it does not come and go.
+  RuleEvidence evidence = fact(Rule::full_disk, "", below(1.1),
+                               fmt::format("the store's disk has only {:.0f} MB left", status_.free_bytes / 1e6));
+  evidence.proven = below(1);
+  return evidence;
+}
+
+double Service::late_after() const {
+  const Schedule& schedule = site_.schedule;
+  return known(schedule.late_after) ? schedule.late_after
+                                    : std::max({schedule.every, 60.0, kPointingTime * rounds_.pointings()});
+}
+
+void Service::publish() {
+  status_.heartbeat = steady_now();
+  status_.alerts.clear();
+  for (const auto& [number, alert] : dispatcher_.book().open) status_.alerts.push_back(alert);
+  status_.notices = dispatcher_.notices();
+  status_.instruments = rounds_.instruments();
+  status_.channels = dispatcher_.channels();
+  board_.publish(status_);
+  notify_supervisor("WATCHDOG=1");
+}
+
+void Service::persist(const std::function<void()>& work) {
+  while (true) {
+    try {
+      store_.transaction([&] {
+        work();
+        dispatcher_.write();
+      });
+      return dispatcher_.dispatch();
+    } catch (const StoreError& error) {
+      dispatcher_.take(
+          {fact(Rule::full_disk, "", Severity::alarm, std::string("the store cannot be written: ") + error.what())},
+          now());
+      dispatcher_.dispatch_unrecorded();
+      publish();
+      if (stopping_ || signals_.take(1) != 0) throw;
+    }
+  }
+}
+
+Moment Service::now() const { return {time_now(), last_epoch_}; }
+
+}  // namespace sightline

@@ -1,0 +1,68 @@
+#pragma once
+
+#include "io/stop_signals.h"
+#include "service/alert_dispatcher.h"
+#include "service/analyst.h"
+#include "service/rounds.h"
+#include "service/service_plan.h"
+#include "service/status.h"
+
+namespace sightline {
+
+/// Watches a site: measures rounds on schedule, stores, analyses and alerts, all in one thread. The instruments and the
+/// receivers have threads of their own.
+class Service {
+ public:
+  /// Becomes the store's writer.
+  Service(const Site& site, ServicePlan plan, bool trace, const StopSignals& signals, StatusBoard& board);
+
+  /// Until a signal comes, or until it has measured so many epochs, unless that is 0. Returns those that it began.
+  EpochRange run(int epochs);
+
+  const Store& store() const { return store_; }
+
+ private:
+  void begin_run();
+  void restore_aims();
+  void drop_stale_alerts();
+  void report_downtime();
+  void catch_up();
+
+  /// False if it was stopped.
+  bool measure(const std::set<std::string>& only);
+  void analyse(int epoch);
+  void show(EpochFindings findings);
+  bool has_fresh_suspect() const;
+  /// Empty for a whole round.
+  std::set<std::string> targets_to_check() const;
+
+  /// False once a signal has come.
+  bool wait(int descriptor, double deadline);
+  void do_chores();
+  void publish();
+  RuleEvidence disk_evidence();
+  double late_after() const;
+  /// Writes along with the dispatcher's news, and tries until it can: no reading is dropped because a disk is full.
+  void persist(const std::function<void()>& work);
+  Moment now() const;
+
+  const Site& site_;
+  const StopSignals& signals_;
+  StatusBoard& board_;
+  Store store_;
+  Analyst analyst_;
+  AlertDispatcher dispatcher_;
+  Rounds rounds_;
+  ServiceStatus status_;
+  int run_ = 0;
+  int last_epoch_ = 0;
+  /// The epoch up to which the tracks in the store hold.
+  int tracks_saved_ = 0;
+  bool stopping_ = false;
+  /// By `steady_now`: when the round that is awaited was due, when its last reading came, and the next chores.
+  double due_ = 0;
+  double last_reading_ = kMissing;
+  double next_chores_ = 0;
+};
+
+}  // namespace sightline

@@ -1,0 +1,1 @@
+sightline_library(session GLUE PUBLIC sightline_report sightline_web)
