@@ -5,7 +5,7 @@
 
 #include "adjust/adjust.h"
 #include "core/lists.h"
-#include "pipeline/adjustment.h"
+#include "pipeline/comparison.h"
 #include "tests/monitor/epochs.h"
 #include "tests/support/checks.h"
 #include "tests/support/files.h"
@@ -232,12 +232,12 @@ TEST(Compare, OneMovedPointAmongManyIsANegativeVerdictThoughTheNetworkPasses) {
   std::vector<Vector3> places(500);
   for (Vector3& place : places) place = 10 * random.unit_vector();
   const Epoch before = table_epoch(places, 1e-4, kRigid);
-  EXPECT_FALSE(compare(before, before).negative());
+  EXPECT_FALSE(compare(before, before).deformed());
   places[7].z() += 2e-3;
   const Comparison result = compare(before, table_epoch(places, 1e-4, kRigid));
   EXPECT_FALSE(result.global_test.significant);
   EXPECT_THAT(result.moved(), ElementsAre("P7"));
-  EXPECT_TRUE(result.negative());
+  EXPECT_TRUE(result.deformed());
 }
 
 TEST(Compare, HeightsAlone) {

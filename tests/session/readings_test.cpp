@@ -69,7 +69,7 @@ TEST_F(KeySession, APointThatCannotBeShownDoesNotEndTheListening) {
 }
 
 TEST_F(KeySession, OnlyTheComplaintsSinceTheLastCommandAreKept) {
-  session.warn("old");
+  session.warn("a_test", "old");
   carry_out("status");
   session.say("Warning: a point may have such a name");
   session.complain("new");

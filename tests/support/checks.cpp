@@ -65,9 +65,9 @@ const PointResult& point_named(const Solution& solution, const std::string& id) 
   return solution.points.at(solution.network.find_point(id));
 }
 
-std::string joined(const Diagnostics& warnings) {
+std::string joined(const std::vector<std::string>& lines) {
   std::string text;
-  for (const Diagnostic& warning : warnings) text += warning.message + "\n";
+  for (const std::string& line : lines) text += line + "\n";
   return text;
 }
 

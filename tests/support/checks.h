@@ -31,7 +31,8 @@ std::vector<int> rejected_in(const Solution& solution);
 const PointResult& point_named(const Solution& solution, const std::string& id);
 
 /// All warnings in one text.
-std::string joined(const Diagnostics& warnings);
+std::string joined(const std::vector<std::string>& lines);
+inline std::string joined(const Diagnostics& warnings) { return joined(warnings.messages()); }
 
 /// The message of the exception that a call throws, after "input: " or "geometry: "; "no error" without one.
 std::string error_of(const std::function<void()>& call);
