@@ -74,7 +74,7 @@ Sheet characteristics_sheet(const InspectionRun& run) {
     sheet.columns.push_back({key, "", mixed, Detail::csv});
   sheet.columns.insert(sheet.columns.end(),
                        {{"unit", "", text, Detail::csv}, {"verdict", "verdict"}, {"error", "", text, Detail::csv}});
-  sheet.row = [&](int row) {
+  sheet.row = [&, style](int row) {
     const CharacteristicResult& result = results[row];
     const Characteristic& plan = result.plan;
     const std::array values{plan.nominal,

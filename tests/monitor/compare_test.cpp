@@ -259,7 +259,7 @@ TEST(Compare, RefusesWhatCannotBeTested) {
   const auto one = [] { return table_epoch({{1, 2, 3}}, 1e-3, kRigid); };
   EXPECT_THAT(error_of([&] { compare(one(), one()); }), HasSubstr("geometry: the epochs share too few targets"));
   EXPECT_THAT(error_of([&] { compare(one(), one(), {.reference = {"P00"}}); }),
-              HasSubstr("input: --reference: 'P00' is a measured target of neither epoch; did you mean 'P0'?"));
+              HasSubstr("input: 'P00' is a measured target of neither epoch; did you mean 'P0'?"));
 }
 
 }  // namespace
