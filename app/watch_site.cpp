@@ -4,7 +4,6 @@
 
 #include "app/publish_series.h"
 #include "core/text.h"
-#include "core/time.h"
 #include "service/log.h"
 #include "service/site_api.h"
 
@@ -46,7 +45,7 @@ int watch_site(const CommonArguments& common, const Site& site, ServicePlan plan
     log_line("serving the live page, /metrics and /healthz at " + server->url());
     if (options.on_serving) options.on_serving(server->url());
   }
-  const double started = time_now();
+  const auto earlier_notices = service.store().database().integer("SELECT count(*) FROM notices");
   log_line("watching " + site.name + ", with the store " + site.setup.store());
   EpochRange range = service.run(options.epochs);
 
@@ -54,7 +53,7 @@ int watch_site(const CommonArguments& common, const Site& site, ServicePlan plan
   const Database& database = service.store().database();
   series.verdicts = read_verdicts(database, Results::kLive, range);
   series.notices = Journal(database).notices(false);
-  std::erase_if(series.notices, [&](const StoredNotice& notice) { return notice.time < started; });
+  series.notices.erase(series.notices.begin(), series.notices.begin() + earlier_notices);
   const std::shared_ptr<const ServiceStatus> status = board.get();
   for (const Diagnostic& warning : status->latest ? status->latest->warnings : Diagnostics()) {
     if (!series.warnings.contains(warning)) series.warnings.add(warning);

@@ -1,6 +1,6 @@
 add_library(sightline_bench STATIC inputs.cpp timing.cpp)
 sightline_settings(sightline_bench)
-target_link_libraries(sightline_bench PUBLIC sightline_simulation sightline_processes sightline_app)
+target_link_libraries(sightline_bench PUBLIC sightline_simulation sightline_site_trials sightline_processes sightline_app)
 
 add_executable(sightline-baseline baseline.cpp)
 sightline_settings(sightline-baseline)

@@ -15,6 +15,14 @@ struct PointHistory {
   /// For each time, or none. A value may be missing.
   std::array<std::vector<double>, 3> coordinates;
   std::vector<double> temperatures;
+  /// Of the coordinates in single epochs, likewise. Only their ratios count.
+  std::array<std::vector<double>, 3> sigmas;
+
+  /// All that has a value for each time.
+  std::array<std::vector<double>*, 8> columns() {
+    return {&times,          &temperatures, coordinates.data(), &coordinates[1],
+            &coordinates[2], sigmas.data(), &sigmas[1],         &sigmas[2]};
+  }
 };
 
 /// Values without gaps at ascending times, which need not be evenly spaced.

@@ -284,8 +284,11 @@ Comparison compare(Epoch earlier, Epoch later, const CompareOptions& options) {
   result.datum_found = options.common_datum || !stable.empty();
   result.points =
       changes_of(difference, displacements, all, count(all) - (options.assume_stable ? count(reference) : 0), result);
+  // With a fiftieth of alpha for these, the false alarms of `deformed` stay within 1.02 alpha.
+  const double beyond_doubt = level_for_each(options.alpha / 50, count(all));
   for (int i = 0; i < count(all); ++i) {
     PointChange& point = result.points[i];
+    point.beyond_doubt = point.test.p_value < beyond_doubt;
     point.stable = options.common_datum ? !point.test.significant : std::ranges::binary_search(stable, all[i]);
     point.reference = std::ranges::binary_search(reference, all[i]);
     if (point.stable) allow_for_datum(displacements.datum, all[i], point);

@@ -27,9 +27,7 @@ std::vector<std::string> Comparison::stable() const {
 }
 
 bool Comparison::deformed() const {
-  const double level = level_for_each(alpha / 50, count(points));
-  return global_test.significant ||
-         std::ranges::any_of(points, [&](const PointChange& point) { return point.test.p_value < level; });
+  return global_test.significant || std::ranges::any_of(points, &PointChange::beyond_doubt);
 }
 
 }  // namespace sightline

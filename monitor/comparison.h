@@ -29,6 +29,8 @@ struct PointChange {
   double detectable = kMissing;
   /// Its test is significant, and there is a stable datum. Without one, nobody can tell which points moved.
   bool moved = false;
+  /// Its test is significant by so wide a margin that it alone makes the comparison `deformed`.
+  bool beyond_doubt = false;
 };
 
 /// The homogeneous strain of some points, displacement = shift + (tensor + rotation) · place.
@@ -140,9 +142,8 @@ struct Comparison {
 
   std::vector<std::string> moved() const;
   std::vector<std::string> stable() const;
-  /// Whether the global test failed, or a point's test by a wide margin: among thousands of still points the global
-  /// test can miss one that moved. The point's level is a fiftieth of `alpha`, so false alarms stay within 1.02
-  /// `alpha`.
+  /// Whether the global test failed, or a point is `beyond_doubt`: among thousands of still points the global test can
+  /// miss one that moved.
   bool deformed() const;
   /// Whether there is a stable datum, and no test found anything. A comparison can be neither this nor deformed.
   bool still() const { return datum_found && !deformed() && moved().empty(); }

@@ -153,6 +153,27 @@ Epoch epoch_of(const Network& table, const std::vector<double>& covariance, cons
   return epoch;
 }
 
+Epoch epoch_of(std::vector<Epoch::Mark> marks) {
+  Design design;
+  for (Epoch::Mark& mark : marks) {
+    const std::vector<int> axes = axis_list(mark.axes);
+    const std::optional<Matrix> root = whitening(mark.covariance(axes, axes));
+    if (!root) throw GeometryError("the covariance of point " + quote(mark.id) + " is singular");
+    for (int row = 0; row < count(axes); ++row) {
+      mark.columns[axes[row]] = design.columns() + row;
+      for (int column = 0; column <= row; ++column) {
+        design.column.push_back(design.columns() + column);
+        design.value.push_back((*root)(row, column));
+      }
+      design.close_row();
+    }
+    design.block_start.push_back(design.columns() + count(axes));
+  }
+  Epoch epoch{.marks = std::move(marks)};
+  set_system(epoch, std::move(design));
+  return epoch;
+}
+
 void set_system(Epoch& epoch, Design design) {
   NormalEquations normal(design);
   normal.factor(design);

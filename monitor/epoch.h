@@ -60,6 +60,9 @@ Epoch epoch_of(const Solution& solution, bool with_stations = false);
 /// Throws InputError for missing sigmas and for a matrix that is no covariance.
 Epoch epoch_of(const Network& table, const std::vector<double>& covariance, const Freedoms& freedoms);
 
+/// Marks whose errors are independent, each with a covariance that is regular on its axes. They have no datum defect.
+Epoch epoch_of(std::vector<Epoch::Mark> marks);
+
 /// Factors a regular design as the epoch's system, and gives the marks their covariances.
 void set_system(Epoch& epoch, Design design);
 

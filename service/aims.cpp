@@ -130,6 +130,7 @@ std::vector<StationAims> read_aims(const Site& site, Diagnostics& warnings) {
   for (const StationSetup& station : site.setup.stations()) {
     if (!station.has_url()) continue;
     const Setting& url = station.table.require("url");
+    if (site.folder) url.fail("a site that watches a folder drives no instrument; remove the url, or [folder]");
     if (station.device.address.protocol != "geocom")
       url.fail("an unattended instrument must turn by itself, which needs a geocom+ URL");
     StationAims& aims = all.emplace_back(StationAims{.station = &station, .centres = station.device.fine_aim});
@@ -150,7 +151,8 @@ std::vector<StationAims> read_aims(const Site& site, Diagnostics& warnings) {
                        " does not centre on these targets, so it sees only movement along its line of sight: " +
                        list_names(uncentred));
   }
-  if (all.empty()) site.setup.settings().fail(R"(no instrument is named; add a [[station]] with its id and url)");
+  if (all.empty() && !site.folder)
+    site.setup.settings().fail("no instrument is named; add a [[station]] with its id and url, or a [folder] to watch");
   return all;
 }
 

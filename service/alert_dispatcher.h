@@ -2,8 +2,8 @@
 
 #include <list>
 
-#include "monitor/watch/findings.h"
-#include "service/checkpoint.h"
+#include "monitor/watch/monitor.h"
+#include "service/alert_checkpoint.h"
 #include "service/delivery/delivery_worker.h"
 #include "service/site.h"
 
@@ -13,16 +13,18 @@ namespace sightline {
 /// in the same transaction as the state that gave them, so a crash neither loses an alert nor raises it twice.
 class AlertDispatcher {
  public:
-  /// Goes on from what the store has, and begins to deliver what is waiting there.
-  AlertDispatcher(const Site& site, std::vector<Route> routes, const Database& database);
+  /// Fills the monitor's `book` from what the store has, and begins to deliver what is waiting there.
+  AlertDispatcher(const Site& site, std::vector<Route> routes, const Database& database, AlertBook& book);
 
-  const AlertBook& book() const { return state_.book; }
   int notices() const { return notices_; }
   std::vector<DeliveryState> channels() const;
 
   void take(const std::vector<RuleEvidence>& evidence, const Moment& now);
-  /// An epoch's evidence, and its results for the broker.
-  void take(const EpochFindings& findings, const Moment& now);
+  /// A new epoch's notices, and its results for the broker. An alert from imported history that it confirms is sent
+  /// now.
+  void take(const MonitorStep& step, const Moment& now);
+  /// Records the notices of an imported epoch. Receivers hear only of those about alerts that they know.
+  void take_history(const MonitorStep& step);
   void take_acknowledgements(const Moment& now);
   /// Closes what was measured against another reference than the one that begins with this epoch.
   void follow_renewal(int renewal, const Moment& now);
@@ -39,13 +41,21 @@ class AlertDispatcher {
   void finish(const std::function<bool()>& give_up);
 
  private:
+  struct Pending {
+    Notice notice;
+    bool to_send = true;
+  };
+
   void queue(const std::vector<Notice>& notices);
+  void close_forgotten_alerts();
 
   const Site& site_;
   const Database& database_;
+  AlertBook& book_;
+  /// All but its book, which is the monitor's.
   AlertCheckpoint state_;
   bool changed_ = false;
-  std::vector<Notice> pending_;
+  std::vector<Pending> pending_;
   /// How many of those have gone out unrecorded.
   int carried_ = 0;
   std::optional<OutboxMessage> result_;

@@ -8,6 +8,7 @@
 #include "core/time.h"
 #include "report/comparison/comparison_json.h"
 #include "report/json_parts.h"
+#include "report/trend/trend_output.h"
 
 namespace sightline {
 namespace {
@@ -21,6 +22,19 @@ Vector3 velocity_sigma(const Trend& trend, Axes axes) {
   return sigmas_of(trend.velocity_covariance, known(trend.velocity.x()) ? axes : 0);
 }
 
+void write_station_terms(JsonWriter& json, const StationTerms& terms) {
+  json.field("station", terms.id);
+  json.field("temperature", terms.temperature);
+  write_estimate(json, "scale", terms.scale);
+  write_estimate(json, "refraction", terms.refraction);
+  write_estimate(json, "tilt_x", terms.tilt[0]);
+  write_estimate(json, "tilt_y", terms.tilt[1]);
+  json.key("instrument_errors").objects(terms.errors, [&](const std::pair<int, Estimate>& error) {
+    json.field("name", instrument_error_name(error.first));
+    write_estimate(json, "change", error.second);
+  });
+}
+
 void write_trend(JsonWriter& json, const Trend& trend, Axes axes) {
   if (!known(trend.velocity.x())) return json.null();
   json.object([&] {
@@ -31,6 +45,7 @@ void write_trend(JsonWriter& json, const Trend& trend, Axes axes) {
     json.field("moving", trend.velocity_test.significant);
     json.field("creep_p_value", trend.creep_test.p_value);
     json.field("creeping", trend.creep_test.significant);
+    write_failure(json.key("failure"), trend.failure);
   });
 }
 
@@ -42,7 +57,11 @@ void write_comparison(JsonWriter& json, const EpochFindings& findings, const Com
   if (!with_points) return;
   json.key("points").objects(indices(count(comparison.points)), [&](int i) {
     write_point(json, comparison.points[i]);
-    write_trend(json.key("trend"), trend_of(findings, i), comparison.points[i].axes);
+    const Trend& trend = trend_of(findings, i);
+    const Axes axes = comparison.points[i].axes;
+    write_unexplained(json, trend.unexplained, expected_sigma(trend, axes), axes);
+    write_estimate(json, "slope_distance_change", findings.slopes.empty() ? Estimate() : findings.slopes[i].change);
+    write_trend(json.key("trend"), trend, axes);
   });
 }
 
@@ -81,6 +100,10 @@ void write_notice(JsonWriter& json, const std::string& site, const Notice& notic
     json.field("value", cause.value);
     json.field("sigma", cause.sigma);
     json.field("limit", cause.limit);
+    json.field("unexplained", cause.unexplained);
+    json.field("expected_band", cause.expected_band);
+    json.field("temperature", cause.temperature);
+    json.field("learnt", cause.learnt);
   });
 }
 
@@ -94,7 +117,9 @@ EpochVerdict verdict_of(const EpochFindings& findings) {
                        .tracked = !findings.trends.empty(),
                        .deformed = findings.deformed(),
                        .failure = findings.failure,
-                       .moved = findings.moved()};
+                       .moved = findings.moved(),
+                       .temperature = findings.temperature,
+                       .learnt = findings.learnt};
   if (const std::optional<Comparison>& comparison = findings.comparison) {
     verdict.datum_found = comparison->datum_found;
     verdict.statistic = comparison->global_test.statistic;
@@ -113,6 +138,17 @@ void write_verdict(JsonWriter& json, const EpochVerdict& verdict) {
   write_text_or_null(json, "failure", verdict.failure);
   verdict.reference != 0 ? json.field("reference", verdict.reference) : json.key("reference").null();
   json.field("in_reference", verdict.in_reference);
+  json.field("temperature", verdict.temperature);
+  json.field("learnt", verdict.learnt);
+}
+
+Vector3 expected_sigma(const Trend& trend, Axes axes) {
+  return sigmas_of(trend.expected_covariance, known(trend.unexplained.x()) ? axes : 0);
+}
+
+void write_unexplained(JsonWriter& json, const Vector3& unexplained, const Vector3& sigma, Axes axes) {
+  write_vector(json.key("unexplained"), unexplained, axes);
+  write_vector(json.key("expected_sigma"), sigma, axes);
 }
 
 std::string epoch_json(const std::string& site, const EpochFindings& findings, bool with_points) {
@@ -125,6 +161,9 @@ std::string epoch_json(const std::string& site, const EpochFindings& findings, b
       json.key(key).array(*absent, [&](const EpochFindings::Absence& one) { json.value(one.first); });
     json.key("rejected").array(findings.rejected);
     json.field("sigma0", findings.variance.dof > 0 ? std::sqrt(findings.variance.factor) : kMissing);
+    json.key("station_terms").objects(findings.terms, [&](const StationTerms& terms) {
+      write_station_terms(json, terms);
+    });
     if (findings.comparison) write_comparison(json, findings, *findings.comparison, with_points);
   });
 }
@@ -138,7 +177,7 @@ void store_findings(const Results& results, int run, const std::string& site, co
                       point.test.statistic, point.test.p_value, point.detectable,
                       trend.creep_test.dof > 0 ? trend.creep_test.p_value : kMissing, point.position,
                       point.displacement, trend.velocity, velocity_sigma(trend, point.axes), point.covariance,
-                      point.shared_covariance});
+                      point.shared_covariance, trend.unexplained, expected_sigma(trend, point.axes)});
   }
   std::ranges::sort(points, {}, &StoredDisplacement::point);
   results.add(run, verdict_of(findings), epoch_json(site, findings, false), points);

@@ -16,8 +16,13 @@
 namespace sightline {
 
 EpochVerdict verdict_of(const EpochFindings& findings);
-/// `id`, `time`, `deformed`, `moved`, `failure`, `reference` and `in_reference`.
+/// `id`, `time`, `deformed`, `moved`, `failure`, `reference`, `in_reference`, `temperature` and `learnt`.
 void write_verdict(JsonWriter& json, const EpochVerdict& verdict);
+
+/// The sigmas of a still point's unexplained displacement; missing where there is none.
+Vector3 expected_sigma(const Trend& trend, Axes axes);
+/// `unexplained` and `expected_sigma`.
+void write_unexplained(JsonWriter& json, const Vector3& unexplained, const Vector3& sigma, Axes axes);
 
 /// `sightline.epoch/1`.
 std::string epoch_json(const std::string& site, const EpochFindings& findings, bool with_points);

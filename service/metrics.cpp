@@ -66,6 +66,8 @@ void add_epoch(const EpochFindings& latest, Exposition& out) {
   out.single("deformed", "Whether it shows deformation.", latest.failure.empty() ? flag(latest.deformed()) : kMissing);
   out.single("moved_points", "The points that it names as moved.",
              latest.failure.empty() ? count(latest.moved()) : kMissing);
+  out.single("temperature_celsius", "Of the air in it.", latest.temperature);
+  out.single("learnt_ratio", "How far the monitor has come in learning the site.", latest.learnt);
   out.single("lost_targets", "The targets that no instrument found in it.", count(latest.lost));
   out.single("rejected_readings", "The readings that screening put aside in it.", count(latest.rejected));
   out.single("sigma0", "The scatter of its readings against their sigmas.",
@@ -89,12 +91,17 @@ void add_points(const std::map<std::string, PointStatus>& points, Exposition& ou
   by_axis("displacement_sigma_meters", "Its standard uncertainty.", [](const PointStatus& point, int axis) {
     return std::sqrt(std::max(0.0, point.change.covariance(axis, axis)));
   });
+  by_axis("unexplained_meters", "The displacement less what the site's normal behaviour explains.",
+          [](const PointStatus& point, int axis) { return point.trend.unexplained[axis]; });
+  by_axis("expected_sigma_meters", "Its standard deviation for a still point.", [](const PointStatus& point, int axis) {
+    return std::sqrt(std::max(0.0, point.trend.expected_covariance(axis, axis)));
+  });
   by_axis("velocity_meters_per_second", "From the Kalman filter.",
           [](const PointStatus& point, int axis) { return point.trend.velocity[axis]; });
   by_axis("velocity_sigma_meters_per_second", "Its standard uncertainty.", [](const PointStatus& point, int axis) {
     return known(point.trend.velocity[axis]) ? std::sqrt(point.trend.velocity_covariance(axis, axis)) : kMissing;
   });
-  each("point_moved", "Whether the displacement is significant.",
+  each("point_moved", "Whether the unexplained displacement is significant.",
        [](const PointStatus& point) { return flag(point.change.moved); });
   each("point_detectable_meters", "The smallest movement that one epoch finds.",
        [](const PointStatus& point) { return point.change.detectable; });
@@ -129,7 +136,7 @@ bool stops_the_watch(const Alert& alert, const ServiceStatus& status) {
   const bool grave =
       std::ranges::all_of(alert.causes, [](const RuleEvidence& cause) { return cause.plausible == Severity::alarm; });
   if (alert.rule == Rule::silent_instrument) return status.latest ? status.latest->seen.empty() : grave;
-  if (alert.rule == Rule::full_disk) return grave;
+  if (alert.rule == Rule::full_disk || alert.rule == Rule::unreadable_file) return grave;
   return alert.rule == Rule::no_verdict || alert.rule == Rule::late_epoch;
 }
 

@@ -2,15 +2,14 @@
 
 #include <fmt/format.h>
 
+#include <future>
 #include <set>
-#include <thread>
 
 #include "core/text.h"
 #include "core/time.h"
-#include "monitor/watch/rules.h"
-#include "service/analyst.h"
 #include "service/documents.h"
-#include "service/in_order.h"
+#include "service/monitor_checkpoint.h"
+#include "service/stored_rounds.h"
 
 namespace sightline {
 namespace {
@@ -20,11 +19,13 @@ constexpr int kBatch = 16;
 constexpr int kMostWarnings = 20;
 
 std::vector<int> epochs_in(const Store& store, const EpochRange& range) {
-  std::vector<int> ids;
-  for (const EpochInfo& epoch : store.epochs()) {
-    if (epoch.id >= range.first && epoch.id <= range.last && Analyst::concerns(epoch)) ids.push_back(epoch.id);
-  }
-  return ids;
+  return monitored_epochs(store, range.first, range.last);
+}
+
+/// Nobody acknowledges the past.
+WatchOptions without_escalation(WatchOptions options) {
+  options.escalate_after = kInfinity;
+  return options;
 }
 
 std::vector<int> shard_of(const std::vector<int>& ids, const ReprocessOptions& options) {
@@ -64,10 +65,7 @@ Run open_run(const Site& site, const Store& store, const ReprocessOptions& optio
 class Reprocessor {
  public:
   Reprocessor(const Site& site, const Store& store, const ReprocessOptions& options)
-      : site_(site), store_(store), options_(options), analyst_(site), rules_(site.watch) {
-    // Nobody acknowledges the past.
-    rules_.escalate_after = kInfinity;
-  }
+      : site_(site), store_(store), options_(options), monitor_(without_escalation(site.watch), site.job.options) {}
 
   Reprocessed run() {
     const Run run = open_run(site_, store_, options_);
@@ -76,76 +74,63 @@ class Reprocessor {
     ids_ = shard_of(epochs_in(store_, run.range), options_);
     result_.range = ids_.empty() ? EpochRange{1, 0} : EpochRange{ids_.front(), ids_.back()};
     const std::vector<Renewal> renewals = Journal(store_.database()).renewals();
-    for (auto next = ids_.begin(); next != ids_.end();) {
-      if (analyst_.seek(store_, *next)) begin_reference(*next);
-      if (!analyst_.reference().complete()) {
-        keep(analyst_.take(store_.load(*next++)));
-        continue;
+    if (ids_.empty()) return std::move(result_);
+    resume_monitor(site_, store_, ids_.front(), options_.threads, monitor_, [](int) {});
+    int renewal = renewal_before(renewals, ids_.front());
+    each_round(site_, store_, ids_, options_.threads, [&](Round round) {
+      const Moment now{round.findings.time, round.findings.epoch};
+      if (const int own = renewal_before(renewals, static_cast<int>(now.epoch)); own != std::exchange(renewal, own)) {
+        monitor_.state = {};
+        note(monitor_.alerts.forget_reference(now));
       }
-      const auto end = std::find_if(next, ids_.end(), [&](int id) {
-        return Analyst::renewal_before(renewals, id) != Analyst::renewal_before(renewals, *next);
-      });
-      examine_side_by_side({next, end});
-      next = end;
-    }
+      keep(monitor_.take(std::move(round), now));
+    });
     write_batch();
+    await_writing();
     return std::move(result_);
   }
 
  private:
-  void begin_reference(int epoch) {
-    analyst_.recall(Results(store_.database()), Results::kLive, {.last = epoch - 1});
-    note(book_.forget_reference({store_.find_epoch(epoch).value_or(EpochInfo()).time, epoch}));
-  }
-
-  void examine_side_by_side(std::span<const int> ids) {
-    const int threads = options_.threads > 0 ? options_.threads : static_cast<int>(std::thread::hardware_concurrency());
-    in_order<EpochFindings>(
-        count(ids), threads,
-        [&] {
-          return [&, own = std::make_shared<Store>(store_.path(), Store::Access::read)](int index) {
-            return analyst_.examine(own->load(ids[index]));
-          };
-        },
-        [&](EpochFindings findings) {
-          analyst_.follow(findings);
-          keep(std::move(findings));
-        });
-  }
-
   void note(const std::vector<Notice>& notices) { std::ranges::copy(notices, std::back_inserter(result_.notices)); }
 
-  void keep(EpochFindings findings) {
-    note(book_.step(weigh(findings, rules_), {findings.time, findings.epoch}, rules_));
-    for (const Diagnostic& warning : findings.warnings) {
+  void keep(MonitorStep step) {
+    note(step.notices);
+    for (const Diagnostic& warning : step.findings.warnings) {
       if (count(warned_) < kMostWarnings && warned_.insert(warning.message).second)
-        result_.warnings.append({warning}, fmt::format("first in epoch {}: ", findings.epoch));
+        result_.warnings.append({warning}, fmt::format("first in epoch {}: ", step.findings.epoch));
     }
-    batch_.push_back(std::move(findings));
+    batch_.push_back(std::move(step.findings));
     if (count(batch_) == kBatch) write_batch();
   }
 
-  void write_batch() {
-    store_.database().transaction([&] {
-      for (const EpochFindings& findings : batch_)
-        store_findings(Results(store_.database()), result_.run, site_.name, findings);
-    });
-    done_ += count(batch_);
-    batch_.clear();
+  void await_writing() {
+    if (!writing_.valid()) return;
+    done_ += writing_.get();
     if (options_.progress) options_.progress(done_, count(ids_));
+  }
+
+  /// The monitor takes its rounds one by one, so it goes on while another thread writes.
+  void write_batch() {
+    await_writing();
+    writing_ = std::async(std::launch::async, [this, run = result_.run, batch = std::exchange(batch_, {})] {
+      store_.database().transaction([&] {
+        for (const EpochFindings& findings : batch)
+          store_findings(Results(store_.database()), run, site_.name, findings);
+      });
+      return count(batch);
+    });
   }
 
   const Site& site_;
   const Store& store_;
   const ReprocessOptions& options_;
-  Analyst analyst_;
-  WatchOptions rules_;
-  AlertBook book_;
+  Monitor monitor_;
   std::vector<int> ids_;
   std::vector<EpochFindings> batch_;
   int done_ = 0;
   std::set<std::string> warned_;
   Reprocessed result_;
+  std::future<int> writing_;
 };
 
 }  // namespace

@@ -33,8 +33,8 @@ struct Reprocessed {
 };
 
 /// Analyses recorded epochs as a new run, beside the old ones and beside a running service. Each epoch has the
-/// reference that was on the record for it, built again from the readings. Filters that begin in the middle of a
-/// history start from the live displacements before it. Throws InputError if the range has no epoch.
+/// reference that was on the record for it. If the range begins later than that, the monitor first learns from the
+/// epochs in between, so no result depends on the range. Throws InputError if the range has no epoch.
 Reprocessed reprocess(const Site& site, const Store& store, const ReprocessOptions& options);
 
 }  // namespace sightline

@@ -45,8 +45,44 @@ Figure history_of(const Site& site, const Results& results, int run, const Epoch
   }
   return {id + ".",
           (moved > 0 ? fmt::format("Moved in {} of the epochs.", moved) : "No significant movement.") +
-              " Bands are 95 % intervals" + (limit.set() ? "; the limits apply to the length." : "."),
+              " As measured; bands are 95 % intervals" + (limit.set() ? "; the limits apply to the length." : "."),
           draw_chart(chart), true};
+}
+
+/// Nothing for the results of a monitor that did not learn.
+std::optional<Figure> unexplained_of(const Results& results, int run, const EpochRange& range, const std::string& id) {
+  Chart chart{.x_label = "time, UTC", .y_label = id + ": unexplained [mm]", .time_axis = true, .height = 200};
+  for (int axis = 0; axis < 3; ++axis)
+    chart.series.push_back({.name = fmt::format("d{}", axis_name(axis)), .colour = axis});
+  for (int axis = 0; axis < 3; ++axis) chart.series.push_back({.colour = axis});
+  const double factor = 1e3 * normal_limit(0.05);
+  results.each_displacement(run, id, range, [&](const EpochVerdict& verdict, const StoredDisplacement& point) {
+    for (const int axis : axis_list(point.axes)) {
+      if (!known(point.unexplained[axis])) continue;
+      for (const int series : {axis, 3 + axis}) chart.series[series].x.push_back(verdict.time);
+      chart.series[axis].y.push_back(1e3 * point.unexplained[axis]);
+      chart.series[3 + axis].y.push_back(0);
+      chart.series[3 + axis].band.push_back(factor * point.expected_sigma[axis]);
+    }
+  });
+  std::erase_if(chart.series, [](const Chart::Series& series) { return series.x.empty(); });
+  if (chart.series.empty()) return std::nullopt;
+  return Figure{
+      id + ", unexplained.",
+      "What the weather and the time of day do not explain. A still point stays within the bands 95 % of the time.",
+      draw_chart(chart), true};
+}
+
+std::optional<Figure> temperature_of(const Results& results, int run, const EpochRange& range) {
+  Chart::Series air{.colour = 4};
+  results.each_verdict(run, range, [&](const EpochVerdict& verdict) {
+    air.x.push_back(verdict.time);
+    air.y.push_back(verdict.temperature);
+  });
+  if (std::ranges::none_of(air.y, known)) return std::nullopt;
+  return Figure{
+      "Air temperature.", "As measured at the stations.",
+      draw_chart({.x_label = "time, UTC", .y_label = "degC", .series = {air}, .time_axis = true, .height = 160}), true};
 }
 
 }  // namespace
@@ -69,8 +105,12 @@ PlanView plan_of(const std::vector<StoredDisplacement>& points) {
 std::vector<Figure> history_figures(const Site& site, const Results& results, int run, const EpochRange& range,
                                     const std::vector<std::string>& points) {
   std::vector<Figure> figures;
-  figures.reserve(points.size());
-  for (const std::string& id : points) figures.push_back(history_of(site, results, run, range, id));
+  for (const std::string& id : points) {
+    figures.push_back(history_of(site, results, run, range, id));
+    if (std::optional<Figure> figure = unexplained_of(results, run, range, id)) figures.push_back(std::move(*figure));
+  }
+  if (std::optional<Figure> figure = points.empty() ? std::nullopt : temperature_of(results, run, range))
+    figures.push_back(std::move(*figure));
   return figures;
 }
 

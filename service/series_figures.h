@@ -12,7 +12,7 @@ namespace sightline {
 /// One epoch's displacements.
 PlanView plan_of(const std::vector<StoredDisplacement>& points);
 
-/// A time series for each of these points, with its uncertainty and its limits.
+/// For each of these points the displacement with its limits, and its unexplained part; then the air's temperature.
 std::vector<Figure> history_figures(const Site& site, const Results& results, int run, const EpochRange& range,
                                     const std::vector<std::string>& points);
 

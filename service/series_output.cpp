@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "core/distributions.h"
 #include "core/ellipsoid.h"
 #include "core/lists.h"
 #include "core/text.h"
@@ -30,6 +31,21 @@ std::string words_for(const EpochVerdict& verdict) {
 }
 
 using Entry = Verdicts::Entry;
+
+/// Half the width of the expected band in the direction of the unexplained displacement.
+double band_along(const StoredDisplacement& point) {
+  return normal_limit(0.05) *
+         restricted(point.expected_sigma, point.axes).cwiseProduct(point.unexplained.normalized()).norm();
+}
+
+std::string learning_of(const Verdicts& verdicts) {
+  const auto last = std::find_if(verdicts.entries.rbegin(), verdicts.entries.rend(),
+                                 [](const Entry& entry) { return entry.verdict.failure.empty(); });
+  if (last == verdicts.entries.rend() || !known(last->verdict.learnt)) return "";
+  if (last->verdict.learnt >= 1) return "the site's normal behaviour is learnt, and follows the seasons";
+  return fmt::format("{:.0f} % done; until then the expected bands are wider than they will be",
+                     std::floor(100 * last->verdict.learnt));
+}
 
 class SeriesReport {
  public:
@@ -59,6 +75,8 @@ class SeriesReport {
     if (const Run& run = verdicts_.described; run.id != 0)
       document.facts.emplace_back("Run", fmt::format("{}{}, by Sightline {}", run.id,
                                                      run.name.empty() ? "" : " " + quote(run.name), run.version));
+    if (const std::string learning = learning_of(verdicts_); !learning.empty())
+      document.facts.emplace_back("Learning", learning);
     if (series_.by_present_settings) document.facts.emplace_back("False alerts", false_alerts_of(site_));
     return document;
   }
@@ -98,6 +116,7 @@ class SeriesReport {
       write_vector(json.key("position"), point.position, point.axes);
       write_vector(json.key("displacement"), point.displacement, point.axes);
       write_vector(json.key("sigma"), sigmas_of(point.covariance, point.axes), point.axes);
+      write_unexplained(json, point.unexplained, point.expected_sigma, point.axes);
       write_vector(json.key("velocity"), point.velocity, point.axes);
       write_vector(json.key("sigma_velocity"), point.velocity_sigma, point.axes);
       json.field("p_value", point.p_value);
@@ -196,14 +215,15 @@ class SeriesReport {
   Sheet epochs() const {
     return {"epochs",
             "Epochs, the newest first",
-            "T is the global test of all points against the reference.",
+            "T is the global test of all unexplained displacements.",
             {{"epoch", "epoch", whole},
              {"time", "time"},
              {"verdict", "verdict"},
              {"statistic", "T", number},
              {"dof", "dof", whole},
              {"moved", "moved"},
-             {"failure", "cause"}},
+             {"failure", "cause"},
+             {"temperature", "air [degC]", number}},
             count(verdicts_.entries),
             [this](int index) {
               const EpochVerdict& verdict = verdicts_.entries[count(verdicts_.entries) - 1 - index].verdict;
@@ -213,7 +233,8 @@ class SeriesReport {
                            verdict.statistic,
                            verdict.dof > 0 ? verdict.dof : kMissing,
                            list_names(verdict.moved),
-                           verdict.failure};
+                           verdict.failure,
+                           verdict.temperature};
             },
             kTerminalEpochs};
   }
@@ -222,10 +243,15 @@ class SeriesReport {
     std::vector<SheetColumn> columns{{"id", "point"}};
     for (const char* key : {"dx", "dy", "dz", "sx", "sy", "sz", "detectable"})
       columns.push_back({key, key, fine_length});
-    columns.insert(columns.end(), {{"verdict", "verdict"}, {"role", "role"}});
+    columns.insert(columns.end(), {{"verdict", "verdict"},
+                                   {"role", "role"},
+                                   {"unexplained", "unexplained", fine_length},
+                                   {"expected_band", "expected within", fine_length}});
     return {"displacements",
             fmt::format("Displacements in epoch {}", verdicts_.newest),
-            "From the reference; moved points first.",
+            "From the reference, as measured; moved points first. The verdict rests on the part that the weather and "
+            "the time "
+            "of day leave unexplained. A still point keeps that within the last column 95 % of the time.",
             columns,
             count(verdicts_.points),
             [this](int index) {
@@ -241,7 +267,9 @@ class SeriesReport {
                            s[2],
                            point.detectable,
                            point.moved ? "MOVED" : "not significant",
-                           point.reference ? "reference" : ""};
+                           point.reference ? "reference" : "",
+                           point.unexplained.norm(),
+                           band_along(point)};
             },
             40};
   }
@@ -274,7 +302,12 @@ void write_run(JsonWriter& json, const Run& run) {
 }
 
 std::string false_alerts_of(const Site& site) {
-  return fmt::format("at most 1 in {:.0f} epochs", 1 / site.watch.alpha);
+  const std::string of_noise = fmt::format("1 in {:.0f} epochs if the errors are independent", 1 / site.watch.alpha);
+  if (site.watch.alpha > WatchOptions().alpha)
+    return of_noise + "; in real weather more, by an amount that was not measured for this alpha";
+  return of_noise +
+         ". In simulated weather: under one in the first 14 days, then under 1 in 5000 epochs, or 1 in 1000 without a "
+         "thermometer";
 }
 
 }  // namespace sightline

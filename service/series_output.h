@@ -33,7 +33,7 @@ Presentation present(const Site& site, const Database& database, const Series& s
 
 void write_run(JsonWriter& json, const Run& run);
 
-/// "at most 1 in 100000 epochs".
+/// The rate of false alerts in words, with the conditions under which it holds.
 std::string false_alerts_of(const Site& site);
 
 }  // namespace sightline

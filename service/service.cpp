@@ -10,20 +10,25 @@
 #include "monitor/watch/rules.h"
 #include "service/documents.h"
 #include "service/log.h"
+#include "service/monitor_checkpoint.h"
+#include "service/stored_rounds.h"
 #include "service/supervisor.h"
 
 namespace sightline {
 namespace {
 
 constexpr double kChoreInterval = 0.25;
-/// The tracks are saved this often, in epochs. After a restart the rest follows from the stored displacements.
+/// The monitor is saved this often, in epochs, and at a stop. After a crash it learns the rest again from the readings.
 constexpr int kCheckpointInterval = 100;
-constexpr const char* kTracksName = "tracks";
+constexpr double kFolderInterval = 1;
 /// How long delivery may go on after the last epoch, and after a signal.
 constexpr double kFinishTime = 10;
 constexpr double kStopTime = 2;
 /// A generous time for one pointing.
 constexpr double kPointingTime = 20;
+
+/// A signal came while the monitor was learning.
+struct StoppedWhileLearning {};
 
 std::string summary_of(const EpochFindings& findings) {
   if (!findings.failure.empty()) return "NO VERDICT: " + findings.failure;
@@ -49,8 +54,8 @@ Service::Service(const Site& site, ServicePlan plan, bool trace, const StopSigna
       signals_(signals),
       board_(board),
       store_(site.setup.store(), Store::Access::create),
-      analyst_(site),
-      dispatcher_(site, std::move(plan.routes), store_.database()),
+      monitor_(site.watch, site.job.options),
+      dispatcher_(site, std::move(plan.routes), store_.database(), monitor_.alerts),
       rounds_(site, std::move(plan.aims), trace, [this](int descriptor) { return wait(descriptor, kInfinity); }),
       status_{.site = site.name, .started = time_now()},
       last_epoch_(store_.last_epoch()),
@@ -66,12 +71,23 @@ EpochRange Service::run(int epochs) {
   drop_stale_alerts();
   if (epochs == 0) report_downtime();
   catch_up();
+  site_.folder ? take_files(epochs) : measure_rounds(epochs);
+  notify_supervisor("STOPPING=1");
+  const double deadline = steady_now() + (stopping_ ? kStopTime : kFinishTime);
+  dispatcher_.finish([&] { return steady_now() > deadline || signals_.take() != 0; });
+  if (unsaved_ > 0) save_checkpoint();
+  publish();
+  range.last = last_epoch_;
+  return range;
+}
+
+void Service::measure_rounds(int epochs) {
   double scheduled = due_ = steady_now();
   double pause = 0;
   for (int measured = 0, checks = 0; (epochs == 0 || measured < epochs) && !stopping_; ++measured) {
     const bool check = measured > 0 && checks < site_.watch.confirm_after && has_fresh_suspect();
     checks = check ? checks + 1 : 0;
-    if (check) log_line("measuring again before alerting: " + list_names(dispatcher_.book().suspects()));
+    if (check) log_line("measuring again before alerting: " + list_names(monitor_.alerts.suspects()));
     due_ = check ? steady_now() : std::max(scheduled, steady_now() + pause);
     status_.next_round = time_now() + (due_ - steady_now());
     while (wait(-1, due_) && steady_now() < due_) rounds_.listen();
@@ -81,12 +97,45 @@ EpochRange Service::run(int epochs) {
     // Instruments that are gone fail at once, and would fill the store with empty epochs.
     pause = status_.latest->seen.empty() ? std::clamp(2 * pause, 0.5, 60.0) : 0;
   }
-  notify_supervisor("STOPPING=1");
-  const double deadline = steady_now() + (stopping_ ? kStopTime : kFinishTime);
-  dispatcher_.finish([&] { return steady_now() > deadline || signals_.take() != 0; });
-  publish();
-  range.last = last_epoch_;
-  return range;
+}
+
+void Service::take_files(int epochs) {
+  std::vector<std::string> unreadable;
+  for (const auto& [key, state] : monitor_.alerts.cases) {
+    if (key.first == Rule::unreadable_file && !key.second.empty()) unreadable.push_back(key.second);
+  }
+  FolderWatch folder(site_, site_.folder.value_or(WatchedFolder()), store_, unreadable);
+  const int before = last_epoch_;
+  due_ = steady_now() + site_.schedule.every;
+  while (!stopping_ && (epochs == 0 || last_epoch_ - before < epochs)) {
+    const FolderNews news = folder.look();
+    dispatcher_.take(news.evidence, now());
+    if (!news.files.empty()) {
+      persist([&] { folder.store(news); });
+      folder.remember(news);
+      for (const Diagnostic& warning : news.warnings) log_line("warning: " + warning.message);
+    }
+    const int first = std::exchange(last_epoch_, store_.last_epoch()) + 1;
+    if (first <= last_epoch_) dispatcher_.take({fact(Rule::late_epoch, "", Severity::none)}, now());
+    for (int epoch = first; epoch <= last_epoch_; ++epoch) {
+      due_ = steady_now() + site_.schedule.every;
+      if (!wait(-1, 0)) return;
+      analyse(epoch);
+    }
+    for (const double next = steady_now() + kFolderInterval; first > last_epoch_ && steady_now() < next;) {
+      if (!wait(-1, next)) return;
+    }
+  }
+}
+
+void Service::save_checkpoint() {
+  unsaved_ = 0;
+  try {
+    save_monitor(site_, store_, last_taken_, monitor_.state);
+  } catch (const StoreError& error) {
+    log_line(std::string("warning: the monitor's checkpoint was not saved, so the next start takes longer: ") +
+             error.what());
+  }
 }
 
 void Service::begin_run() {
@@ -122,8 +171,17 @@ void Service::drop_stale_alerts() {
     subjects.insert(own.station->id);
     for (const Target& target : own.targets) subjects.insert(target.id);
   }
-  dispatcher_.drop([&](Rule, const std::string& subject) { return !subjects.contains(subject); },
-                   "the settings no longer have it", now());
+  // Files may bring any target, unless the site lists its points.
+  const bool any_target = site_.folder && site_.job.network.points.empty();
+  if (site_.folder) {
+    for (const Point& point : site_.job.network.points) subjects.insert(point.id);
+  }
+  dispatcher_.drop(
+      [&](Rule rule, const std::string& subject) {
+        if (rule == Rule::unreadable_file) return !site_.folder;
+        return !subjects.contains(subject) && !any_target && !(site_.folder && rule != Rule::lost_target);
+      },
+      "the settings no longer have it", now());
 }
 
 void Service::report_downtime() {
@@ -140,19 +198,23 @@ void Service::report_downtime() {
 void Service::catch_up() {
   const Results results(store_.database());
   const int analysed = results.last_epoch(Results::kLive);
-  analyst_.seek(store_, analysed + 1);
-  TrackCheckpoint saved = tracks_from_text(Journal(store_.database()).state(kTracksName));
-  const bool fits = saved.run == run_ &&
-                    saved.renewal == Analyst::renewal_before(Journal(store_.database()).renewals(), analysed + 1);
-  if (fits) {
-    analyst_.tracks = std::move(saved.tracks);
-    tracks_saved_ = saved.epoch;
+  renewal_ = renewal_before(Journal(store_.database()).renewals(), analysed + 1);
+  try {
+    resume_monitor(site_, store_, analysed + 1, 0, monitor_, [&](int left) {
+      if (unsaved_++ == 0 && left > kCheckpointInterval)
+        log_line("learning the site from its " + counted(left, "stored epoch"));
+      due_ = steady_now();
+      if (!wait(-1, 0)) throw StoppedWhileLearning();
+    });
+  } catch (const StoppedWhileLearning&) {
+    unsaved_ = 0;
+    return;
   }
-  analyst_.recall(results, run_, {.first = tracks_saved_ + 1});
+  last_taken_ = analysed;
   for (int id = analysed + 1, last = last_epoch_; id <= last && wait(-1, 0); ++id) {
     const std::optional<EpochInfo> info = store_.find_epoch(id);
     due_ = steady_now();
-    if (info && Analyst::concerns(*info)) analyse(id);
+    if (info && is_monitored(*info)) analyse(id);
     if (info && !info->complete && id == last)
       log_line(fmt::format("epoch {} was interrupted; its {} are kept, but not analysed", id,
                            counted(info->sightings, "reading")));
@@ -162,19 +224,20 @@ void Service::catch_up() {
 bool Service::has_fresh_suspect() const {
   // One that has been hidden since waits for the next scheduled round.
   const EpochFindings& latest = *status_.latest;
-  return latest.comparison && std::ranges::any_of(dispatcher_.book().suspects(), [&](const std::string& id) {
+  return latest.comparison && std::ranges::any_of(monitor_.alerts.suspects(), [&](const std::string& id) {
            return std::ranges::count(latest.seen, id) + std::ranges::count(latest.answered, id) > 0;
          });
 }
 
 std::set<std::string> Service::targets_to_check() const {
   // A short round needs reference points and distances to stand on its own, and only single points can be checked so.
-  const bool of_points = std::ranges::all_of(dispatcher_.book().cases, [](const auto& entry) {
+  const bool of_points = std::ranges::all_of(monitor_.alerts.cases, [](const auto& entry) {
     const auto& [rule, subject] = entry.first;
     return entry.second.sightings == 0 || (rule != Rule::body && rule != Rule::strain && !subject.empty());
   });
   const std::optional<Comparison>& comparison = status_.latest->comparison;
-  if (site_.schedule.every == 0 || !of_points || !comparison || !analyst_.reference().complete() ||
+  if (site_.schedule.every == 0 || !of_points || !comparison ||
+      monitor_.state.site.epochs < site_.watch.reference_epochs ||
       !std::ranges::all_of(site_.setup.stations(), &StationSetup::distance))
     return {};
   std::set<std::string> ids;
@@ -185,7 +248,7 @@ std::set<std::string> Service::targets_to_check() const {
     if (std::ranges::count_if(own.targets, [&](const Target& target) { return ids.contains(target.id); }) < 3)
       return {};
   }
-  for (const std::string& id : dispatcher_.book().suspects()) ids.insert(id);
+  for (const std::string& id : monitor_.alerts.suspects()) ids.insert(id);
   return ids;
 }
 
@@ -214,27 +277,28 @@ bool Service::measure(const std::set<std::string>& only) {
 }
 
 void Service::analyse(int epoch) {
-  const Moment moment{time_now(), epoch};
-  const int renewal = Analyst::renewal_before(Journal(store_.database()).renewals(), epoch);
-  if (analyst_.seek(store_, epoch)) status_.points = nullptr;
-  dispatcher_.follow_renewal(renewal, moment);
-  EpochFindings findings = analyst_.take(store_.load(epoch));
+  const StoredEpoch stored = store_.load(epoch);
+  const bool history = stored.info.kind == "import";
+  const Moment moment{history ? stored.info.time : time_now(), epoch};
+  const int renewal = renewal_before(Journal(store_.database()).renewals(), epoch);
+  if (renewal != std::exchange(renewal_, renewal)) {
+    monitor_.state = {};
+    status_.points = nullptr;
+  }
+  dispatcher_.follow_renewal(renewal, {time_now(), epoch});
+  MonitorStep step = monitor_.take(prepare_round(site_, stored), moment);
+  last_taken_ = epoch;
+  EpochFindings& findings = step.findings;
   for (const Diagnostic& warning : findings.warnings) {
     if (!status_.latest || !status_.latest->warnings.contains(warning)) log_line("warning: " + warning.message);
   }
-  dispatcher_.take(findings, moment);
-  const bool checkpoint = epoch - tracks_saved_ >= kCheckpointInterval;
-  persist([&] {
-    store_findings(Results(store_.database()), run_, site_.name, findings);
-    if (checkpoint)
-      Journal(store_.database())
-          .keep_state(kTracksName, to_text(TrackCheckpoint{run_, epoch, renewal, analyst_.tracks}));
-  });
-  if (checkpoint) tracks_saved_ = epoch;
+  history ? dispatcher_.take_history(step) : dispatcher_.take(step, moment);
+  persist([&] { store_findings(Results(store_.database()), run_, site_.name, findings); });
   status_.verdict_seconds = steady_now() - last_reading_;
   log_line(fmt::format("epoch {}: {}{}", epoch, summary_of(findings),
                        findings.rejected.empty() ? "" : "; rejected " + list_names(findings.rejected, 4)));
   show(std::move(findings));
+  if (++unsaved_ >= kCheckpointInterval) save_checkpoint();
 }
 
 void Service::show(EpochFindings findings) {
@@ -267,7 +331,8 @@ void Service::do_chores() {
   std::vector<RuleEvidence> evidence{disk_evidence()};
   if (steady_now() > due_ + late_after()) {
     evidence.push_back(fact(Rule::late_epoch, "", Severity::warning,
-                            "an epoch is not finished " + format_duration(late_after()) + " after it was due"));
+                            (site_.folder ? "no new round has reached the folder " : "an epoch is not finished ") +
+                                format_duration(late_after()) + " after it was due"));
   }
   dispatcher_.take(evidence, now());
   dispatcher_.take_acknowledgements(now());
@@ -299,7 +364,7 @@ double Service::late_after() const {
 void Service::publish() {
   status_.heartbeat = steady_now();
   status_.alerts.clear();
-  for (const auto& [number, alert] : dispatcher_.book().open) status_.alerts.push_back(alert);
+  for (const auto& [number, alert] : monitor_.alerts.open) status_.alerts.push_back(alert);
   status_.notices = dispatcher_.notices();
   status_.instruments = rounds_.instruments();
   status_.channels = dispatcher_.channels();

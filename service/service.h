@@ -1,16 +1,17 @@
 #pragma once
 
 #include "io/stop_signals.h"
+#include "io/store/results.h"
 #include "service/alert_dispatcher.h"
-#include "service/analyst.h"
+#include "service/folder_watch.h"
 #include "service/rounds.h"
 #include "service/service_plan.h"
 #include "service/status.h"
 
 namespace sightline {
 
-/// Watches a site: measures rounds on schedule, stores, analyses and alerts, all in one thread. The instruments and the
-/// receivers have threads of their own.
+/// Watches a site: measures rounds on schedule or takes them from a folder, stores, analyses and alerts, all in one
+/// thread. The instruments and the receivers have threads of their own.
 class Service {
  public:
   /// Becomes the store's writer.
@@ -27,6 +28,9 @@ class Service {
   void drop_stale_alerts();
   void report_downtime();
   void catch_up();
+  void measure_rounds(int epochs);
+  void take_files(int epochs);
+  void save_checkpoint();
 
   /// False if it was stopped.
   bool measure(const std::set<std::string>& only);
@@ -50,14 +54,17 @@ class Service {
   const StopSignals& signals_;
   StatusBoard& board_;
   Store store_;
-  Analyst analyst_;
+  Monitor monitor_;
   AlertDispatcher dispatcher_;
   Rounds rounds_;
   ServiceStatus status_;
   int run_ = 0;
   int last_epoch_ = 0;
-  /// The epoch up to which the tracks in the store hold.
-  int tracks_saved_ = 0;
+  /// The epoch with which the monitor's reference could begin, the last that it has taken, and how many it has taken
+  /// since its checkpoint.
+  int renewal_ = 0;
+  int last_taken_ = 0;
+  int unsaved_ = 0;
   bool stopping_ = false;
   /// By `steady_now`: when the round that is awaited was due, when its last reading came, and the next chores.
   double due_ = 0;

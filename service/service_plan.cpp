@@ -18,11 +18,20 @@ ServicePlan::ServicePlan(const Site& site)
   for (const StationAims& own : aims) {
     for (const Target& target : own.targets) aimed.insert(target.id);
   }
+  if (site.folder) {
+    std::error_code ignored;
+    if (!std::filesystem::is_directory(site.folder->path, ignored))
+      site.setup.settings().require("folder").require("path").fail("there is no folder " + quote(site.folder->path));
+    for (const Point& point : site.job.network.points) aimed.insert(point.id);
+  }
   int references = 0;
   std::vector<std::string> unwatched;
   const std::vector<StationSetup>& stations = site.setup.stations();
   for (const Point& point : site.job.network.points) {
-    references += point.reference && aimed.contains(point.id) ? 1 : 0;
+    references += (point.reference || point.axes_with(Role::fixed) != 0) && aimed.contains(point.id) &&
+                          !site.setup.has_station(point.id)
+                      ? 1
+                      : 0;
     if (!aimed.contains(point.id) && std::ranges::find(stations, point.id, &StationSetup::id) == stations.end())
       unwatched.push_back(point.id);
   }

@@ -44,20 +44,57 @@ double bytes_of(const Setting& setting) {
   });
 }
 
-Limit read_limit(const Setting* table, double (*quantity)(const Setting&)) {
+double time_left_of(const Setting& setting) { return setting.positive(Dimension::time); }
+
+struct LimitKey {
+  const char* key;
+  Limit Limits::* limit;
+  double (*quantity)(const Setting&);
+};
+
+constexpr auto kLimitKeys = std::to_array<LimitKey>({{"displacement", &Limits::displacement, length_of},
+                                                     {"horizontal", &Limits::horizontal, length_of},
+                                                     {"x", &Limits::x, length_of},
+                                                     {"y", &Limits::y, length_of},
+                                                     {"z", &Limits::z, length_of},
+                                                     {"slope_distance", &Limits::slope_distance, length_of},
+                                                     {"velocity", &Limits::velocity, velocity_of},
+                                                     {"strain", &Limits::strain, strain_of},
+                                                     {"failure", &Limits::failure, time_left_of}});
+
+Limit read_limit(const Setting& table, const LimitKey& key) {
   Limit limit;
-  if (table == nullptr) return limit;
-  if (table->type != Setting::Type::table) table->fail(R"(a limit is written { warning = "…", alarm = "…" })");
-  table->allow({"warning", "alarm"});
-  if (const Setting* warning = table->find("warning")) limit.warning = quantity(*warning);
-  if (const Setting* alarm = table->find("alarm")) limit.alarm = quantity(*alarm);
-  if (limit.alarm < limit.warning) table->fail("the alarm limit is below the warning limit; swap them");
+  if (table.type != Setting::Type::table) table.fail(R"(a limit is written { warning = "…", alarm = "…" })");
+  table.allow({"warning", "alarm"});
+  if (const Setting* warning = table.find("warning")) limit.warning = key.quantity(*warning);
+  if (const Setting* alarm = table.find("alarm")) limit.alarm = key.quantity(*alarm);
+  if (key.limit == &Limits::failure) {
+    if (limit.alarm > limit.warning)
+      table.fail("these limits are the time that is left, so the alarm's is the shorter; swap them");
+  } else if (limit.alarm < limit.warning) {
+    table.fail("the alarm limit is below the warning limit; swap them");
+  }
   return limit;
 }
 
-Limits read_limits(const Setting& table) {
-  return {read_limit(table.find("displacement"), length_of), read_limit(table.find("velocity"), velocity_of),
-          read_limit(table.find("strain"), strain_of)};
+/// Refuses a table with keys that are neither limits nor among the `others`.
+Limits read_limits(const Setting& table, std::vector<std::string> others = {}) {
+  for (const LimitKey& key : kLimitKeys) others.emplace_back(key.key);
+  table.allow(others);
+  Limits limits;
+  for (const LimitKey& key : kLimitKeys) {
+    if (const Setting* own = table.find(key.key)) limits.*key.limit = read_limit(*own, key);
+  }
+  return limits;
+}
+
+WatchedFolder read_folder(const Setting& table) {
+  table.allow({"path", "files", "station", "settle"});
+  WatchedFolder folder{table.require("path").named_path()};
+  table.read("files", folder.files, &Setting::text);
+  table.read("station", folder.station, &Setting::text);
+  if (const Setting* settle = table.find("settle")) folder.settle = duration_of(*settle);
+  return folder;
 }
 
 void read_monitoring(const Setting& table, Site& site) {
@@ -82,8 +119,8 @@ void read_monitoring(const Setting& table, Site& site) {
 }
 
 WatchedGroup read_group(const Setting& table, const Site& site) {
-  table.allow({"name", "points", "displacement", "velocity", "strain"});
-  WatchedGroup group{table.require("name").text(), {}, read_limits(table)};
+  const Limits limits = read_limits(table, {"name", "points"});
+  WatchedGroup group{table.require("name").text(), {}, limits};
   if (group.name.empty() ||
       std::ranges::find(site.watch.groups, group.name, &WatchedGroup::name) != site.watch.groups.end())
     table.require("name").fail("each group needs a name of its own");
@@ -117,6 +154,11 @@ void read_web(const Setting& table, Site& site) {
   site.web = off ? std::nullopt : std::optional(listen->parse(parse_web_address));
 }
 
+bool estimates_circle(const StationSetup& station) {
+  return std::ranges::any_of(station.table.items_of("estimate"),
+                             [](const Setting& error) { return error.text().starts_with("circle"); });
+}
+
 bool names_observations(const Setting& member) { return member.key == "observations" || member.key == "correlated"; }
 
 /// A job that has become a site may still name its first survey, which would otherwise be a part of every epoch.
@@ -129,7 +171,7 @@ Setting without_observations(Setting file) {
 
 Site::Site(const std::string& path, const std::vector<std::string>& overrides)
     : setup(without_observations(read_settings(path, overrides)),
-            {.top = {"name", "schedule", "monitoring", "limits", "group", "alerts", "mqtt", "web"},
+            {.top = {"name", "schedule", "folder", "monitoring", "limits", "group", "alerts", "mqtt", "web"},
              .station = {"aims", "orientation"}}),
       job(setup.job({})),
       name(std::filesystem::path(path).stem().string()) {
@@ -140,14 +182,17 @@ Site::Site(const std::string& path, const std::vector<std::string>& overrides)
         "the site's files of observations are not used; bring them into its store with sightline epochs import");
   file.read("name", name, &Setting::text);
   if (const Setting* table = file.find("schedule")) read_schedule(*table, schedule);
-  if (const Setting* table = file.find("limits")) {
-    table->allow({"displacement", "velocity", "strain"});
-    watch.limits = read_limits(*table);
-  }
+  if (const Setting* table = file.find("folder")) folder = read_folder(*table);
+  if (const Setting* table = file.find("limits")) watch.limits = read_limits(*table);
   watch.strain_field = watch.limits.strain.set();
   if (const Setting* table = file.find("monitoring")) read_monitoring(*table, *this);
   for (const Setting& table : file.items_of("group")) watch.groups.push_back(read_group(table, *this));
   if (const Setting* table = file.find("web")) read_web(*table, *this);
+
+  if (estimates_circle(setup.station("")) || std::ranges::any_of(setup.stations(), estimates_circle))
+    job.warnings.add("not_estimated",
+                     "a monitor reads each target at the same place of the circle, so the circle's errors cancel and "
+                     "are not estimated");
 
   // Nobody looks at each epoch, so blunders are rejected, and good readings rarely.
   const auto given = [&](const char* table, const char* key) {
@@ -162,11 +207,14 @@ std::string Site::analysis_settings() const {
   Setting settings = setup.settings();
   std::erase_if(settings.members, [](const Setting& member) { return member.key == "name"; });
   std::vector<std::string> lines =
-      list_settings(settings, {"alerts", "mqtt", "web", "schedule", "store", "url", "aims"});
+      list_settings(settings, {"alerts", "mqtt", "web", "schedule", "folder", "store", "url", "aims"});
   std::ranges::sort(lines);
   for (const Point& point : job.network.points) {
-    lines.push_back(fmt::format("point {} = {} {}", printable(point.id), fmt::join(point.given, " "),
-                                point.reference ? "reference" : "object"));
+    lines.push_back(fmt::format("point {} = {} {}{}", printable(point.id), fmt::join(point.given, " "),
+                                point.reference ? "reference" : "object",
+                                point.axes_with(Role::fixed) != 0 ? ", fixed"
+                                : point.weighted                  ? ", weighted"
+                                                                  : ""));
   }
   return fmt::format("{}", fmt::join(lines, "\n"));
 }

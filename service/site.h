@@ -19,6 +19,17 @@ struct Schedule {
   double late_after = kMissing;
 };
 
+/// A folder into which another program writes the site's rounds.
+struct WatchedFolder {
+  std::string path;
+  /// Which of its files are read, as in `*.csv`.
+  std::string files = "*";
+  /// For files that name none. Empty: the site's only station, or else `S1`.
+  std::string station;
+  /// How long a file must have been left alone before a round at its end counts as whole although readings are missing.
+  double settle = 600;
+};
+
 /// A site file, without what it says about delivery, which holds secrets that only sending needs.
 struct Site {
   /// Throws InputError.
@@ -30,6 +41,8 @@ struct Site {
   std::string name;
   WatchOptions watch;
   Schedule schedule;
+  /// None if the site drives its instruments itself.
+  std::optional<WatchedFolder> folder;
   /// In bytes.
   double least_free_space = 500e6;
   /// None if the server is off.

@@ -62,7 +62,6 @@ std::map<std::string, std::string_view> states_of(const ServiceStatus& status) {
   std::map<std::string, std::string_view> states;
   if (status.latest) {
     for (const auto& [id, cause] : status.latest->lost) states[id] = "lost";
-    for (const std::string& id : status.latest->unusable) states[id] = "lost";
   }
   for (const Severity severity : {Severity::warning, Severity::alarm}) {
     for (const Alert& alert : status.alerts) {
@@ -102,6 +101,9 @@ void write_points(JsonWriter& json, const Site& site, const ServiceStatus& statu
     const PointChange& change = point->second.change;
     json.field("epoch", static_cast<int>(point->second.epoch));
     write_change(json, change.displacement, change.covariance, change.axes, change.moved);
+    const Trend& trend = point->second.trend;
+    write_unexplained(json, restricted(trend.unexplained, change.axes, kMissing), expected_sigma(trend, change.axes),
+                      kSpace);
     json.field("detectable", change.detectable);
   });
 }
@@ -132,6 +134,8 @@ class SiteApi {
         write_text_or_null(json, "time", format_time(row.first.time));
         json.field("reference", row.first.reference);
         write_change(json, point.displacement, point.covariance, point.axes, point.moved);
+        write_unexplained(json, restricted(point.unexplained, point.axes, kMissing), point.expected_sigma, kSpace);
+        json.field("temperature", row.first.temperature);
       });
     }));
   }

@@ -51,6 +51,15 @@ Verdicts read_verdicts(const Database& database, int run, const EpochRange& rang
   if (newest != entries.rend()) {
     verdicts.newest = newest->verdict.epoch;
     verdicts.points = results.displacements(newest->verdict);
+    // A check round has only the suspects and the reference points, so the others are those of the round before it.
+    Statement is_check(database, "SELECT 1 FROM epochs WHERE id = ? AND kind = 'monitor' AND name = 'check'");
+    for (auto entry = newest; is_check.with(entry->verdict.epoch).next() && ++entry != entries.rend();) {
+      if (!entry->verdict.datum_found || entry->verdict.reference != newest->verdict.reference) break;
+      for (StoredDisplacement& point : results.displacements(entry->verdict)) {
+        if (std::ranges::find(verdicts.points, point.point, &StoredDisplacement::point) == verdicts.points.end())
+          verdicts.points.push_back(std::move(point));
+      }
+    }
     std::ranges::stable_sort(verdicts.points, std::greater(), &StoredDisplacement::moved);
   }
   for (Run& known_run : results.runs()) {

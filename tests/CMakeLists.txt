@@ -6,6 +6,12 @@ add_library(sightline_simulation STATIC support/simulation.cpp support/scenes.cp
 sightline_settings(sightline_simulation)
 target_link_libraries(sightline_simulation PUBLIC sightline_core)
 
+add_library(sightline_site_trials STATIC support/weathered_site.cpp support/site_trials.cpp)
+sightline_settings(sightline_site_trials)
+sightline_batches(sightline_site_trials)
+sightline_common_headers(sightline_site_trials COMPUTING)
+target_link_libraries(sightline_site_trials PUBLIC sightline_monitor)
+
 add_library(sightline_processes STATIC support/files.cpp support/process.cpp)
 sightline_settings(sightline_processes)
 target_link_libraries(sightline_processes PUBLIC sightline_core)
@@ -21,7 +27,7 @@ sightline_settings(sightline-make-example)
 target_link_libraries(sightline-make-example PRIVATE sightline_simulation)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/support/(simulation|scenes|files|process|make_example)\\.cpp$")
+list(FILTER sources EXCLUDE REGEX "/support/(simulation|scenes|weathered_site|site_trials|files|process|make_example)\\.cpp$")
 list(FILTER sources EXCLUDE REGEX "/package/consumer/")
 add_executable(sightline-tests ${sources})
 sightline_settings(sightline-tests GLUE)
@@ -30,7 +36,7 @@ if(SIGHTLINE_BATCHES)
   target_precompile_headers(sightline-tests PRIVATE <cmake/common_headers.h> <gmock/gmock.h> <nlohmann/json.hpp>)
   target_compile_options(sightline-tests PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fpch-preprocess>)
 endif()
-target_link_libraries(sightline-tests PRIVATE sightline_app sightline_simulation sightline_processes GTest::gmock
+target_link_libraries(sightline-tests PRIVATE sightline_app sightline_simulation sightline_site_trials sightline_processes GTest::gmock
                                               GTest::gtest_main nlohmann_json::nlohmann_json ${RAPIDCHECK_LIBRARY}
                                               ${ZIP_LIBRARY} cairo sightline_api)
 add_dependencies(sightline-tests sightline)

@@ -60,17 +60,15 @@ class WeatherResponder : public Responder {
  public:
   explicit WeatherResponder(Telescope& telescope) : Responder(telescope) {
     recording = telescope.description().address.protocol == "nmea";
-    const Weather& given = telescope.scene().weather;
-    air_ = given.usable() ? given : Weather{12, 101325};
-    if (!known(air_.humidity)) air_.humidity = 0.6;
   }
 
   bool is_reading(const std::string& request) const override { return !recording && request == "0R2"; }
 
   Answer answer(const std::string& request) override {
     if (!is_reading(request)) return {};
-    return {fmt::format("0R2,Ta={:.1f}C,Ua={:.1f}P,Pa={:.1f}H\r\n", air_.temperature, air_.humidity * 100,
-                        air_.pressure / 100)};
+    const Weather air = measured_air();
+    return {fmt::format("0R2,Ta={:.1f}C,Ua={:.1f}P,Pa={:.1f}H\r\n", air.temperature, air.humidity * 100,
+                        air.pressure / 100)};
   }
 
   std::string excuse(const std::string& /*request*/, Fault::Kind kind) override {
@@ -78,13 +76,17 @@ class WeatherResponder : public Responder {
   }
 
   Answer record() override {
-    const std::string body = fmt::format("WIXDR,C,{:+06.1f},C,TEMP,P,{:.4f},B,PRESS,H,{:05.1f},P,RH", air_.temperature,
-                                         air_.pressure / 1e5, air_.humidity * 100);
+    const Weather air = measured_air();
+    const std::string body = fmt::format("WIXDR,C,{:+06.1f},C,TEMP,P,{:.4f},B,PRESS,H,{:05.1f},P,RH", air.temperature,
+                                         air.pressure / 1e5, air.humidity * 100);
     return {fmt::format("${}*{:02X}\r\n", body, xor_sum(body))};
   }
 
  private:
-  Weather air_;
+  Weather measured_air() const {
+    const Weather air = telescope_.air();
+    return (air.usable() ? air : Weather()).completed_by({12, 101325, 0.6});
+  }
 };
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "acquisition/corrections.h"
+#include "acquisition/emulator/climate.h"
 #include "acquisition/settings.h"
 #include "core/algebra.h"
 #include "core/diagnostics.h"
@@ -115,6 +116,7 @@ struct Scene {
   unsigned seed = 1;
   /// Missing: air that needs no correction.
   Weather weather;
+  Climate climate;
   std::vector<SceneTarget> targets;
   std::vector<SceneInstrument> instruments;
   std::vector<Movement> movements;

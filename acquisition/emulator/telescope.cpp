@@ -37,9 +37,23 @@ Telescope::Telescope(const Scene& scene, int index, double start)
   }
 }
 
+double Telescope::elapsed() const { return steady_now() - start_; }
+
+Weather Telescope::air() const { return scene_.climate.air(scene_.weather, elapsed()); }
+
+double Telescope::next_error(int component) {
+  const auto draw = [&] { return std::normal_distribution()(random_); };
+  LastingError& error = lasting_errors_[target_];
+  const double kept = std::exp((error.time - elapsed()) / scene_.climate.lasting);
+  error.time = elapsed();
+  for (double& value : error.value) value = kept * value + std::sqrt(1 - square(kept)) * draw();
+  return ((component == 1 && face_two_ ? -1 : 1) * error.value[component] + draw()) / std::numbers::sqrt2;
+}
+
 Vector3 Telescope::place_of(const std::string& id, const Vector3& at_rest, int sightings) const {
-  const double time = steady_now() - start_;
-  Vector3 place = at_rest;
+  const double time = elapsed();
+  Vector3 place =
+      at_rest + (id == self_.id ? scene_.climate.pillar_shift(time) : scene_.climate.target_shift(id, time));
   for (const Movement& movement : scene_.movements) {
     if (moves(movement, id, time, sightings)) place += movement.shift + (time - movement.after) * movement.velocity;
   }
@@ -55,9 +69,9 @@ Vector3 Telescope::line_to(const std::string& id) const {
 bool Telescope::tilted_too_far() const { return compensator && std::abs(self_.tilt) > kCompensatorRange; }
 
 Matrix3 Telescope::frame() const {
-  double zero = self_.orientation + circle_offset_;
+  double zero = self_.orientation + circle_offset_ + scene_.climate.pillar_turn * scene_.climate.sunshine(elapsed());
   for (const Movement& movement : scene_.movements) {
-    if (moves(movement, self_.id, steady_now() - start_, readings_)) zero += movement.turn;
+    if (moves(movement, self_.id, elapsed(), readings_)) zero += movement.turn;
   }
   const double tilt = compensator && !tilted_too_far() ? 0 : self_.tilt;
   const Vector3 hinge(-std::cos(self_.tilt_towards), std::sin(self_.tilt_towards), 0);
@@ -67,7 +81,8 @@ Matrix3 Telescope::frame() const {
 std::pair<double, double> Telescope::true_readings() const {
   if (target_.empty()) return free_;
   const Vector3 line = frame() * line_to(target_);
-  const double zenith = std::atan2(line.head<2>().norm(), line.z());
+  const double zenith =
+      std::atan2(line.head<2>().norm(), line.z()) + scene_.climate.zenith_error(target_, line, elapsed());
   const double skew = (self_.collimation + self_.trunnion_tilt * std::cos(zenith)) / std::max(std::sin(zenith), 1e-3);
   const double hz = std::atan2(line.x(), line.y()) + (face_two_ ? kPi - skew : skew);
   return {wrap_positive(hz), (face_two_ ? kTurn - zenith : zenith) + self_.vertical_index};
@@ -81,8 +96,11 @@ Vector3 Telescope::line_of_sight() const {
 std::pair<double, double> Telescope::angles() {
   std::normal_distribution<double> normal;
   const auto [hz, v] = true_readings();
-  const double across = self_.sigma_angle * normal(random_);
-  return {wrap_positive(hz + across), wrap_positive(v + self_.sigma_angle * normal(random_))};
+  const auto error = [&](int component) {
+    return self_.sigma_angle * (scene_.climate.lasting > 0 ? next_error(component) : normal(random_));
+  };
+  const double across = error(0);
+  return {wrap_positive(hz + across), wrap_positive(v + error(1))};
 }
 
 const SceneTarget* Telescope::nearest(const std::string& but, bool prisms_only) const {
@@ -118,9 +136,10 @@ double Telescope::distance() {
     }
   }
   const double constant = reflectorless ? kPrisms.back().constant : hit->prism->constant;
-  const double air = scene_.weather.usable() ? atmospheric_scale(scene_.weather, {}) : 0;
-  const double noise = self_.sigma_distance.at(length) * std::normal_distribution()(random_);
-  return (length - constant + noise) / (1 + air) * (1 + applied_scale) + applied_constant;
+  const double scale = air().usable() ? atmospheric_scale(air(), {}) : 0;
+  const double noise = self_.sigma_distance.at(length) *
+                       (scene_.climate.lasting > 0 ? next_error(2) : std::normal_distribution()(random_));
+  return (length - constant + noise) / (1 + scale) * (1 + applied_scale) + applied_constant;
 }
 
 void Telescope::turn(double hz, double v) {

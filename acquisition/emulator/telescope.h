@@ -19,6 +19,9 @@ class Telescope {
   /// The target that it is centred on, or nothing.
   const std::string& target() const { return target_; }
 
+  /// The air of this moment; missing if it needs no correction.
+  Weather air() const;
+
   /// The circle readings, with noise.
   std::pair<double, double> angles();
   /// A new distance as the instrument shows it; missing if nothing reflects.
@@ -49,6 +52,15 @@ class Telescope {
   double applied_constant;
 
  private:
+  /// The part of a target's errors that lasts, in sigmas: of its direction, its zenith angle and its distance.
+  struct LastingError {
+    double time = -kInfinity;
+    Vector3 value = Vector3::Zero();
+  };
+
+  double elapsed() const;
+  /// A unit error of one of those three, of which a part may last.
+  double next_error(int component);
   Vector3 place_of(const std::string& id, const Vector3& at_rest, int sightings) const;
   /// From the instrument to a target or another instrument.
   Vector3 line_to(const std::string& id) const;
@@ -66,6 +78,7 @@ class Telescope {
   std::mt19937_64 random_;
   std::map<std::string, Vector3> rest_places_;
   std::map<std::string, int> sightings_;
+  std::map<std::string, LastingError> lasting_errors_;
   int readings_ = 0;
   int next_sight_ = 0;
 

@@ -6,6 +6,7 @@
 #include "core/text.h"
 #include "core/time.h"
 #include "io/store/import.h"
+#include "io/store/new_epochs.h"
 #include "io/text/time_setting.h"
 #include "io/text/words.h"
 #include "pipeline/survey/stored_input.h"
@@ -22,6 +23,7 @@ struct EpochsArguments {
   std::vector<std::string> items;
   std::vector<std::string> epochs;
   std::string text;
+  std::string station;
 };
 using Action = int (*)(const CommonArguments&, const EpochsArguments&);
 
@@ -81,69 +83,25 @@ int list_epochs(const CommonArguments& common, const EpochsArguments& arguments)
   return kDone;
 }
 
-/// A sighting that was renamed in the store counts under either name.
-bool same_readings(const std::vector<Sighting>& stored, const std::vector<Sighting>& read) {
-  const auto values = [](const Sighting& s) {
-    const Measurement& m = s.measurement;
-    return std::array{m.time,
-                      m.hz,
-                      m.v,
-                      m.sd,
-                      m.applied_scale,
-                      m.applied_constant,
-                      s.hd,
-                      s.dh,
-                      s.hi,
-                      s.ht,
-                      s.weather.temperature,
-                      s.weather.pressure,
-                      s.weather.humidity};
-  };
-  const auto same = [](double x, double y) { return x == y || (!known(x) && !known(y)); };
-  return std::ranges::equal(stored, read, [&](const Sighting& x, const Sighting& y) {
-    return x.place() == y.place() && x.set == y.set && x.target_type == y.target_type &&
-           (x.target == y.target || x.renamed_from == y.target) && std::ranges::equal(values(x), values(y), same);
-  });
-}
-
 int import_files(const CommonArguments& common, const EpochsArguments& arguments) {
+  const Setting settings = settings_for(arguments.store, common.overrides);
   Decoding decoding;
-  decoding.configure(settings_for(arguments.store, common.overrides));
+  decoding.configure(settings);
   const double given =
       arguments.text.empty() ? kMissing : time_of(text_setting({.file = "--time"}, "", arguments.text), decoding);
+  ImportOptions options{common.overrides, arguments.station.empty() ? only_station_of(settings) : arguments.station,
+                        !arguments.station.empty(), known(given)};
+  if (const Setting* order = settings.find("date_order")) options.overrides.push_back("date_order=" + order->text());
   Document document;
   std::vector<StoredEpoch> epochs;
   for (const std::string& path : arguments.items)
-    std::ranges::move(read_epochs(path, common.overrides, document.warnings), std::back_inserter(epochs));
+    std::ranges::move(read_epochs(path, options, document.warnings), std::back_inserter(epochs));
   if (known(given) && count(epochs) > 1)
     throw InputError("--time", 0, "it is the time of one epoch; import the files one by one");
+  if (known(given)) epochs.at(0).info.time = given;
 
-  Store store(store_path(common, arguments), Store::Access::create);
-  std::vector<EpochInfo> known_epochs = store.epochs();
-  std::vector<EpochInfo> added;
-  store.transaction([&] {
-    for (StoredEpoch& epoch : epochs) {
-      const auto twin = std::ranges::find_if(known_epochs, [&](const EpochInfo& other) {
-        return other.name == epoch.info.name && other.sightings == count(epoch.sightings) &&
-               (!known(given) || other.time == given) && same_readings(store.load(other.id).sightings, epoch.sightings);
-      });
-      if (twin != known_epochs.end()) {
-        document.warnings.add(
-            "already_imported",
-            fmt::format("{} is in the store already, as epoch {}; not imported again", epoch.info.name, twin->id));
-        continue;
-      }
-      const double time = known(given) ? given : epoch.info.time;
-      if (!known(time))
-        document.warnings.add(
-            "time_assumed",
-            epoch.info.name + " says no time, so its epoch has that of the import; --time gives another");
-      const int id = store.begin_epoch("import", epoch.info.name, known(time) ? time : time_now());
-      store.add(id, epoch.sightings);
-      store.end_epoch(id, time_now());
-      known_epochs.push_back(added.emplace_back(store.find_epoch(id).value_or(EpochInfo())));
-    }
-  });
+  Store store(store_named_by(settings), Store::Access::create);
+  const std::vector<EpochInfo> added = add_new_epochs(store, std::move(epochs), document.warnings);
   document.headline = "Imported " + size_of(added) + ".";
   publish_epochs(common, store, added, document);
   return kDone;
@@ -247,8 +205,12 @@ Command epochs_command() {
           .description = "List, import, export, verify and back up the readings in a store",
           .subcommands = {make("list", "List the epochs", list_epochs, {}),
                           make("import", "Add field files or tables of sightings as epochs", import_files,
-                               {{"FILE", &arguments->items, "", "Each is an epoch, unless it has the column epoch"},
-                                {"--time", &arguments->text, "TIME", "When it was measured, as 2026-03-01T08:30Z"}}),
+                               {{"FILE", &arguments->items, "",
+                                 "Each is split by its column epoch, or else into the rounds that its times show"},
+                                {"--station", &arguments->station, "ID",
+                                 "The station of files that name none (the site's only one, or S1)"},
+                                {"--time", &arguments->text, "TIME",
+                                 "Take the file as one epoch of this time, such as 2026-03-01T08:30Z"}}),
                           make("export", "Show the readings, and with -o write them as tables", export_epochs,
                                {{"--epoch", &arguments->epochs, "N,...", "Only these; 3..7 is a range"}}),
                           make("verify", "Check the file and every reading's checksum", verify, {}),

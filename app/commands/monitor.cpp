@@ -5,6 +5,7 @@
 #include "app/watch_site.h"
 #include "core/text.h"
 #include "core/time.h"
+#include "report/json_parts.h"
 #include "service/series_output.h"
 
 namespace sightline {
@@ -28,10 +29,10 @@ int report_plan(const CommonArguments& common, const Site& site, const ServicePl
       .verdict = plan.warnings.empty() ? Verdict::good : Verdict::open,
       .headline = "The settings are valid. No instrument or receiver was tried.",
       .facts = {{"Store", site.setup.store()},
-                {"Rounds", (every > 0 ? "every " + format_duration(every) : "back to back") + ", in " +
-                               counted(site.schedule.faces, "face")},
-                {"False alerts",
-                 false_alerts_of(site) + (every > 0 ? ", or in " + format_duration(every / site.watch.alpha) : "")}},
+                {"Rounds", site.folder ? "from " + site.folder->path + ", expected every " + format_duration(every)
+                                       : (every > 0 ? "every " + format_duration(every) : "back to back") + ", in " +
+                                             counted(site.schedule.faces, "face")},
+                {"False alerts", false_alerts_of(site)}},
       .warnings = plan.warnings,
       .inputs = inputs_of(site)};
   for (const StationAims& aims : plan.aims) {
@@ -44,6 +45,7 @@ int report_plan(const CommonArguments& common, const Site& site, const ServicePl
     json.field("site", site.name);
     json.field("store", site.setup.store());
     json.field("every", every);
+    write_text_or_null(json, "folder", site.folder ? site.folder->path : "");
     json.field("alpha", site.watch.alpha);
     json.key("stations").objects(plan.aims, [&](const StationAims& aims) {
       json.field("id", aims.station->id);

@@ -15,15 +15,22 @@ int demonstrate_monitoring(CommonArguments common, int epochs, const Narrator& s
   std::string store;
   for (int number = 1; store.empty() || std::filesystem::exists(store); ++number)
     store = (folder / fmt::format("girder-{}.db", number)).string();
-  PracticeInstruments practice(read_scene((folder / "scene.toml").string()));
-  std::vector<std::string> overrides{"store='''" + store + "'''"};
+  Scene scene =
+      read_scene((folder / "scene.toml").string(),
+                 {"climate.day=1 min", "climate.swing=8", "climate.refraction=1", "climate.pillar_lean=0.2 mm",
+                  "climate.pillar_turn=1 mgon", R"(climate.breathing=["0 mm", "0.03 mm", "0.12 mm"])",
+                  "climate.breathing_points=P1..P8", "climate.lasting=10 s"});
+  scene.instruments.push_back({.id = "weather", .address = {.protocol = "vaisala"}});
+  PracticeInstruments practice(std::move(scene));
+  std::vector<std::string> overrides{"store='''" + store + "'''", "weather.every=0.1 s"};
   for (const auto& [id, url] : practice.emulator().urls())
-    overrides.push_back(fmt::format("station.{}.url={}", id, url));
+    overrides.push_back(id == "weather" ? "weather.url=" + url : fmt::format("station.{}.url={}", id, url));
   overrides.insert(overrides.end(), common.overrides.begin(), common.overrides.end());
   const Site site((folder / "site.toml").string(), overrides);
   common.folder = folder.string();
   const auto invite = [&](const std::string& url) {
-    say("Two emulated total stations watch a crane girder. It sags in the ninth round, and again in the fifteenth.\n"
+    say("Two emulated total stations watch a crane girder. A day takes a minute here, and the girder rises and falls\n"
+        "with the temperature, which raises no alert. It sags in the ninth round, and again in the fifteenth.\n"
         "Open the live page: " +
         url + "\nCtrl-C ends the demo and writes " + (folder / "report.html").string() + "\n\n");
   };

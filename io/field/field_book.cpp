@@ -56,7 +56,8 @@ FieldFile::Record& FieldBook::add_sighting(std::string_view target, double hz, d
                             .sd = sd > 0 ? sd : kMissing,
                             .hi = hi_,
                             .ht = ht_,
-                            .line = line_});
+                            .line = line_,
+                            .time = time_});
   if (!file.sightings.back().in_range())
     warn("angle_out_of_range", "an angle is negative or beyond a full turn, so this sighting cannot be adjusted");
   return file.sightings.back();
@@ -65,6 +66,18 @@ FieldFile::Record& FieldBook::add_sighting(std::string_view target, double hz, d
 void FieldBook::add_point(std::string_view id, const std::array<double, 3>& position, std::string_view code) {
   if (std::ranges::any_of(position, known))
     file.points.push_back({std::string(trim(id)), std::string(trim(code)), position, line_});
+}
+
+double FieldBook::set_clock(std::string_view text, DateOrders orders) {
+  constexpr double kDayLength = 86400;
+  text = trim(text);
+  try {
+    if (text.find(':') > 2) return time_ = parse_date(text, orders);
+    const double time = kDayLength * std::floor(time_ / kDayLength) + parse_time("1970-01-01 " + std::string(text));
+    return time_ = time < time_ - kDayLength / 2 ? time + kDayLength : time;
+  } catch (const ValueError&) {
+    return kMissing;
+  }
 }
 
 double FieldBook::length(std::string_view field, const Unit& unit) { return value_of(field, unit); }

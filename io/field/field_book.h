@@ -6,6 +6,7 @@
 
 #include "core/records/columns.h"
 #include "io/field/field_file.h"
+#include "io/text/dates.h"
 
 // What the readers of the formats share. A reader throws ValueError, and its line is added to the message.
 
@@ -37,6 +38,10 @@ class FieldBook {
   void set_instrument_height(double height) { hi_ = known(height) ? height : hi_; }
   void set_target_height(double height) { ht_ = known(height) ? height : ht_; }
 
+  /// The time of the sightings that follow, from a date in one of these orders, a time of day, or both. A time of day
+  /// that is far earlier than the last is of the next day. Returns it; a text that is no time gives a missing one.
+  double set_clock(std::string_view text, DateOrders orders = kAnyDateOrder);
+
   /// In SI units; missing for an empty field.
   static double length(std::string_view field, const Unit& unit);
   double angle(std::string_view field, const Unit& unit);
@@ -59,6 +64,7 @@ class FieldBook {
   int line_ = 0;
   double hi_ = kMissing;
   double ht_ = kMissing;
+  double time_ = kMissing;
 };
 
 /// The trimmed fields between commas; one beyond the end is empty.

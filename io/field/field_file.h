@@ -39,6 +39,8 @@ struct FieldFile {
     /// Sighted only to orient the circle.
     bool backsight = false;
     int line = 0;
+    /// By the instrument's clock, which is taken to show UTC; missing if the file does not say.
+    double time = kMissing;
 
     /// Keeps a horizontal distance, if it is one and there is no slope distance.
     void offer_horizontal(double distance) { hd = distance > 0 && !known(sd) ? distance : hd; }
@@ -60,6 +62,8 @@ struct FieldFile {
   std::vector<Record> sightings;
   std::vector<Point> points;
   Diagnostics warnings;
+  /// Its times have no year, so each is taken to be of the last twelve months.
+  bool year_assumed = false;
 };
 
 /// Whether decoded text is in one of the instruments' formats, by its content alone.

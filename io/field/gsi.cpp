@@ -1,7 +1,10 @@
 // Leica GSI8 and GSI16.
 
+#include <fmt/format.h>
+
 #include "core/records/gsi_block.h"
 #include "core/text.h"
+#include "core/time.h"
 #include "io/field/field_book.h"
 
 namespace sightline {
@@ -44,6 +47,26 @@ bool read_code_block(const Block& block, FieldBook& book) {
   return true;
 }
 
+/// Word 17 is DDMMYYYY, word 18 is the year, the seconds and the milliseconds, and word 19 is MMDDhhmm.
+void read_clock(const Block& block, FieldBook& book) {
+  const auto digits = [&](int index) { return fmt::format("{:0>8}", block.text(index)); };
+  if (!block.has(19)) return;
+  const std::string clock = digits(19);
+  const auto set_in = [&](const std::string& year) {
+    return book.set_clock(fmt::format("{}-{}-{} {}:{}:{}", year, clock.substr(0, 2), clock.substr(2, 2),
+                                      clock.substr(4, 2), clock.substr(6, 2),
+                                      block.has(18) ? digits(18).substr(2, 2) : "00"));
+  };
+  if (block.has(17) || block.has(18)) {
+    set_in(block.has(17) ? digits(17).substr(4) : "20" + digits(18).substr(0, 2));
+    return;
+  }
+  book.file.year_assumed = true;
+  const double tomorrow = time_now() + 86400;
+  const int year = std::stoi(format_time(tomorrow));
+  if (!(set_in(std::to_string(year)) <= tomorrow)) set_in(std::to_string(year - 1));
+}
+
 bool read_point_block(const Block& block, FieldBook& book) {
   const std::string_view id = block.text(11);
   const bool measured = block.has(21) || block.has(22) || block.has(31) || block.has(32);
@@ -72,6 +95,7 @@ void read_gsi(FieldBook& book) {
       continue;
     }
     const Block block(trim(line), book);
+    read_clock(block, book);
     if (!(block.has(41) ? read_code_block(block, book) : read_point_block(block, book))) book.unknown(line);
   }
 }

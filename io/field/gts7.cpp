@@ -40,9 +40,11 @@ class Gts7Reader {
       sighting.code = code_;
       sighting.offer_horizontal(length(fields[1]));
       if (known(sighting.hd)) sighting.dh = length(fields[2]);
+    } else if (keyword == "DATE") {
+      book_.set_clock(std::string(fields[0]) + " " + std::string(fields[1]), kDayFirst);
     } else {
-      return keyword == "JOB" || keyword == "INST" || keyword == "SCALE" || keyword == "DATE" || keyword == "TEMP" ||
-             keyword == "NAME" || keyword == "NOTE";
+      return keyword == "JOB" || keyword == "INST" || keyword == "SCALE" || keyword == "TEMP" || keyword == "NAME" ||
+             keyword == "NOTE";
     }
     return true;
   }

@@ -29,6 +29,7 @@ class NikonReader {
     } else if (type == "SS" || type == "F1" || type == "F2" || type == "CP" || type == "SO") {
       const int first = type == "CP" || type == "SO" ? 3 : 2;
       book_.set_target_height(length(fields[first]));
+      book_.set_clock(fields[first + 4]);
       book_.add_sighting(fields[1], angle(fields[first + 2]), angle(fields[first + 3]), length(fields[first + 1]))
           .code = fields[first + 5];
     } else if (type == "UP" || type == "MP" || type == "CC" || type == "RE") {
@@ -44,6 +45,10 @@ class NikonReader {
 
  private:
   void read_comment(const std::string& comment) {
+    // A date ends the comment, as in `Created 03-Mar-2015 16:00:43`. That of the download is none of the survey's.
+    if (const std::size_t dash = comment.find('-');
+        dash != std::string::npos && dash >= 2 && !comment.starts_with("downloaded"))
+      book_.set_clock(std::string_view(comment).substr(dash - 2));
     const std::string key = comment.substr(0, comment.find(':'));
     const std::string value(trim(std::string_view(comment).substr(std::min(comment.size(), key.size() + 1))));
     if (key == "dist units") {

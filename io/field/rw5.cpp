@@ -1,6 +1,7 @@
 // TDS and Carlson RW5: comma-separated fields, each with a prefix of two letters. `--` begins a comment.
 
 #include <map>
+#include <utility>
 
 #include "core/errors.h"
 #include "core/text.h"
@@ -39,6 +40,8 @@ class Rw5Reader {
   explicit Rw5Reader(FieldBook& book) : book_(book) {}
 
   void read(std::string_view line) {
+    if (line.starts_with("--DT")) date_ = line.substr(4);
+    if (line.starts_with("--TM")) stamp_last_shot(line.substr(4));
     if (line.starts_with("--")) {
       if (!line.starts_with("--MO,") || !units_.empty()) return;
       book_.warn("units_assumed", "the units are taken from this MO record, although it is commented out");
@@ -63,6 +66,12 @@ class Rw5Reader {
   }
 
  private:
+  /// The date and the time follow their shot as comments.
+  void stamp_last_shot(std::string_view clock) {
+    const double time = book_.set_clock(date_ + " " + std::string(clock), kMonthFirst);
+    if (std::exchange(awaits_time_, false) && known(time)) book_.file.sightings.back().time = time;
+  }
+
   void read_mode(const Rw5Record& record) {
     const std::string_view length = record["UN"];
     const std::string_view angle = record["AU"].empty() ? "0" : record["AU"];
@@ -80,6 +89,7 @@ class Rw5Reader {
     FieldFile::Record& sighting = book_.add_sighting(record["FP"], book_.angle(record["AR"], unit(1)),
                                                      book_.angle(record["ZE"], unit(1)), length(record["SD"]));
     sighting.code = record.code;
+    awaits_time_ = true;
     sighting.offer_horizontal(length(record["HD"]));
     return true;
   }
@@ -93,6 +103,8 @@ class Rw5Reader {
   FieldBook& book_;
   /// Of lengths and of angles.
   std::vector<Unit> units_;
+  std::string date_;
+  bool awaits_time_ = false;
 };
 
 void read_rw5(FieldBook& book) {

@@ -95,6 +95,8 @@ void read_record(std::string_view line, const Header& header, FieldBook& book) {
     book.set_backsight(backsight, record.angle());
   } else if (type == "09" && (origin == "F1" || origin == "F2")) {
     read_observation(record, header, book);
+  } else if (type == "13" && origin == "TS") {
+    book.set_clock(line.substr(4), kDayFirst);
   } else if (type != "01" && type != "05" && type != "06" && type != "10" && type != "13") {
     book.unknown(line);
   }

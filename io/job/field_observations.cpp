@@ -54,7 +54,8 @@ std::vector<FieldFile::Record> with_backsights(const FieldFile& file) {
                      .target = setup.backsight,
                      .hz = setup.backsight_hz,
                      .backsight = true,
-                     .line = setup.line});
+                     .line = setup.line,
+                     .time = first->time});
     }
     all.insert(all.end(), first, last);
     first = last;
@@ -74,7 +75,7 @@ std::vector<Sighting> sightings_of(const FieldFile& file) {
                    .station = station,
                    .set = std::to_string(one.setup + 1),
                    .target = target,
-                   .measurement = {.hz = one.hz, .v = one.v, .sd = one.sd},
+                   .measurement = {.time = one.time, .hz = one.hz, .v = one.v, .sd = one.sd},
                    .hd = one.hd,
                    .dh = one.dh,
                    .hi = one.hi,

@@ -23,7 +23,8 @@ constexpr ColumnNames kTemperature = "temperature|temp";
 /// Collects rows that come in any order.
 class Histories {
  public:
-  void add(std::string_view id, double time, const Vector3& place, double temperature, int line) {
+  void add(std::string_view id, double time, const Vector3& place, const Vector3& sigmas, double temperature,
+           int line) {
     // Points usually come in the same order in each round, or one after the other.
     const int size = count(points_);
     if (size > 0 && points_[last_].id != id) last_ = (last_ + 1) % size;
@@ -35,6 +36,12 @@ class Histories {
     PointHistory& point = points_[last_];
     point.times.push_back(time);
     for (int axis = 0; axis < 3; ++axis) point.coordinates[axis].push_back(place[axis]);
+    for (int axis = 0; axis < 3; ++axis) {
+      // Most tables have no sigmas, and should not pay for them.
+      if (!known(sigmas[axis]) && point.sigmas[axis].empty()) continue;
+      point.sigmas[axis].resize(point.times.size(), kMissing);
+      point.sigmas[axis].back() = sigmas[axis];
+    }
     point.temperatures.push_back(temperature);
     lines_[last_].push_back(line);
   }
@@ -51,8 +58,8 @@ class Histories {
                            fmt::format("point {} has the time {} twice; keep one row", quote(point.id),
                                        format_time(point.times[order[i]])));
       }
-      for (std::vector<double>* values : {&point.times, point.coordinates.data(), &point.coordinates[1],
-                                          &point.coordinates[2], &point.temperatures}) {
+      for (std::vector<double>* values : point.columns()) {
+        if (values->empty()) continue;
         std::vector<double> arranged(order.size());
         std::ranges::transform(order, arranged.begin(), [&](int i) { return (*values)[i]; });
         *values = std::ranges::any_of(arranged, known) ? std::move(arranged) : std::vector<double>();
@@ -135,14 +142,36 @@ SeriesFile read_rows(Table& table, const Unit& length, Decoding& decoding) {
   if (!coordinates[0] && !coordinates[1] && !coordinates[2])
     table.fail("there is no column x, y or z; a series has time,point,x,y,z");
   const Column temperature = table.column(kTemperature, parse_unit("degC", Dimension::temperature));
+  std::array<Column, 3> sigmas;
+  for (int axis = 0; axis < 3; ++axis) {
+    const ColumnNames own = names::kCoordinateSigma[axis];
+    if (coordinates[axis]) sigmas[axis] = table.qualifier(table.has(own) ? own : names::kSigma, coordinates[axis].unit);
+  }
+  std::vector<std::string> without_sigma;
+  // Programs write 0 or a dash for a sigma that they do not have, which is no reason to refuse a series.
+  const auto sigma_in = [&](int axis) {
+    try {
+      return table.sigma(sigmas[axis]);
+    } catch (const InputError&) {
+      without_sigma.push_back(std::to_string(table.line()));
+      return kMissing;
+    }
+  };
   for (const ColumnNames remark : names::kRemarks) table.remark(remark);
   table.report_other_columns(series_vocabulary(), decoding.warnings);
   Histories histories;
   while (table.next()) {
     if (table.text(id).empty()) table.fail(id, "the cell is empty; every row needs its point");
     const Vector3 place(table.quantity(coordinates[0]), table.quantity(coordinates[1]), table.quantity(coordinates[2]));
-    histories.add(table.text(id), times.read(table), place, table.temperature(temperature), table.line());
+    histories.add(table.text(id), times.read(table), place, {sigma_in(0), sigma_in(1), sigma_in(2)},
+                  table.temperature(temperature), table.line());
   }
+  without_sigma.erase(std::ranges::unique(without_sigma).begin(), without_sigma.end());
+  if (!without_sigma.empty())
+    decoding.warnings.add("sigmas_assumed",
+                          table.path() +
+                              ": a sigma is no positive number, so the usual one of its series is taken: line " +
+                              list_names(without_sigma));
   file.points = histories.sorted(table.path());
   if (file.points.empty()) throw InputError(table.path(), 0, "the table has no rows below its header");
   std::vector<std::string> ids(file.points.size());

@@ -38,6 +38,13 @@ void Statement::bind(int index, std::string_view value) {
     database_->fail();
 }
 
+void Statement::bind(int index, Blob value) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): SQLITE_TRANSIENT is such a cast
+  if (sqlite3_bind_blob64(statement_.get(), index, value.bytes.data(), value.bytes.size(), SQLITE_TRANSIENT) !=
+      SQLITE_OK)
+    database_->fail();
+}
+
 bool Statement::next() {
   const int result = sqlite3_step(statement_.get());
   if (result != SQLITE_ROW && result != SQLITE_DONE) database_->fail();
@@ -52,7 +59,7 @@ double Statement::number(int column) const {
 }
 
 std::string Statement::text(int column) const {
-  const void* bytes = sqlite3_column_text(statement_.get(), column);
+  const void* bytes = sqlite3_column_blob(statement_.get(), column);
   if (bytes == nullptr) return "";
   return {static_cast<const char*>(bytes), static_cast<std::size_t>(sqlite3_column_bytes(statement_.get(), column))};
 }

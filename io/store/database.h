@@ -22,6 +22,11 @@ class StoreError : public std::runtime_error {
 
 class Database;
 
+/// Bytes that are bound as they are, and not as text. `Statement::text` reads them back.
+struct Blob {
+  std::string_view bytes;
+};
+
 /// One prepared statement. Values are always bound, never written into the SQL.
 class Statement {
  public:
@@ -53,6 +58,7 @@ class Statement {
   void bind(int index, std::int64_t value);
   void bind(int index, double value);
   void bind(int index, std::string_view value);
+  void bind(int index, Blob value);
 
   const Database* database_;
   std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> statement_;

@@ -82,4 +82,8 @@ void Journal::keep_state(const std::string& name, const std::string& content) co
   Statement(database_, "INSERT OR REPLACE INTO service_state VALUES (?,?)").with(name, content).run();
 }
 
+void Journal::keep_state(const std::string& name, Blob content) const {
+  Statement(database_, "INSERT OR REPLACE INTO service_state VALUES (?,?)").with(name, content).run();
+}
+
 }  // namespace sightline

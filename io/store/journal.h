@@ -62,6 +62,7 @@ class Journal {
   /// What the service needs to go on after a restart. Empty if there is none of this name.
   std::string state(const std::string& name) const;
   void keep_state(const std::string& name, const std::string& content) const;
+  void keep_state(const std::string& name, Blob content) const;
 
  private:
   const Database& database_;

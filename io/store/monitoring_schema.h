@@ -109,4 +109,18 @@ CREATE TRIGGER acknowledgements_kept BEFORE DELETE ON acknowledgements
   BEGIN SELECT RAISE(ABORT, 'the store is append-only'); END;
 )";
 
+/// The migration for a monitor that learns how its site behaves. What it has learnt follows from the readings, so the
+/// filters of the monitor before it are dropped.
+inline constexpr std::string_view kLearntBehaviour = R"(
+ALTER TABLE verdicts ADD COLUMN temperature REAL;
+ALTER TABLE verdicts ADD COLUMN learnt REAL;
+ALTER TABLE displacements ADD COLUMN unexplained_x REAL;
+ALTER TABLE displacements ADD COLUMN unexplained_y REAL;
+ALTER TABLE displacements ADD COLUMN unexplained_z REAL;
+ALTER TABLE displacements ADD COLUMN expected_sigma_x REAL;
+ALTER TABLE displacements ADD COLUMN expected_sigma_y REAL;
+ALTER TABLE displacements ADD COLUMN expected_sigma_z REAL;
+DELETE FROM service_state WHERE name = 'tracks';
+)";
+
 }  // namespace sightline

@@ -8,7 +8,8 @@ namespace {
 constexpr std::string_view kSelectDisplacements =
     "SELECT point, axes, reference, stable, moved, dof, statistic, p_value, detectable, creep_p_value, x, y, z, "
     "dx, dy, dz, vx, vy, vz, sigma_vx, sigma_vy, sigma_vz, cxx, cxy, cxz, cyy, cyz, czz, shared_xx, shared_xy, "
-    "shared_xz, shared_yy, shared_yz, shared_zz FROM displacements WHERE run = ? AND epoch = ?";
+    "shared_xz, shared_yy, shared_yz, shared_zz, unexplained_x, unexplained_y, unexplained_z, "
+    "expected_sigma_x, expected_sigma_y, expected_sigma_z FROM displacements WHERE run = ? AND epoch = ?";
 
 /// The first parameter is the run.
 std::string verdicts_of(int run) {
@@ -31,7 +32,8 @@ StoredDisplacement displacement_in(const Statement& row) {
           row.number(8),       row.number(9),
           vector(10),          vector(13),
           vector(16),          vector(19),
-          symmetric(22),       symmetric(28)};
+          symmetric(22),       symmetric(28),
+          vector(34),          vector(37)};
 }
 
 }  // namespace
@@ -68,14 +70,15 @@ void Results::add(int run, const EpochVerdict& verdict, const std::string& detai
                   const std::vector<StoredDisplacement>& points) const {
   database_.transaction([&] {
     Statement(database_, "DELETE FROM displacements WHERE run = ? AND epoch = ?").with(run, verdict.epoch).run();
-    Statement(database_, "INSERT OR REPLACE INTO verdicts VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)")
+    Statement(database_, "INSERT OR REPLACE INTO verdicts VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)")
         .with(run, verdict.epoch, verdict.time, verdict.reference, int{verdict.in_reference}, int{verdict.tracked},
               int{verdict.deformed}, int{verdict.datum_found}, verdict.statistic, verdict.dof, verdict.p_value,
-              verdict.variance_dof, verdict.failure, as_lines(verdict.moved), details)
+              verdict.variance_dof, verdict.failure, as_lines(verdict.moved), details, verdict.temperature,
+              verdict.learnt)
         .run();
-    Statement insert(
-        database_,
-        "INSERT INTO displacements VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
+    Statement insert(database_,
+                     "INSERT INTO displacements VALUES (?,?,?,?,?,?,"
+                     "?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
     for (const StoredDisplacement& p : points) {
       const Matrix3& c = p.covariance;
       const Matrix3& s = p.shared_covariance;
@@ -84,7 +87,8 @@ void Results::add(int run, const EpochVerdict& verdict, const std::string& detai
                 p.p_value, p.detectable, p.creep_p_value, p.position[0], p.position[1], p.position[2],
                 p.displacement[0], p.displacement[1], p.displacement[2], p.velocity[0], p.velocity[1], p.velocity[2],
                 p.velocity_sigma[0], p.velocity_sigma[1], p.velocity_sigma[2], c(0, 0), c(0, 1), c(0, 2), c(1, 1),
-                c(1, 2), c(2, 2), s(0, 0), s(0, 1), s(0, 2), s(1, 1), s(1, 2), s(2, 2))
+                c(1, 2), c(2, 2), s(0, 0), s(0, 1), s(0, 2), s(1, 1), s(1, 2), s(2, 2), p.unexplained[0],
+                p.unexplained[1], p.unexplained[2], p.expected_sigma[0], p.expected_sigma[1], p.expected_sigma[2])
           .run();
     }
   });
@@ -94,12 +98,12 @@ void Results::each_verdict(int run, const EpochRange& range,
                            const std::function<void(const EpochVerdict&)>& take) const {
   Statement row(database_,
                 "SELECT epoch, time, reference, in_reference, tracked, deformed, datum_found, statistic, dof, p_value, "
-                "variance_dof, failure, moved, run FROM " +
+                "variance_dof, failure, moved, run, temperature, learnt FROM " +
                     verdicts_of(run) + " AND epoch BETWEEN ? AND ? ORDER BY epoch");
   for (row.with(run, range.first, range.last); row.next();) {
     take({whole(row, 0), row.number(1), whole(row, 2), row.integer(3) != 0, row.integer(4) != 0, row.integer(5) != 0,
           row.integer(6) != 0, row.number(7), whole(row, 8), row.number(9), whole(row, 10), row.text(11),
-          from_lines(row.text(12)), whole(row, 13)});
+          from_lines(row.text(12)), whole(row, 13), row.number(14), row.number(15)});
   }
 }
 

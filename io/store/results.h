@@ -52,6 +52,9 @@ struct EpochVerdict {
   std::string failure;
   std::vector<std::string> moved;
   int run = 0;
+  /// Of the air; and how far the monitor had come in learning the site, from 0 to 1. Missing in a store of format 2.
+  double temperature = kMissing;
+  double learnt = kMissing;
 };
 
 /// One point in one epoch. Vectors are 0 outside `axes`.
@@ -74,6 +77,9 @@ struct StoredDisplacement {
   Matrix3 covariance = Matrix3::Zero();
   /// The part of it from the reference: the same error in every epoch that has this reference.
   Matrix3 shared_covariance = Matrix3::Zero();
+  /// The displacement less what the site's normal behaviour explains, and the sigmas of that for a still point.
+  Vector3 unexplained = Vector3::Constant(kMissing);
+  Vector3 expected_sigma = Vector3::Constant(kMissing);
 };
 
 /// The verdicts and displacements of all runs. Any connection may add to them, also beside the store's writer.

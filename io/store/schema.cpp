@@ -70,7 +70,7 @@ CREATE TRIGGER notes_unchanged BEFORE UPDATE ON notes BEGIN SELECT RAISE(ABORT, 
 CREATE TRIGGER notes_kept BEFORE DELETE ON notes BEGIN SELECT RAISE(ABORT, 'the store is append-only'); END;
 )";
 
-constexpr std::array kMigrations{kVersion1, kMonitoringTables};
+constexpr std::array kMigrations{kVersion1, kMonitoringTables, kLearntBehaviour};
 
 }  // namespace
 

@@ -15,7 +15,7 @@ struct EpochInfo {
   int id = 0;
   /// When it began.
   double time = kMissing;
-  /// Who made it: `session`, `rehearsal`, `monitor` or `import`.
+  /// Who made it: `session`, `rehearsal`, `monitor`, `import`, or `folder` for a new round from a watched folder.
   std::string kind;
   std::string name;
   /// It was ended in good order, and takes no more sightings.

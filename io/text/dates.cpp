@@ -213,6 +213,29 @@ double parse_date(std::string_view text, DateOrders orders) {
   return *time;
 }
 
+DateOrders order_without_pauses(const std::vector<std::string>& times, DateOrders orders) {
+  constexpr double kLongestPause = 12 * 3600;
+  std::vector<Written> all;
+  for (const std::string& text : times) {
+    const std::optional<Written> written = take_apart(text);
+    if (!written || written->shows_its_order() || (written->dotted && written->parts[2].digits == 4)) return 0;
+    all.push_back(*written);
+  }
+  std::vector<DateOrders> unbroken;
+  for (const DateOrders order : {kDayFirst, kMonthFirst, kYearFirst}) {
+    std::vector<double> read(all.size());
+    std::ranges::transform(all, read.begin(),
+                           [&](const Written& written) { return written.in(order).value_or(kMissing); });
+    if ((orders & order) == 0 || read.empty() || !std::ranges::all_of(read, known)) continue;
+    std::ranges::sort(read);
+    if (std::ranges::adjacent_find(read, [](double first, double next) { return next - first > kLongestPause; }) ==
+            read.end() &&
+        std::floor(read.front() / 86400) < std::floor(read.back() / 86400))
+      unbroken.push_back(order);
+  }
+  return count(unbroken) == 1 ? unbroken[0] : 0;
+}
+
 bool has_time_of_day(std::string_view text) { return clock_place(lower(text)) < text.size(); }
 
 double parse_time(std::string_view text) { return parse_date(text, kAnyDateOrder); }

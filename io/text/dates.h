@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <string_view>
+#include <vector>
 
 // Dates as people and spreadsheets write them.
 
@@ -22,6 +24,10 @@ DateOrders date_orders_of(std::string_view text);
 /// their like, with or without a weekday, a time of day, AM or PM and an offset. Years 70 to 99 are in the last
 /// century. Throws ValueError unless the `orders` leave one meaning; only `1.3.2026` is day first wherever it can be.
 double parse_date(std::string_view text, DateOrders orders);
+
+/// Returns the one among the `orders` in which these times pass a midnight and never pause for half a day; 0 unless
+/// there is just one. Times that show their order by themselves give 0 too.
+DateOrders order_without_pauses(const std::vector<std::string>& times, DateOrders orders);
 
 /// Whether a text that `parse_date` reads has more than a date.
 bool has_time_of_day(std::string_view text);

@@ -2,11 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <bit>
 #include <span>
 #include <utility>
 
 #include "core/errors.h"
 #include "core/text.h"
+#include "core/time.h"
 
 namespace sightline {
 namespace {
@@ -246,6 +248,25 @@ double Table::number(const Column& column) {
   }
 }
 
+void Table::survey_dates(const std::function<std::string(const Records&)>& written_in) {
+  dates_surveyed_ = true;
+  std::vector<std::string> dates;
+  // The first row that contradicts those before it is refused when its turn comes.
+  look_ahead(records_, [&](const Records& row) {
+    std::string written = written_in(row);
+    if (const DateOrders left = date_orders_ & date_orders_of(written); left != 0) date_orders_ = left;
+    if (expects_rounds_ && !written.empty() && (dates.empty() || written != dates.back()))
+      dates.push_back(std::move(written));
+  });
+  const DateOrders unbroken = std::has_single_bit(date_orders_) ? 0 : order_without_pauses(dates, date_orders_);
+  if (unbroken == 0) return;
+  date_orders_ = unbroken;
+  warn("date_order_inferred",
+       fmt::format("{} is read as {}, since only then do the rounds follow each other without a pause of days; "
+                   "--date-order says otherwise",
+                   quote(dates.front()), format_time(parse_date(dates.front(), unbroken)).substr(0, 10)));
+}
+
 double Table::time(const Column& date, const Column& clock) {
   const auto written_in = [&](const Records& row) {
     return std::string(
@@ -253,13 +274,7 @@ double Table::time(const Column& date, const Column& clock) {
   };
   const std::string written = written_in(records_);
   if (written.empty()) return kMissing;
-  if (!dates_surveyed_ && date_orders_of(written) != kAnyDateOrder) {
-    dates_surveyed_ = true;
-    // The first row that contradicts those before it is refused when its turn comes.
-    look_ahead(records_, [&](const Records& row) {
-      if (const DateOrders left = date_orders_ & date_orders_of(written_in(row)); left != 0) date_orders_ = left;
-    });
-  }
+  if (!dates_surveyed_ && date_orders_of(written) != kAnyDateOrder) survey_dates(written_in);
   try {
     return parse_date(written, date_orders_);
   } catch (const ValueError& error) {

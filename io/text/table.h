@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -73,6 +74,8 @@ class Table {
   double number(const Column& column);
   /// The time in one column or two, or missing. Whether the day comes first follows from all the rows.
   double time(const Column& date, const Column& clock = {});
+  /// The rows may be rounds that follow each other through the night, which can tell the day from the month too.
+  void expect_rounds() { expects_rounds_ = true; }
 
   [[noreturn]] void fail(const std::string& message) const;
   [[noreturn]] void fail(const Column& column, const std::string& message) const;
@@ -82,6 +85,7 @@ class Table {
 
   void warn(DiagnosticCode code, const std::string& message);
   void refuse_error_value(const Column& column, std::string_view cell) const;
+  void survey_dates(const std::function<std::string(const Records&)>& written_in);
   bool is_no_row();
   void check_cells();
   bool may_be_short();
@@ -98,6 +102,7 @@ class Table {
   DecimalMark decimal_;
   DateOrders date_orders_;
   bool dates_surveyed_ = false;
+  bool expects_rounds_ = false;
   /// From the first short row on: how many rows have each number of cells, and whether any ends with an empty one.
   std::vector<int> rows_by_cells_;
   bool keeps_empty_ends_ = false;

@@ -6,6 +6,7 @@
 #include "core/errors.h"
 #include "core/f_test.h"
 #include "core/time.h"
+#include "monitor/series/golden_section.h"
 #include "monitor/series/series_model.h"
 
 namespace sightline {
@@ -27,24 +28,6 @@ std::vector<double> long_enough(std::vector<double> times) {
     throw GeometryError(fmt::format("a trend with its uncertainty needs at least {} epochs, and there are {}",
                                     kFewestEpochs, times.size()));
   return times;
-}
-
-double least_of(const std::function<double(double)>& cost, double low, double high, double tolerance) {
-  constexpr double kGolden = 1 / std::numbers::phi;
-  double left = high - kGolden * (high - low);
-  double right = low + kGolden * (high - low);
-  double at_left = cost(left);
-  double at_right = cost(right);
-  while (high - low > tolerance) {
-    if (at_left <= at_right) {
-      high = std::exchange(right, left);
-      at_right = std::exchange(at_left, cost(left = high - kGolden * (high - low)));
-    } else {
-      low = std::exchange(left, right);
-      at_left = std::exchange(at_right, cost(right = low + kGolden * (high - low)));
-    }
-  }
-  return (low + high) / 2;
 }
 
 /// Solutions at several ρ, with weights that add up to 1.
@@ -96,7 +79,7 @@ class SeriesFitter::Choice {
     Vector rest = Eigen::Map<const Vector>(values.data(), count(values));
     least_variance_ = square(std::max(1e-12, 1e-15 * rest.cwiseAbs().maxCoeff()));
     line_ = Vector2(values.back() + values[0], values.back() - values[0]) / 2;
-    rest = (rest.array() - line_[0]).matrix() - line_[1] * regression_.column(1);
+    rest = (rest.array() - line_[0]).matrix().cwiseProduct(fitter.scales_) - line_[1] * regression_.column(1);
     response_ = regression_.add(std::move(rest));
     terms_.emplace_back();
   }
@@ -216,18 +199,20 @@ class SeriesFitter::Choice {
     const auto [design, residuals] = whitened(fit);
     const auto [kept, fresh] = regression_.filter(fit.solved.memory);
     const std::vector<double>& times = fitter_.times_;
+    const Vector& scales = fitter_.scales_;
     Vector shared = Vector::Zero(design.cols());
     Vector with_terms(design.cols());
     double own = 0;
     double pull = 0;
     std::pair<double, int> best{4 * fit.solved.square_sum / fit.solved.dof, kNone};
     for (int k = count(times) - 1; k >= 1; --k) {
-      const double gain = square(pull + residuals[k] / fresh[k]);
-      const double whole = own + 1 / square(fresh[k]);
-      with_terms = shared + design.row(k).transpose() / fresh[k];
+      const double first = scales[k] / fresh[k];
+      const double gain = square(pull + first * residuals[k]);
+      const double whole = own + square(first);
+      with_terms = shared + first * design.row(k).transpose();
       const double open = whole - with_terms.dot(fit.solved.cofactors.lazyProduct(with_terms));
       if (open > 1e-8 * whole && gain / open > best.first) best = {gain / open, k};
-      const double later = (1 - kept[k]) / fresh[k];
+      const double later = (scales[k] - kept[k] * scales[k - 1]) / fresh[k];
       shared += later * design.row(k).transpose();
       own += square(later);
       pull += later * residuals[k];
@@ -237,8 +222,8 @@ class SeriesFitter::Choice {
     for (int part = 0; part < count(parts_); ++part) {
       if (terms_[parts_[part].columns[0]] == term) return part;
     }
-    Vector column = Vector::Zero(count(times));
-    column.tail(count(times) - best.second).setOnes();
+    Vector column = scales;
+    column.head(best.second).setZero();
     parts_.push_back({{regression_.add(std::move(column))}});
     terms_.push_back(term);
     return count(parts_) - 1;
@@ -343,9 +328,10 @@ class SeriesFitter::Choice {
 };
 
 SeriesFitter::SeriesFitter(std::vector<double> times, std::vector<double> temperatures,
-                           const SeriesModelOptions& options)
+                           const SeriesModelOptions& options, const std::vector<double>& scales)
     : times_(long_enough(std::move(times))),
       temperatures_(std::move(temperatures)),
+      scales_(scales.empty() ? Vector::Ones(count(times_)) : Vector(Vector::Map(scales.data(), count(scales)))),
       options_(options),
       regression_(times_),
       frame_{count(times_), times_.front(), times_.back(), regression_.spacing()} {
@@ -376,7 +362,7 @@ int SeriesFitter::add_term(const SeriesTerm& term) {
     return static_cast<int>(found - frame_.terms.begin());
   Vector column(count(times_));
   for (int i = 0; i < count(times_); ++i)
-    column[i] = term_value(frame_, term, times_[i], temperatures_.empty() ? 0 : temperatures_[i]);
+    column[i] = scales_[i] * term_value(frame_, term, times_[i], temperatures_.empty() ? 0 : temperatures_[i]);
   frame_.terms.push_back(term);
   return regression_.add(std::move(column));
 }
@@ -391,7 +377,7 @@ void SeriesFitter::offer_cycle(double period, TermUse use, std::string_view name
     if (!required && (use == TermUse::never || span < 0.95 * period)) return;
     const std::vector<int> pair{add_term({Type::cosine, period / harmonic}), add_term({Type::sine, period / harmonic})};
     Matrix phases(count(times_), 2);
-    phases << regression_.column(pair[0]), regression_.column(pair[1]);
+    phases << regression_.column(pair[0]).cwiseQuotient(scales_), regression_.column(pair[1]).cwiseQuotient(scales_);
     phases.rowwise() -= phases.colwise().mean().eval();
     const bool covered = spectrum(inner_product(phases, phases)).values[0] > 0.02 * count(times_);
     if (required && !covered)

@@ -73,7 +73,7 @@ struct SeriesModel {
   double sigma_noise = 0;
   /// The residuals wander more slowly than AR(1) allows, so all sigmas were multiplied by this.
   double inflation = 1;
-  /// Epochs that are more than 5 sigmas from what the one before predicts.
+  /// Epochs of the fit that are more than 5 sigmas from what the one before predicts.
   int spikes = 0;
 
   /// The mean rate of the line or curve from start to end, without the steps.
@@ -110,11 +110,15 @@ double term_value(const SeriesModel& model, const SeriesTerm& term, double time,
 /// weighted by the restricted likelihood and a wide prior, which keeps the test honest in short series too.
 class SeriesFitter {
  public:
-  /// `temperatures` has one for each time, or none. Throws GeometryError if the epochs cannot carry the model.
-  SeriesFitter(std::vector<double> times, std::vector<double> temperatures, const SeriesModelOptions& options);
+  /// `temperatures` and `scales` have one for each time, or none. An epoch's noise is that of the series over its
+  /// scale. Throws GeometryError if the epochs cannot carry the model.
+  SeriesFitter(std::vector<double> times, std::vector<double> temperatures, const SeriesModelOptions& options,
+               const std::vector<double>& scales = {});
 
-  bool suits(const std::vector<double>& times, const std::vector<double>& temperatures) const {
-    return times == times_ && temperatures == temperatures_;
+  bool suits(const std::vector<double>& times, const std::vector<double>& temperatures,
+             const std::vector<double>& scales) const {
+    return times == times_ && temperatures == temperatures_ &&
+           (scales.empty() ? scales_.isOnes(0) : std::ranges::equal(scales, scales_));
   }
   SeriesModel fit(const std::vector<double>& values) const;
 
@@ -132,6 +136,8 @@ class SeriesFitter {
 
   std::vector<double> times_;
   std::vector<double> temperatures_;
+  /// Every column of the regression is multiplied by these.
+  Vector scales_;
   SeriesModelOptions options_;
   SerialRegression regression_;
   /// Has every term that is on offer, one for each column.

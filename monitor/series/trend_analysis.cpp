@@ -11,6 +11,7 @@
 #include "core/text.h"
 #include "core/time.h"
 #include "monitor/series/displacement_field.h"
+#include "monitor/series/screening.h"
 
 namespace sightline {
 namespace {
@@ -38,26 +39,36 @@ TimeSeries observed_in(const TrendAnalysis& analysis, const AnalysedSeries& seri
 
 void fit_all(TrendAnalysis& analysis) {
   std::vector<AnalysedSeries>& all = analysis.series;
+  std::vector<std::string> spiked;
   for (int p = 0; p < count(analysis.points); ++p) {
+    const int removed = remove_spikes(analysis.points[p]);
+    if (removed > 0) spiked.push_back(fmt::format("{} ({})", analysis.points[p].id, removed));
     Vector3& place = analysis.places.emplace_back(Vector3::Constant(kMissing));
     for (int axis = 0; axis < 3; ++axis) {
       const std::vector<double>& values = analysis.points[p].coordinates[axis];
       const auto first = std::ranges::find_if(values, known);
       if (first == values.end()) continue;
       place[axis] = *first;
-      all.push_back({p, axis});
+      all.push_back({.point = p, .axis = axis, .removed = removed});
     }
   }
+  if (!spiked.empty())
+    analysis.warnings.add("spikes_removed",
+                          "epochs in which a point jumped away alone, as when another prism is hit, are left out: " +
+                              list_names(spiked, 8));
   std::vector<std::string> failures(all.size());
   side_by_side(count(all), analysis.options.threads, [&](int first, int end) {
     std::optional<SeriesFitter> fitter;
     for (int k = first; k < end; ++k) {
       const TimeSeries observed = observed_in(analysis, all[k]);
       const std::vector<double> temperatures = temperatures_at(analysis.points[all[k].point], observed.times);
+      const std::vector<double> scales = epoch_scales(analysis.points[all[k].point], all[k].axis);
       try {
-        if (!fitter || !fitter->suits(observed.times, temperatures))
-          fitter.emplace(observed.times, temperatures, analysis.options.model);
+        if (!fitter || !fitter->suits(observed.times, temperatures, scales))
+          fitter.emplace(observed.times, temperatures, analysis.options.model, scales);
         all[k].model = fitter->fit(observed.values);
+        all[k].acceleration =
+            find_acceleration(observed, temperatures, scales, all[k].model, analysis.options.model.alpha);
       } catch (const GeometryError& error) {
         failures[k] = error.what();
       }
@@ -97,13 +108,17 @@ void judge_all(TrendAnalysis& analysis) {
   for (const auto& [applies, text] : doubts) {
     std::vector<std::string> names;
     for (int k = 0; k < count(analysis.series); ++k) {
-      if (applies(analysis.series[k].model)) names.push_back(analysis.name(k));
+      // The curve of a failure explains what an accelerating series leaves of its model.
+      if (!analysis.series[k].acceleration && applies(analysis.series[k].model)) names.push_back(analysis.name(k));
     }
     if (!names.empty()) analysis.warnings.add("trend_in_doubt", text + list_names(names, 8));
   }
   for (AnalysedSeries& series : analysis.series) {
     series.significant_overall = series.model.p_value < level_for_each(options.model.alpha, count(analysis.series));
-    if (known(options.limit)) series.forecast = forecast_limit(series.model, options.limit);
+    if (!known(options.limit)) continue;
+    series.forecast = series.acceleration
+                          ? series.acceleration->forecast_limit(series.model.start, series.model.end, options.limit)
+                          : forecast_limit(series.model, options.limit);
   }
 }
 

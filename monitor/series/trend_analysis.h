@@ -4,6 +4,7 @@
 
 #include "core/collocation.h"
 #include "core/diagnostics.h"
+#include "monitor/series/acceleration.h"
 #include "monitor/series/common_motion.h"
 #include "monitor/series/series_model.h"
 #include "monitor/series/signals.h"
@@ -46,11 +47,14 @@ struct AnalysedSeries {
   /// The root mean square about its mean.
   double variation = 0;
   std::optional<LimitForecast> forecast;
+  /// The epochs of its point that were taken out as spikes.
+  int removed = 0;
+  std::optional<Acceleration> acceleration;
 
   /// Its steps are significant together, so that a jump and its return do not count.
   bool stepped() const;
   /// It has lasting movement.
-  bool moves() const { return significant_overall || stepped(); }
+  bool moves() const { return significant_overall || stepped() || acceleration; }
   /// Its model is a curve and no line.
   bool unsteady() const { return count(model.of_type(SeriesTerm::Type::chebyshev)) > 2; }
   bool at_limit() const { return forecast && forecast->reached; }

@@ -19,13 +19,13 @@ int looks_to_confirm(Rule rule, const WatchOptions& options) {
 }
 
 int looks_to_clear(Rule rule, const WatchOptions& options) {
-  return rule == Rule::late_epoch || rule == Rule::full_disk ? 1 : options.clear_after;
+  return rule == Rule::late_epoch || rule == Rule::full_disk || rule == Rule::unreadable_file ? 1 : options.clear_after;
 }
 
 /// Begins to count anew, from what this look alone proves beyond the case's severity.
 void suspect_anew(Case& state, const RuleEvidence& evidence) {
   state.suspected = evidence.proven > state.severity ? evidence.proven : Severity::none;
-  state.sightings = state.suspected == Severity::none ? 0 : 1;
+  state.sightings = state.suspected == Severity::none ? 0 : evidence.looks;
 }
 
 /// Returns whether the case has reached a higher severity.
@@ -34,7 +34,7 @@ bool advance(Case& state, const RuleEvidence& evidence, const WatchOptions& opti
   const Severity carried = std::min(state.suspected, evidence.plausible);
   if (carried > state.severity) {
     state.suspected = carried;
-    ++state.sightings;
+    state.sightings = std::max(state.sightings + 1, evidence.looks);
   } else {
     suspect_anew(state, evidence);
   }
@@ -98,6 +98,7 @@ std::vector<Notice> AlertBook::step(const std::vector<RuleEvidence>& evidence, c
   std::map<Rule, int> fresh;
   std::set<int> worse;
   for (const RuleEvidence& item : evidence) {
+    if (item.proven == Severity::none && cases.empty()) continue;
     const auto key = std::pair(item.rule, item.subject);
     if (item.proven == Severity::none && !cases.contains(key)) continue;
     Case& state = cases[key];
@@ -139,6 +140,20 @@ std::vector<Notice> AlertBook::acknowledge(int number, const std::string& remark
   if (found == open.end() || found->second.acknowledged) return {};
   found->second.acknowledged = true;
   return {notice(found->second, AlertState::acknowledged, now, remark)};
+}
+
+std::vector<Notice> AlertBook::raise_again(int number, const std::string& remark, const Moment& now) {
+  return {notice(open.at(number), AlertState::raised, now, remark)};
+}
+
+std::set<int> AlertBook::confirmed_by(const std::vector<RuleEvidence>& evidence) const {
+  std::set<int> numbers;
+  for (const RuleEvidence& item : evidence) {
+    if (item.plausible == Severity::none) continue;
+    const auto found = cases.find({item.rule, item.subject});
+    if (found != cases.end() && found->second.alert != 0) numbers.insert(found->second.alert);
+  }
+  return numbers;
 }
 
 std::vector<Notice> AlertBook::drop(const std::function<bool(Rule, const std::string&)>& doomed,

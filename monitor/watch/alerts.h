@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -75,6 +76,11 @@ struct AlertBook {
 
   /// Nothing if the alert is not open or has been acknowledged. An escalation asks for a new acknowledgement.
   std::vector<Notice> acknowledge(int number, const std::string& remark, const Moment& now);
+
+  /// Tells of an open alert as if it were new, for those who have not heard of it.
+  std::vector<Notice> raise_again(int number, const std::string& remark, const Moment& now);
+  /// The open alerts whose cause some of this evidence shows.
+  std::set<int> confirmed_by(const std::vector<RuleEvidence>& evidence) const;
 
   /// Closes cases that no evidence will ever close, as after the removal of a target.
   std::vector<Notice> drop(const std::function<bool(Rule, const std::string& subject)>& doomed,

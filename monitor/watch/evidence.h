@@ -10,6 +10,7 @@
 
 namespace sightline {
 
+/// Their numbers are stored with the open alerts, so a new rule goes to the end.
 enum class Rule : std::uint8_t {
   movement,
   body,
@@ -25,6 +26,13 @@ enum class Rule : std::uint8_t {
   late_epoch,
   full_disk,
   test,
+  horizontal,
+  displacement_x,
+  displacement_y,
+  displacement_z,
+  slope_distance,
+  failure,
+  unreadable_file,
 };
 
 struct RuleTraits {
@@ -50,6 +58,13 @@ inline constexpr auto kRuleTraits = std::to_array<RuleTraits>({
     {"late_epoch", "schedule", false},
     {"full_disk", "disk", false},
     {"test", "test", false},
+    {"horizontal", "limit", true},
+    {"displacement_x", "limit", true},
+    {"displacement_y", "limit", true},
+    {"displacement_z", "limit", true},
+    {"slope_distance", "limit", true},
+    {"failure", "deformation", true},
+    {"unreadable_file", "analysis", false},
 });
 
 constexpr const RuleTraits& traits(Rule rule) { return kRuleTraits[static_cast<int>(rule)]; }
@@ -71,12 +86,21 @@ struct RuleEvidence {
   /// The rest is filled in only if something is plausible.
   std::vector<std::string> points;
   std::string text;
-  /// In metres, metres a second or as a ratio.
+  /// In metres, metres a second, seconds or as a ratio.
   double value = kMissing;
   double sigma = kMissing;
   double limit = kMissing;
   /// Another rule speaks for the subject in this look. That ends a suspicion, and leaves an alert as it is.
   bool superseded = false;
+  /// The length of the displacement that the site's normal behaviour does not explain; and within what length of the
+  /// expected displacement 95 % of a still point's epochs lie, in that direction.
+  double unexplained = kMissing;
+  double expected_band = kMissing;
+  /// The air temperature, and how far the monitor has come in learning the site, from 0 to 1.
+  double temperature = kMissing;
+  double learnt = kMissing;
+  /// How many looks it rests on.
+  int looks = 1;
 };
 
 }  // namespace sightline

@@ -6,10 +6,29 @@
 #include <vector>
 
 #include "core/diagnostics.h"
+#include "monitor/behaviour/movement.h"
 #include "monitor/comparison.h"
-#include "monitor/watch/tracker.h"
 
 namespace sightline {
+
+/// What the reference points say about one station's instrument and air in one epoch, against the reference.
+struct StationTerms {
+  std::string id;
+  double temperature = kMissing;
+  /// The distances are too long by this share; the coefficient of refraction is larger by this much.
+  Estimate scale;
+  Estimate refraction;
+  /// About x and y.
+  std::array<Estimate, 2> tilt;
+  /// The changes of those errors that the settings ask to be estimated, by `InstrumentError`.
+  std::vector<std::pair<int, Estimate>> errors;
+};
+
+/// The change of a point's slope distance from the station that shows most of it, freed of the epoch's scale.
+struct SlopeChange {
+  std::string station;
+  Estimate change;
+};
 
 /// All that one monitored epoch showed, as plain data.
 struct EpochFindings {
@@ -26,9 +45,9 @@ struct EpochFindings {
   std::vector<Absence> lost;
   /// The readings that screening put aside, in words.
   std::vector<std::string> rejected;
-  /// The targets that were read, but of which no reading was left or those left give no place.
+  /// The targets that were read, but of which no reading was left or those left give no place. They are `lost` too.
   std::vector<std::string> unusable;
-  /// Of the adjustment; or of the two faces, if that says more.
+  /// Against the stated sigmas: of the two faces, or else of the stations against each other.
   Variance variance;
 
   /// Why there is no verdict; empty if there is one.
@@ -36,19 +55,22 @@ struct EpochFindings {
   /// The first epoch of the reference; and whether this one became a part of it.
   std::int64_t reference = 0;
   bool in_reference = false;
-  /// None after a failure, and for the first epoch of a reference.
+  /// The mean air temperature; and how far the monitor has come in learning how the site behaves, from 0 to 1.
+  double temperature = kMissing;
+  double learnt = 0;
+  std::vector<StationTerms> terms;
+  /// None after a failure, and for the first epoch of a reference. Its displacements are those that were measured; its
+  /// tests and verdicts are about the part of them that the site's normal behaviour does not explain.
   std::optional<Comparison> comparison;
-  /// One for each point of the comparison, once the reference is complete.
+  /// One for each of its points, its stations and its groups, if it has a datum.
   std::vector<Trend> trends;
+  std::vector<SlopeChange> slopes;
+  std::vector<Trend> station_trends;
+  std::vector<ChiSquareTest> group_tests;
   Diagnostics warnings;
 
-  /// Nothing is named without a stable datum.
-  std::vector<std::string> moved() const {
-    return comparison && comparison->datum_found ? comparison->moved() : std::vector<std::string>();
-  }
-  bool deformed() const {
-    return comparison && (comparison->global_test.significant || !comparison->datum_found || !moved().empty());
-  }
+  std::vector<std::string> moved() const { return comparison ? comparison->moved() : std::vector<std::string>(); }
+  bool deformed() const { return comparison && comparison->deformed(); }
 };
 
 }  // namespace sightline

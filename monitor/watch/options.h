@@ -17,9 +17,18 @@ struct Limit {
 };
 
 struct Limits {
+  /// On the displacement as it was measured: its length, that of its part in plan, and each of its components.
   Limit displacement;
   Limit velocity;
   Limit strain;
+  Limit horizontal;
+  Limit x;
+  Limit y;
+  Limit z;
+  /// On the change of the slope distance from any station.
+  Limit slope_distance;
+  /// On the time that a forecast leaves until a failure, so the alarm limit is the smaller one.
+  Limit failure;
 };
 
 struct WatchedGroup {
@@ -30,14 +39,15 @@ struct WatchedGroup {
 };
 
 struct WatchOptions {
-  /// The chance that an epoch in which nothing moved starts any alert on movement, of whatever rule.
+  /// The chance that an epoch in which nothing moved starts any alert on movement, of whatever rule, if the site
+  /// behaves as the monitor has learnt.
   double alpha = 1e-5;
   double power = 0.8;
   /// The reference is the mean of those among this many epochs that agree.
   int reference_epochs = 5;
   /// Significant movement of a point or a station below this size raises no alert.
   double negligible = 0;
-  /// About how many epochs a velocity is averaged over.
+  /// About how many epochs a velocity is averaged over, as long as no movement has been found.
   int smoothing = 20;
   bool strain_field = false;
   Limits limits;
@@ -52,8 +62,11 @@ struct WatchOptions {
   /// A warning that nobody acknowledges for this long becomes an alarm.
   double escalate_after = kInfinity;
 
-  /// Seven families of tests share `alpha` equally: points, bodies, creep, velocity, strain, reference and stations.
-  double family_alpha() const { return alpha / 7; }
+  /// The shares of `alpha`: sudden movement of points, their creep, and each of the four families of stations, bodies,
+  /// strain and limits.
+  double step_alpha() const { return 0.35 * alpha; }
+  double creep_alpha() const { return 0.45 * alpha; }
+  double family_alpha() const { return 0.05 * alpha; }
 };
 
 }  // namespace sightline

@@ -2,9 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <bit>
 #include <set>
 
+#include "core/ellipsoid.h"
 #include "core/text.h"
+#include "core/time.h"
 #include "monitor/strain/tensor.h"
 
 namespace sightline {
@@ -14,7 +17,8 @@ using enum Severity;
 
 /// The level at which a second look confirms the first, and below which an alert stays.
 constexpr double kPlausibleLevel = 1e-3;
-constexpr double kDay = 86400;
+/// Without a limit, a forecast of failure warns if it is this near, and alarms if its earliest time is that near.
+constexpr Limit kUsualFailureLimit{30 * kDay, 3 * kDay};
 
 bool plausible(const ChiSquareTest& test) { return test.significant || test.p_value < kPlausibleLevel; }
 
@@ -23,7 +27,7 @@ Estimate length_of(const Vector3& vector, const Matrix3& covariance) {
   return {vector.norm(), std::sqrt(std::max(0.0, along.dot(covariance * along)))};
 }
 
-bool has_limit(Rule rule) { return rule == Rule::displacement || rule == Rule::velocity || rule == Rule::strain; }
+bool has_limit(Rule rule) { return traits(rule).kind == "limit"; }
 
 Severity passed(const Limit& limit, double value) {
   return value > limit.alarm ? alarm : value > limit.warning ? warning : none;
@@ -38,9 +42,11 @@ std::string in_units(Rule rule, double value, double sigma = kMissing) {
   return fmt::format("{:.{}f} ± {:.{}f} {}", factor * value, digits, factor * sigma, digits, unit);
 }
 
-class Scales {
+std::string format_minute(double time) { return format_time(time).substr(0, 16) + "Z"; }
+
+class EpochJudge {
  public:
-  Scales(const EpochFindings& findings, const WatchOptions& options) : findings_(findings), options_(options) {}
+  EpochJudge(const EpochFindings& findings, const WatchOptions& options) : findings_(findings), options_(options) {}
 
   std::vector<RuleEvidence> weigh() {
     weigh_operation();
@@ -48,11 +54,13 @@ class Scales {
     const Comparison& comparison = *findings_.comparison;
     weigh_datum(comparison);
     if (!comparison.datum_found) return std::move(all_);
-    for (int i = 0; i < count(comparison.points); ++i)
-      weigh_point(comparison.points[i], findings_.trends.empty() ? nullptr : &findings_.trends[i]);
-    for (const PointChange& station : comparison.stations)
-      add(Rule::station, station.id, station.test, length_of(station.displacement, station.covariance), any_size(),
-          "moved by");
+    for (int i = 0; i < count(comparison.points); ++i) {
+      weigh_movement(comparison.points[i], findings_.trends[i]);
+      weigh_limits(comparison.points[i], findings_.trends[i], findings_.slopes[i]);
+      weigh_failure(comparison.points[i].id, findings_.trends[i]);
+    }
+    for (int i = 0; i < count(comparison.stations); ++i)
+      add_motion(Rule::station, comparison.stations[i], findings_.station_trends[i], "moved by");
     weigh_bodies(comparison);
     weigh_strain(comparison);
     return std::move(all_);
@@ -91,14 +99,14 @@ class Scales {
                           fmt::format("the instrument at {} does not measure: {}", id, cause)));
     const std::set<std::string_view> unusable(findings_.unusable.begin(), findings_.unusable.end());
     for (const std::string& id : findings_.seen) {
-      all_.push_back(unusable.contains(id)
-                         ? fact(Rule::lost_target, id, warning,
-                                id + " is not watched: its readings contradict each other or are too few")
-                         : fact(Rule::lost_target, id, none));
+      if (!unusable.contains(id)) all_.push_back(fact(Rule::lost_target, id, none));
     }
     // A station that sees nothing has been named, and its targets would only repeat that.
-    for (const auto& [id, cause] : findings_.seen.empty() ? std::vector<EpochFindings::Absence>() : findings_.lost)
-      all_.push_back(fact(Rule::lost_target, id, warning, fmt::format("no instrument finds {} ({})", id, cause)));
+    for (const auto& [id, cause] : findings_.seen.empty() ? std::vector<EpochFindings::Absence>() : findings_.lost) {
+      all_.push_back(fact(Rule::lost_target, id, warning,
+                          unusable.contains(id) ? fmt::format("{} is not watched: {}", id, cause)
+                                                : fmt::format("no instrument finds {} ({})", id, cause)));
+    }
     if (!findings_.seen.empty())
       all_.push_back(fact(Rule::no_verdict, "", findings_.failure.empty() ? none : alarm,
                           "the epochs give no verdict: " + findings_.failure));
@@ -116,23 +124,110 @@ class Scales {
         fact(Rule::reference, "", doubtful ? alarm : none,
              comparison.datum_found ? "no more than half of the reference points are stable, so the datum is in doubt"
                                     : "no group of reference points is stable, so nobody can say which points moved"));
-    if (doubtful) evidence.points = lost.empty() ? comparison.moved() : std::move(lost);
+    if (doubtful) evidence.points = std::move(lost);
   }
 
-  void weigh_point(const PointChange& point, const Trend* trend) {
-    const Estimate size = length_of(point.displacement, point.covariance);
-    add(point.reference ? Rule::reference : Rule::movement, point.id, point.test, size, any_size(),
-        point.reference ? "is a reference point, and moved by" : "moved by");
+  /// Says what is unexplained in a displacement, what was expected, and what that rests on.
+  void explain(RuleEvidence* evidence, const Trend& trend) const {
+    if (evidence == nullptr) return;
+    const Estimate unexplained = length_of(trend.unexplained, trend.expected_covariance);
+    evidence->unexplained = unexplained.value;
+    evidence->expected_band = normal_limit(0.05) * unexplained.sigma;
+    evidence->temperature = findings_.temperature;
+    evidence->learnt = findings_.learnt;
+    evidence->text +=
+        fmt::format(" [unexplained {:.2f} mm, expected within {:.2f} mm{}, {:.0f} % learnt]", 1e3 * unexplained.value,
+                    1e3 * evidence->expected_band,
+                    known(findings_.temperature) ? fmt::format(", air {:.1f} degC", findings_.temperature) : "",
+                    std::floor(100 * findings_.learnt));
+  }
+
+  /// The size that counts is the unexplained one, and the size that is named the measured one.
+  void add_motion(Rule rule, const PointChange& point, const Trend& trend, std::string_view verb) {
+    if (trend.contradicted && trend.looks <= 1) return supersede(rule, point.id);
+    const Estimate size = trend.looks > 1 ? length_of(trend.displacement, trend.covariance)
+                                          : length_of(trend.unexplained, trend.expected_covariance);
+    const bool found = trend.motion != MovementKind::none;
+    RuleEvidence* evidence = add(rule, point.id, {.significant = found}, size, any_size(), verb);
+    if (evidence == nullptr) return;
+    const Estimate measured = length_of(point.displacement, point.covariance);
+    evidence->value = measured.value;
+    evidence->sigma = measured.sigma;
+    evidence->text = fmt::format("{} {} {}", point.id, verb, in_units(rule, measured.value, measured.sigma));
+    evidence->looks = trend.looks;
+    explain(evidence, trend);
+  }
+
+  void weigh_movement(const PointChange& point, const Trend& trend) {
     // It may have an alert from a time when the settings gave it the other role.
     all_.push_back(fact(point.reference ? Rule::movement : Rule::reference, point.id, none));
-    add(Rule::displacement, point.id, point.test, size, limit_for(point.id, &Limits::displacement, options_),
-        "is displaced by");
-    if (trend == nullptr || !known(trend->velocity.x())) return;
-    add(Rule::velocity, point.id, trend->velocity_test, length_of(trend->velocity, trend->velocity_covariance),
-        limit_for(point.id, &Limits::velocity, options_), "moves at");
-    if (point.test.significant) return supersede(Rule::creep, point.id);
-    add(Rule::creep, point.id, trend->creep_test, length_of(trend->displacement, trend->covariance), any_size(),
-        "is creeping, so far by");
+    if (point.reference) return add_motion(Rule::reference, point, trend, "is a reference point, and moved by");
+    if (trend.motion == MovementKind::creep) return add_motion(Rule::creep, point, trend, "is creeping, so far by");
+    trend.motion == MovementKind::step ? supersede(Rule::creep, point.id)
+                                       : all_.push_back(fact(Rule::creep, point.id, none));
+    add_motion(Rule::movement, point, trend, "moved by");
+  }
+
+  void add_limit(Rule rule, const PointChange& point, const Trend& trend, Limit Limits::* quantity,
+                 const Estimate& size, int dof, std::string_view verb) {
+    const Limit& limit = limit_for(point.id, quantity, options_);
+    if (!(size.value + 2 * size.sigma > limit.least())) return all_.push_back(fact(rule, point.id, none));
+    if (trend.contradicted) return supersede(rule, point.id);
+    const double level = options_.family_alpha() / count(findings_.trends);
+    ChiSquareTest test = chi_square_test(square(size.value / size.sigma), dof, level);
+    // Where the epochs together have proven a movement, less is asked of this one alone.
+    if (trend.looks > 1 && size.value > 2 * size.sigma) test.significant = true;
+    explain(add(rule, point.id, test, size, limit, verb), trend);
+  }
+
+  void weigh_limits(const PointChange& point, const Trend& trend, const SlopeChange& slope) {
+    add_limit(Rule::displacement, point, trend, &Limits::displacement, length_of(point.displacement, point.covariance),
+              std::popcount(point.axes), "is displaced by");
+    add_limit(Rule::horizontal, point, trend, &Limits::horizontal,
+              length_of(restricted(point.displacement, kPlan), point.covariance), 2, "is displaced in plan by");
+    constexpr std::array kComponents{std::tuple(Rule::displacement_x, &Limits::x, "is displaced in x by"),
+                                     std::tuple(Rule::displacement_y, &Limits::y, "is displaced in y by"),
+                                     std::tuple(Rule::displacement_z, &Limits::z, "is displaced in z by")};
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto& [rule, quantity, verb] = kComponents[axis];
+      add_limit(rule, point, trend, quantity,
+                {std::abs(point.displacement[axis]), std::sqrt(point.covariance(axis, axis))}, 1, verb);
+    }
+    if (known(slope.change.value)) {
+      add_limit(Rule::slope_distance, point, trend, &Limits::slope_distance,
+                {std::abs(slope.change.value), slope.change.sigma}, 1,
+                (slope.change.value < 0 ? "is nearer to " : "is farther from ") + slope.station + " by");
+    }
+    if (!known(trend.velocity.x())) return;
+    explain(add(Rule::velocity, point.id, trend.velocity_test, length_of(trend.velocity, trend.velocity_covariance),
+                limit_for(point.id, &Limits::velocity, options_), "moves at"),
+            trend);
+  }
+
+  void weigh_failure(const std::string& id, const Trend& trend) {
+    // A point that outruns its forecast has not stopped failing, so only one that is back or at rest ends the alert.
+    if (!trend.failure)
+      return trend.motion != MovementKind::none && plausible(trend.velocity_test)
+                 ? supersede(Rule::failure, id)
+                 : all_.push_back(fact(Rule::failure, id, none));
+    const Limit& own = limit_for(id, &Limits::failure, options_);
+    const Limit& limit = own.set() ? own : kUsualFailureLimit;
+    const auto& [expected, earliest, latest] = *trend.failure;
+    const double left = expected.failure - findings_.time;
+    const double least_left = earliest.failure - findings_.time;
+    RuleEvidence evidence =
+        fact(Rule::failure, id,
+             least_left < limit.alarm     ? alarm
+             : least_left < limit.warning ? warning
+                                          : none,
+             fmt::format("{} accelerates, and by its inverse velocity fails in {}, at {} (95 %: {} to {})", id,
+                         format_duration(left), format_minute(expected.failure), format_minute(earliest.failure),
+                         format_minute(latest.failure)));
+    evidence.value = left;
+    evidence.sigma = (left - least_left) / normal_limit(0.05);
+    evidence.limit = evidence.proven == alarm ? limit.alarm : limit.warning;
+    if (evidence.proven != none) explain(&evidence, trend);
+    all_.push_back(std::move(evidence));
   }
 
   /// A test at the level for each of several.
@@ -143,29 +238,29 @@ class Scales {
 
   /// Movement that only many points together show. Once a single one shows it, that point's alert speaks.
   void weigh_bodies(const Comparison& comparison) {
-    const int tests = 1 + count(comparison.groups);
     std::vector<std::string> moved = comparison.moved();
     std::ranges::sort(moved);
     const auto named = [&](const std::string& id) { return std::ranges::binary_search(moved, id); };
-    for (const GroupChange& group : comparison.groups) {
+    for (int i = 0; i < count(comparison.groups); ++i) {
+      const GroupChange& group = comparison.groups[i];
       if (std::ranges::any_of(group.points, named)) {
         supersede(Rule::body, group.name);
         continue;
       }
-      if (group.motion_test.dof == 0) continue;
+      if (findings_.group_tests[i].dof == 0) continue;
       const Vector3 shift = group.shift.array().isNaN().select(0, group.shift);
       const Vector3 sigma = group.shift_sigma.array().isNaN().select(0, group.shift_sigma);
-      if (RuleEvidence* evidence = add(Rule::body, group.name, one_of(tests, group.motion_test),
-                                       length_of(shift, sigma.cwiseAbs2().asDiagonal()), any_size(),
-                                       "moved or turned as a body, its centre by"))
+      if (RuleEvidence* evidence =
+              add(Rule::body, group.name, findings_.group_tests[i], length_of(shift, sigma.cwiseAbs2().asDiagonal()),
+                  any_size(), "moved as a body, its centre by"))
         evidence->points = group.points;
     }
     if (!moved.empty()) return supersede(Rule::body, "");
     const PointChange& largest =
         *std::ranges::max_element(comparison.points, {}, [](const PointChange& point) { return point.test.statistic; });
-    if (RuleEvidence* evidence = add(
-            Rule::body, "", one_of(tests, comparison.global_test), length_of(largest.displacement, largest.covariance),
-            any_size(), "the site changed its shape, though no single point stands out; the clearest moved by")) {
+    if (RuleEvidence* evidence =
+            add(Rule::body, "", comparison.global_test, length_of(largest.displacement, largest.covariance), any_size(),
+                "the site changed its shape, though no single point stands out; the clearest moved by")) {
       evidence->points = {largest.id};
       evidence->text = trim(evidence->text);
     }
@@ -219,7 +314,9 @@ const Limit& limit_for(const std::string& point, Limit Limits::* quantity, const
   const Limit* strictest = nullptr;
   for (const WatchedGroup& group : options.groups) {
     const Limit& own = group.limits.*quantity;
-    if (own.set() && (strictest == nullptr || own.least() < strictest->least()) &&
+    if (own.set() &&
+        (strictest == nullptr ||
+         (quantity == &Limits::failure ? own.least() > strictest->least() : own.least() < strictest->least())) &&
         std::ranges::find(group.points, point) != group.points.end())
       strictest = &own;
   }
@@ -227,18 +324,20 @@ const Limit& limit_for(const std::string& point, Limit Limits::* quantity, const
 }
 
 std::vector<RuleEvidence> weigh(const EpochFindings& findings, const WatchOptions& options) {
-  return Scales(findings, options).weigh();
+  return EpochJudge(findings, options).weigh();
 }
 
-std::vector<std::string> check_limits(const EpochFindings& findings, const WatchOptions& options) {
-  if (!findings.comparison) return {};
+void check_limits(const WatchOptions& options, EpochFindings& findings) {
+  if (!findings.comparison) return;
   std::vector<std::string> ids;
   for (const PointChange& point : findings.comparison->points) {
     if (point.detectable > limit_for(point.id, &Limits::displacement, options).least()) ids.push_back(point.id);
   }
-  if (ids.empty()) return {};
-  return {"the displacement limit is below the movement that one epoch can detect, so it may be passed unnoticed at " +
-          list_names(ids)};
+  if (!ids.empty())
+    findings.warnings.add(
+        "limit_too_fine",
+        "the displacement limit is below the movement that one epoch can detect, so it may be passed unnoticed at " +
+            list_names(ids));
 }
 
 RuleEvidence fact(Rule rule, std::string subject, Severity severity, std::string text) {

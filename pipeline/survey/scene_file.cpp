@@ -33,7 +33,8 @@ void read_duration(const Setting& table, std::string_view key, double& value) {
 class SceneReader {
  public:
   explicit SceneReader(const Setting& file) {
-    file.allow(decoding_keys({"seed", "weather", "targets", "target", "defaults", "instrument", "movement"}));
+    file.allow(
+        decoding_keys({"seed", "weather", "climate", "targets", "target", "defaults", "instrument", "movement"}));
     scene.warnings = file.warnings;
     file.read("seed", scene.seed, &Setting::integer, 0, kMostRepeats);
     if (const Setting* weather = file.find("weather")) {
@@ -51,6 +52,7 @@ class SceneReader {
       read_instrument(table);
     }
     for (const Setting& table : file.items_of("movement")) read_movement(table);
+    if (const Setting* table = file.find("climate")) read_climate(*table, scene.climate);
   }
 
   Scene scene;
@@ -157,6 +159,24 @@ class SceneReader {
       require_name(list, one.sights.back().target);
       if (one.sights.back().target == one.id) list.fail("an instrument cannot sight itself");
     }
+  }
+
+  void read_climate(const Setting& table, Climate& climate) const {
+    table.allow({"day", "swing", "refraction", "pillar_lean", "pillar_turn", "breathing", "breathing_points", "lag",
+                 "lasting"});
+    table.read("day", climate.day, &Setting::positive, Dimension::time);
+    table.read("swing", climate.swing, &Setting::number);
+    if (climate.swing < 0 || climate.swing > 60) table.require("swing").fail("a daily swing is from 0 to 60 kelvin");
+    table.read("refraction", climate.refraction, &Setting::number);
+    table.read("pillar_lean", climate.pillar_lean, &Setting::quantity, Dimension::length);
+    table.read("pillar_turn", climate.pillar_turn, &Setting::quantity, Dimension::angle);
+    if (const Setting* breathing = table.find("breathing")) {
+      climate.breathing = read_vector(*breathing);
+      climate.breathing_points = names_in(table.require("breathing_points"));
+    }
+    for (const std::string& id : climate.breathing_points) require_name(table.require("breathing_points"), id);
+    read_duration(table, "lag", climate.lag);
+    read_duration(table, "lasting", climate.lasting);
   }
 
   void read_movement(const Setting& table) {

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "io/job/columns.h"
 #include "io/job/observation_table.h"
 #include "pipeline/survey/period.h"
 #include "pipeline/trend/stored_series.h"
@@ -10,8 +9,7 @@
 namespace sightline {
 namespace {
 
-SeriesFile read_store(const std::string& path, const Setting& settings, const Setting& trend, Decoding& decoding,
-                      SigmaSpread& sigmas) {
+SeriesFile read_store(const std::string& path, const Setting& settings, const Setting& trend, Decoding& decoding) {
   int run = Results::kLive;
   trend.read("run", run, &Setting::integer, 0, 1000000000);
   const auto epoch_or_time = [&](const char* key) {
@@ -21,7 +19,7 @@ SeriesFile read_store(const std::string& path, const Setting& settings, const Se
   const std::string from = epoch_or_time("from");
   const std::string to = epoch_or_time("to");
   const Store store(path, Store::Access::read);
-  SeriesFile file{stored_series(store, run, range_of(from, to, store, decoding.date_orders), sigmas, decoding.warnings),
+  SeriesFile file{stored_series(store, run, range_of(from, to, store, decoding.date_orders), decoding.warnings),
                   read_units(settings).length};
   if (!file.points.empty()) return file;
   if (!(from + to).empty())
@@ -44,41 +42,15 @@ void keep_period(std::vector<PointHistory>& points, const Setting& trend, const 
   for (PointHistory& point : points) {
     const auto first = std::ranges::lower_bound(point.times, from) - point.times.begin();
     const auto end = std::max(first, std::ranges::lower_bound(point.times, to) - point.times.begin());
-    const auto cut = [&](std::vector<double>& values) {
-      if (!values.empty()) values = std::vector(values.begin() + first, values.begin() + end);
-    };
-    std::ranges::for_each(point.coordinates, cut);
-    cut(point.temperatures);
-    cut(point.times);
+    for (std::vector<double>* values : point.columns()) {
+      if (!values->empty()) *values = std::vector(values->begin() + first, values->begin() + end);
+    }
   }
   std::erase_if(points, [](const PointHistory& point) { return point.times.empty(); });
 }
 
-/// No result rests on these columns, so a cell that cannot be read only ends the look at them.
-void add_table_sigmas(const std::string& path, const Unit& length, Decoding decoding, SigmaSpread& sigmas) {
-  try {
-    Table table(path, read_text(path, decoding), names::vocabulary(), decoding);
-    const Column id = table.column(table.has(names::kId) ? names::kId : names::kTarget);
-    std::array<Column, 3> columns;
-    for (int axis = 0; axis < 3; ++axis) {
-      const ColumnNames own = names::kCoordinateSigma[axis];
-      if (table.has(names::kCoordinate[axis]))
-        columns[axis] = table.column(table.has(own) ? own : names::kSigma, length);
-    }
-    while ((columns[0] || columns[1] || columns[2]) && table.next()) {
-      sigmas.add(std::string(table.text(id)),
-                 {table.quantity(columns[0]), table.quantity(columns[1]), table.quantity(columns[2])});
-    }
-  } catch (const InputError&) {
-    return;
-  }
-}
-
-SeriesFile read_table(const std::string& path, const Setting& settings, const Setting& trend, Decoding& decoding,
-                      SigmaSpread& sigmas) {
+SeriesFile read_table(const std::string& path, const Setting& settings, const Setting& trend, Decoding& decoding) {
   SeriesFile file = read_series_table(path, settings, decoding);
-  // Columns of sigmas have been reported as ignored, so a table without warnings need not be read again.
-  if (!decoding.warnings.empty()) add_table_sigmas(path, file.length_unit, decoding, sigmas);
   if (trend.find("run") != nullptr) decoding.warnings.add("run_ignored", path + " is a table, so --run means nothing");
   keep_period(file.points, trend, decoding);
   if (file.points.empty()) throw InputError(path, 0, "no row lies in this period; check --from and --to");
@@ -88,11 +60,8 @@ SeriesFile read_table(const std::string& path, const Setting& settings, const Se
 }  // namespace
 
 SeriesFile read_series(const std::string& path, const Setting& settings, const Setting& trend, Decoding& decoding) {
-  SigmaSpread sigmas;
-  SeriesFile file = Store::recognises(path) ? read_store(path, settings, trend, decoding, sigmas)
-                                            : read_table(path, settings, trend, decoding, sigmas);
-  sigmas.warn(decoding.warnings);
-  return file;
+  return Store::recognises(path) ? read_store(path, settings, trend, decoding)
+                                 : read_table(path, settings, trend, decoding);
 }
 
 }  // namespace sightline

@@ -4,8 +4,8 @@
 
 namespace sightline {
 
-/// Reads a table or a store, as far as `from`, `to` and `run` of the `[trend]` table reach. Warns if the sigmas of
-/// single epochs, which no trend uses, differ widely. Throws InputError and StoreError.
+/// Reads a table or a store, as far as `from`, `to` and `run` of the `[trend]` table reach.
+/// Throws InputError and StoreError.
 SeriesFile read_series(const std::string& path, const Setting& settings, const Setting& trend, Decoding& decoding);
 
 }  // namespace sightline

@@ -32,14 +32,14 @@ ReferenceTies ties_between(const StoredPoints& earlier, const StoredPoints& late
 
 class Collector {
  public:
-  Collector(SigmaSpread& sigmas, Diagnostics& warnings) : sigmas_(sigmas), warnings_(warnings) {}
+  explicit Collector(Diagnostics& warnings) : warnings_(warnings) {}
 
   void add(const EpochVerdict& verdict, StoredPoints points, double temperature) {
     if (!last_.empty() && verdict.reference != reference_) change_reference(verdict.reference, points);
     for (const StoredDisplacement& point : points) {
       const Vector3 place = frame_.apply_partly(restricted(point.position + point.displacement, point.axes, kMissing));
-      rows_[point.point].push_back({verdict.time, place, temperature});
-      sigmas_.add(point.point, (point.covariance - point.shared_covariance).diagonal().cwiseSqrt());
+      rows_[point.point].push_back(
+          {verdict.time, place, sigmas_of(point.covariance - point.shared_covariance, point.axes), temperature});
     }
     reference_ = verdict.reference;
     last_ = std::move(points);
@@ -54,7 +54,10 @@ class Collector {
       for (const Row& row : std::exchange(rows, {})) {
         if (!point.times.empty() && row.time == point.times.back()) continue;
         point.times.push_back(row.time);
-        for (int axis = 0; axis < 3; ++axis) point.coordinates[axis].push_back(row.place[axis]);
+        for (int axis = 0; axis < 3; ++axis) {
+          point.coordinates[axis].push_back(row.place[axis]);
+          point.sigmas[axis].push_back(row.sigmas[axis]);
+        }
         point.temperatures.push_back(row.temperature);
       }
     }
@@ -65,6 +68,7 @@ class Collector {
   struct Row {
     double time = 0;
     Vector3 place;
+    Vector3 sigmas;
     double temperature = kMissing;
   };
 
@@ -82,7 +86,6 @@ class Collector {
                                epoch - 1)));
   }
 
-  SigmaSpread& sigmas_;
   Diagnostics& warnings_;
   std::map<std::string, std::vector<Row>> rows_;
   /// Of the last epoch; and from the frame of its reference to that of the series.
@@ -93,10 +96,9 @@ class Collector {
 
 }  // namespace
 
-std::vector<PointHistory> stored_series(const Store& store, int run, const EpochRange& range, SigmaSpread& sigmas,
-                                        Diagnostics& warnings) {
+std::vector<PointHistory> stored_series(const Store& store, int run, const EpochRange& range, Diagnostics& warnings) {
   const Results results(store.database());
-  Collector collector(sigmas, warnings);
+  Collector collector(warnings);
   int left_out = 0;
   store.database().snapshot([&] {
     Statement weather(store.database(), "SELECT avg(temperature) FROM sightings WHERE epoch = ?");

@@ -4,7 +4,6 @@
 #include "core/time_series.h"
 #include "io/store/results.h"
 #include "io/store/store.h"
-#include "pipeline/trend/sigma_spread.h"
 
 namespace sightline {
 
@@ -13,7 +12,6 @@ namespace sightline {
 ///
 /// Each reference has a frame of its own, so a renewed one is fitted to the one before on the points that are stable in
 /// both. If those do not fit, the series begin anew. Throws StoreError.
-std::vector<PointHistory> stored_series(const Store& store, int run, const EpochRange& range, SigmaSpread& sigmas,
-                                        Diagnostics& warnings);
+std::vector<PointHistory> stored_series(const Store& store, int run, const EpochRange& range, Diagnostics& warnings);
 
 }  // namespace sightline

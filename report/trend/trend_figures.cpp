@@ -25,6 +25,12 @@ Figure history_figure(const TrendAnalysis& analysis, const SeriesDetail& detail)
                           scaled(detail.smoothed.sigmas, 2e3), 0},
                          {"model", Mark::line, times, scaled(detail.fitted, 1e3, origin), {}, 1}},
               .time_axis = true};
+  if (const std::optional<Acceleration>& acceleration = analysis.series[detail.series].acceleration) {
+    std::vector<double> curve(times.size());
+    std::ranges::transform(times, curve.begin(),
+                           [&](double time) { return acceleration->failure.expected.displacement(time); });
+    chart.series.push_back({"towards failure", Mark::line, times, scaled(curve, 1e3, origin), {}, 3});
+  }
   if (known(analysis.options.limit))
     chart.levels.push_back({std::copysign(1e3 * analysis.options.limit, model.displacement(model.end).value), "limit"});
   return {analysis.name(detail.series), "Model: " + model.describe() + ".", draw_chart(chart), true};

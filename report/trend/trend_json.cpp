@@ -32,7 +32,8 @@ void write_series(JsonWriter& json, const AnalysedSeries& series) {
                                    {"criterion_gain", model.criterion_gain}})
     json.field(key, value);
   json.field("epochs", model.epochs);
-  json.field("spikes", model.spikes);
+  json.field("spikes", model.spikes + series.removed);
+  json.field("spikes_removed", series.removed);
   write_time(json, "start", model.start);
   write_time(json, "end", model.end);
   json.field("model", model.describe());
@@ -49,12 +50,14 @@ void write_series(JsonWriter& json, const AnalysedSeries& series) {
   });
   const auto response = model.of_type(Type::temperature);
   write_estimate(json, "temperature_response", response.empty() ? Estimate() : response[0].second);
-  if (!series.forecast) return;
+  const LimitForecast forecast = series.forecast.value_or(LimitForecast());
   json.key("forecast").object([&] {
-    json.field("reached", series.forecast->reached);
-    write_time(json, "expected", series.forecast->expected);
-    write_time(json, "earliest", series.forecast->earliest);
-    write_time(json, "latest", series.forecast->latest);
+    json.field("reached", forecast.reached);
+    write_time(json, "expected", forecast.expected);
+    write_time(json, "earliest", forecast.earliest);
+    write_time(json, "latest", forecast.latest);
+    write_failure(json.key("failure"),
+                  series.acceleration ? std::optional(series.acceleration->failure) : std::nullopt);
   });
 }
 
@@ -120,6 +123,16 @@ void write_field(JsonWriter& json, const DisplacementField& field) {
 }
 
 }  // namespace
+
+void write_failure(JsonWriter& json, const std::optional<FailureForecast>& failure) {
+  if (!failure) return json.null();
+  json.object([&] {
+    write_time(json, "expected", failure->expected.failure);
+    write_time(json, "earliest", failure->earliest.failure);
+    write_time(json, "latest", failure->latest.failure);
+    write_time(json, "onset", failure->expected.onset);
+  });
+}
 
 void write_trend(JsonWriter& json, const TrendAnalysis& analysis) {
   json.field("alpha", analysis.options.model.alpha);

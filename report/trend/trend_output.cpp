@@ -21,6 +21,7 @@ std::string short_time(double time) {
 }
 
 std::string verdict_of(const AnalysedSeries& series) {
+  if (series.acceleration) return "ACCELERATING";
   if (series.significant_overall) return "moving";
   if (series.stepped()) return "stepped";
   if (series.model.significant) return "perhaps";
@@ -88,6 +89,30 @@ Sheet velocity_sheet(const TrendAnalysis& analysis) {
       std::move(lines), 25);
 }
 
+void add_failures(const TrendAnalysis& analysis, Document& document) {
+  std::vector<Cells> lines;
+  for (int k = 0; k < count(analysis.series); ++k) {
+    const AnalysedSeries& series = analysis.series[k];
+    if (!series.acceleration) continue;
+    const auto& [expected, earliest, latest] = series.acceleration->failure;
+    lines.push_back(
+        name_cells(analysis, k,
+                   {short_time(expected.onset), 1e3 * kDaySeconds * expected.velocity(series.model.end),
+                    short_time(expected.failure), short_time(earliest.failure), short_time(latest.failure)}));
+    document.alarms.push_back(fmt::format("{} accelerates, and by its inverse velocity fails at {} UTC",
+                                          analysis.name(k), short_time(expected.failure)));
+  }
+  document.sheets.push_back(series_sheet("failures", "When an accelerating point fails",
+                                         "In UTC, if the inverse of its velocity goes on falling along a straight "
+                                         "line. The interval takes that law as given.",
+                                         {{"onset", "since"},
+                                          {"velocity", "now [mm/d]", Format::number},
+                                          {"expected", "expected"},
+                                          {"earliest", "earliest"},
+                                          {"latest", "latest"}},
+                                         std::move(lines), 15));
+}
+
 void add_causes(const TrendAnalysis& analysis, Document& document) {
   std::vector<Cells> causes;
   std::vector<std::pair<double, Cells>> forecasts;
@@ -101,7 +126,9 @@ void add_causes(const TrendAnalysis& analysis, Document& document) {
       add("cycle of " + format_duration(cycle.period), cycle.amplitude, cycle.peak);
     for (const auto& [term, size] : model.of_type(Type::temperature)) add("per kelvin", size, kMissing);
     const LimitForecast forecast = analysis.series[k].forecast.value_or(LimitForecast());
-    if (!forecast.reached && !(known(forecast.expected) && analysis.series[k].significant_overall)) continue;
+    if (!forecast.reached &&
+        !(known(forecast.expected) && (analysis.series[k].significant_overall || analysis.series[k].acceleration)))
+      continue;
     forecasts.emplace_back(
         forecast.reached ? -kInfinity : forecast.expected,
         name_cells(analysis, k,
@@ -111,13 +138,14 @@ void add_causes(const TrendAnalysis& analysis, Document& document) {
   std::ranges::stable_sort(forecasts, {}, &std::pair<double, Cells>::first);
   std::vector<Cells> soonest(forecasts.size());
   std::ranges::transform(forecasts, soonest.begin(), &std::pair<double, Cells>::second);
-  document.sheets.push_back(series_sheet("forecasts", "When the limit is reached",
-                                         "In UTC, if the last velocity holds. Only series that are moving are listed.",
-                                         {{"displacement", "moved", Format::fine_length},
-                                          {"expected", "expected"},
-                                          {"earliest", "earliest"},
-                                          {"latest", "latest"}},
-                                         std::move(soonest), 15));
+  document.sheets.push_back(
+      series_sheet("forecasts", "When the limit is reached",
+                   "In UTC, if the last velocity or the acceleration holds. Only series that are moving are listed.",
+                   {{"displacement", "moved", Format::fine_length},
+                    {"expected", "expected"},
+                    {"earliest", "earliest"},
+                    {"latest", "latest"}},
+                   std::move(soonest), 15));
   document.sheets.push_back(series_sheet(
       "terms", "Steps, cycles and temperature",
       "The size of a cycle is its amplitude, and its time that of its first peak. A step lies just before its time.",
@@ -203,6 +231,9 @@ std::string headline_of(const TrendAnalysis& analysis, const std::vector<std::st
 }
 
 std::string advice_of(const TrendAnalysis& analysis, bool moving) {
+  if (std::ranges::any_of(analysis.series,
+                          [](const AnalysedSeries& series) { return series.acceleration.has_value(); }))
+    return "Tell those who answer for the site now. Plan by the earliest time of failure, and measure more often.";
   if (std::ranges::any_of(analysis.series, &AnalysedSeries::at_limit))
     return "Look at the points that reached the limit, and measure them again: a bumped target looks the same as a "
            "moving structure.";
@@ -246,6 +277,7 @@ Document document_of(const TrendAnalysis& analysis, const Style& style, const st
     if (document.verdict == Verdict::good) document.verdict = Verdict::open;
   }
   document.sheets.push_back(velocity_sheet(analysis));
+  add_failures(analysis, document);
   add_causes(analysis, document);
   if (analysis.common) add_common(analysis, *analysis.common, document);
   if (analysis.field) add_field(*analysis.field, style, document);

@@ -13,4 +13,7 @@ void write_trend(JsonWriter& json, const TrendAnalysis& analysis);
 
 std::vector<Figure> trend_figures(const TrendAnalysis& analysis);
 
+/// Writes the times of a failure as an object, or null if none is forecast.
+void write_failure(JsonWriter& json, const std::optional<FailureForecast>& failure);
+
 }  // namespace sightline

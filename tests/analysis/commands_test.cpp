@@ -274,7 +274,7 @@ TEST_F(RenewedSite, OnlyAReseatedTargetSteps) {
     EXPECT_EQ(series["epochs"], 40);
     EXPECT_NEAR(series["displacement"], series["point"] == "R2" && series["component"] == "z" ? 4e-3 : 0, 3e-4);
   }
-  EXPECT_THAT(result["warnings"].dump(), AllOf(HasSubstr("begins with epoch 21"), Not(HasSubstr("sigmas differ"))));
+  EXPECT_THAT(result["warnings"].dump(), HasSubstr("begins with epoch 21"));
 }
 
 TEST_F(RenewedSite, BeginsAnewWithoutStablePointsInCommon) {
@@ -285,13 +285,18 @@ TEST_F(RenewedSite, BeginsAnewWithoutStablePointsInCommon) {
   EXPECT_EQ(trend({"--to", "20"})["series"][0]["epochs"], 20);
 }
 
-TEST_F(RenewedSite, APeriodFollowsTheDateOrderAndCanLeaveRoughEpochsOut) {
-  record([](int epoch, int p, StoredDisplacement& point) { point.covariance(2, 2) *= epoch == 1 && p == 4 ? 100 : 1; });
-  EXPECT_THAT(trend({})["warnings"].dump(), HasSubstr("a factor of up to 10 in R4 z;"));
+TEST_F(RenewedSite, RoughEpochsCountLessAndAPeriodFollowsTheDateOrder) {
+  record([](int epoch, int p, StoredDisplacement& point) {
+    if (epoch < 35 || p != 4) return;
+    point.covariance(2, 2) = square(5e-3);
+    point.displacement.z() += 5e-3;
+  });
+  const json rough = entry(trend({})["series"], "point", "R4", "z");
+  EXPECT_NEAR(rough["displacement"], 0, 3e-4);
+  EXPECT_TRUE(rough["forecast"].at("failure").is_null());
   const json result = trend({"--from", "02/03/2026", "--to", "09/03/2026", "--date-order", "dmy"});
   EXPECT_EQ(result["series"][0]["start"], "2026-03-02T12:00:00.000Z");
   EXPECT_EQ(result["series"][0]["end"], "2026-03-09T12:00:00.000Z");
-  EXPECT_THAT(result["warnings"].dump(), Not(HasSubstr("sigmas differ")));
   EXPECT_THAT(trend({"--from", "02/03/2026"}, 2).value("error", ""), HasSubstr("--date-order"));
   EXPECT_THAT(trend({"--from", "41"}, 2).value("error", ""), HasSubstr("no epoch in this period"));
 }
@@ -316,15 +321,18 @@ TEST(TrendCommand, TakesAPeriodOfATable) {
   EXPECT_THAT(refusal({"trend", "config/trend/floor.csv", "--from", "2027-01-01"}, 2), HasSubstr("no row"));
 }
 
-TEST(TrendCommand, WarnsOfATableWhoseSigmasDifferWidely) {
+TEST(TrendCommand, WeightsTheRowsOfATableByTheirSigmas) {
   const Scratch scratch;
   for (const char* column : {"sz", "sigma"}) {
     std::string text = fmt::format("time,point,z,{}\n", column);
     for (int day = 1; day <= 9; ++day)
-      text += fmt::format("2026-03-0{0},A,1.00{1},{2}\n2026-03-0{0},B,2.00{1},0.00{3}\n", day, day % 2,
-                          day < 3 ? 0.02 : 0.001, 1 + day % 2);
-    EXPECT_THAT(json_from({"trend", scratch.write("a.csv", text)})["warnings"].dump(),
-                HasSubstr("a factor of up to 20 in A z;"));
+      text += fmt::format("2026-03-0{},A,{},{}\n", day, day < 3 ? 1.02 : 1 + 1e-3 * (day % 2),
+                          day < 3    ? 0.02
+                          : day == 9 ? 0
+                                     : 0.001);
+    const json result = json_from({"trend", scratch.write("a.csv", text), "--model", "linear"});
+    EXPECT_NEAR(result["series"][0]["displacement"], 0, 1e-3);
+    EXPECT_THAT(result["warnings"].dump(), HasSubstr("the usual one of its series is taken: line 10"));
   }
 }
 

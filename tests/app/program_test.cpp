@@ -193,6 +193,36 @@ TEST(Program, AnAmbiguousResultIsNotRecommended) {
                scratch.path("out")});
   EXPECT_THAT(read_file(scratch.path("out/report.html")),
               AllOf(HasSubstr("others fit the readings as well"), Not(HasSubstr("Use the coordinates"))));
+  const Exit checked = run_program({"adjust", scratch.path("job.toml"), "--check", "--json"});
+  EXPECT_EQ(checked.status, 3);
+  const nlohmann::json result = nlohmann::json::parse(checked.out);
+  EXPECT_THAT(result["warning_codes"], ::testing::Contains("ambiguous"));
+  EXPECT_EQ(result["warning_codes"].size(), result["warnings"].size());
+}
+
+TEST(Program, WithoutAStableGroupTheSiteIsDeformedButNoPointIsSaidToHaveMoved) {
+  const Scratch scratch;
+  const std::string head = "id,x,y,z,sx,sy,sz\n";
+  std::string before = head;
+  std::string after = head;
+  for (int i = 0; i < 6; ++i) {
+    const auto row = [&](double shift) {
+      return fmt::format("P{},{},{},{},1e-4,1e-4,1e-4\n", i, 10 * (i % 3) + shift * i * i,
+                         7 * (i / 3) - shift * (i % 4), i % 2 + shift * (i % 3));
+    };
+    before += row(0);
+    after += row(0.05);
+  }
+  const Exit exit =
+      run_program({"compare", scratch.write("a.csv", before), scratch.write("b.csv", after), "--check", "--json"});
+  EXPECT_EQ(exit.status, 3);
+  const nlohmann::json result = nlohmann::json::parse(exit.out);
+  EXPECT_EQ(result["datum_found"], false);
+  EXPECT_EQ(result["deformed"], true);
+  ASSERT_EQ(result["points"].size(), 6);
+  for (const nlohmann::json& point : result["points"]) EXPECT_EQ(point["moved"], false);
+  EXPECT_THAT(run_program({"compare", scratch.path("a.csv"), scratch.path("b.csv"), "--reference", "Q1"}).err,
+              HasSubstr("--reference: 'Q1'"));
 }
 
 TEST(Program, NamesStayTextInEveryOutput) {

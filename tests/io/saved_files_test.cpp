@@ -54,10 +54,9 @@ class AsSaved : public ::testing::Test {
   Texts times(const Texts& written, const Texts& overrides = {}) {
     std::string content = "station;target;hz[gon];time\n";
     for (const std::string& time : written) content += "S;A;1;" + time + "\n";
-    const std::vector<StoredEpoch> epochs = read_epochs(scratch.write("t.csv", content), overrides, warnings);
+    const std::vector<StoredEpoch> epochs = read_epochs(scratch.write("t.csv", content), {overrides}, warnings);
     Texts read;
-    for (const Sighting& sighting : epochs.at(0).sightings)
-      read.push_back(format_time(sighting.measurement.time).substr(0, 10));
+    for (const StoredEpoch& epoch : epochs) read.push_back(format_time(epoch.info.time).substr(0, 10));
     return read;
   }
 

@@ -8,7 +8,6 @@
 #include "core/f_test.h"
 #include "core/lists.h"
 #include "io/text/matrix_file.h"
-#include "monitor/mean_epoch.h"
 #include "tests/monitor/epochs.h"
 #include "tests/support/checks.h"
 #include "tests/support/files.h"
@@ -340,56 +339,6 @@ TEST(StrainField, TestsKeepTheirRateAndSigmasTheirSize) {
   EXPECT_NEAR(moments_of(single).mean, 0.05, 0.015);
   EXPECT_LE(any, 0.075 * kRuns);
   for (const std::vector<double>& values : errors) EXPECT_NEAR(moments_of(values).sigma, 1, 0.12);
-}
-
-/// The epochs' observations in one network, each with its own stations.
-Network all_together(const std::vector<Simulation>& scenes, int targets) {
-  Network joint = scenes[0].network;
-  for (const Simulation& scene : std::span(scenes).subspan(1)) {
-    const int shift = count(joint.points) - targets;
-    const int first_set = count(joint.sets);
-    for (Point station : std::span(scene.network.points).subspan(targets)) {
-      station.id += std::to_string(shift);
-      joint.points.push_back(station);
-    }
-    for (const DirectionSet& set : scene.network.sets) joint.sets.push_back({set.station + shift, set.name});
-    for (Observation observation : scene.network.observations) {
-      if (observation.from >= targets) observation.from += shift;
-      if (observation.set != kNone) observation.set += first_set;
-      joint.observations.push_back(observation);
-    }
-  }
-  return joint;
-}
-
-TEST(MeanEpoch, IsTheJointAdjustmentOfAllObservations) {
-  std::vector<Simulation> scenes{survey(seed(0), 0, {}), survey(seed(0), 1, {}), survey(seed(0), 1, {}),
-                                 survey(seed(0), 1, {})};
-  Simulation random(seed(1));
-  for (const int again : {2, 3}) {
-    for (Observation& observation : scenes[again].network.observations)
-      observation.value += observation.sigma * random.normal();
-  }
-  // The first epoch missed a target.
-  std::erase_if(scenes[0].network.observations, [](const Observation& observation) { return observation.to == 9; });
-  std::vector<Epoch> epochs;
-  epochs.reserve(scenes.size());
-  for (const Simulation& scene : scenes) epochs.push_back(epoch_of(adjust(scene.network)));
-  const Epoch mean = mean_of(epochs);
-  EXPECT_EQ(mean.system->design.rows(), epochs[0].system->design.rows() + epochs[1].system->design.rows());
-
-  const Epoch joint = epoch_of(adjust(all_together(scenes, 14)));
-  EXPECT_LT(compare(joint, mean).global_test.statistic, 1e-3);
-  EXPECT_EQ(mean.variance.dof, joint.variance.dof);
-  EXPECT_NEAR(mean.variance.factor, joint.variance.factor, 1e-3);
-  const Epoch later = epoch_of(adjust(survey(seed(0), 2, {}).network));
-  const Comparison own = compare(mean, later, {.alpha = 1e-9});
-  const Comparison expected = compare(joint, later, {.alpha = 1e-9});
-  EXPECT_NEAR(own.global_test.statistic, expected.global_test.statistic, 0.02);
-  for (const PointChange& point : own.points) {
-    const PointChange& other = *std::ranges::find(expected.points, point.id, &PointChange::id);
-    EXPECT_NEAR(point.shared_covariance.trace() / other.shared_covariance.trace(), 1, 1e-3) << point.id;
-  }
 }
 
 }  // namespace

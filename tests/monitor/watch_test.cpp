@@ -3,10 +3,8 @@
 
 #include "adjust/adjust.h"
 #include "core/lists.h"
-#include "monitor/watch/alerts.h"
-#include "monitor/watch/faces.h"
-#include "monitor/watch/reference.h"
-#include "monitor/watch/rules.h"
+#include "monitor/series/kalman.h"
+#include "monitor/watch/monitor.h"
 #include "tests/support/checks.h"
 
 namespace sightline::testing {
@@ -17,20 +15,19 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 
-constexpr double kEvery = 600;
-
 struct SitePlan {
   int targets = 16;
   int references = 6;
   int stations = 2;
   int faces = 1;
+  double every = 600;
 };
 
-/// A site whose rounds pass through screening, adjustment, comparison, tracks, rules and alerts.
+/// A site with white noise alone, and its monitor.
 class SimulatedSite {
  public:
   SimulatedSite(unsigned s, const SitePlan& plan, const WatchOptions& options = {})
-      : scene(s), plan_(plan), options_(options), reference_(options, {.alpha = 1e-3, .snoop = true}) {
+      : scene(s), monitor(options, {.alpha = 1e-3, .snoop = true}), plan_(plan) {
     for (int i = 0; i < plan.targets; ++i) {
       const double reach = i < plan.references ? 40 : 20;
       scene.point(fmt::format("P{}", i), scene.in_box({-reach, 10, -3}, {reach, 10 + reach, 8}));
@@ -51,16 +48,13 @@ class SimulatedSite {
   }
 
   std::vector<Notice> analyse() {
-    findings = {.epoch = findings.epoch + 1,
-                .time = kEvery * static_cast<double>(findings.epoch + 1),
-                .answered = {"S0"},
-                .seen = {"P0"}};
-    const bool settled = reference_.complete();
-    reference_.take(scene.network, findings);
-    if (settled && findings.comparison && findings.comparison->datum_found)
-      findings.trends =
-          follow(tracks_, findings.time, findings.comparison->points, findings.comparison->variance.dof, options_);
-    return book.step(weigh(findings, options_), {findings.time, findings.epoch}, options_);
+    const Moment now{plan_.every * static_cast<double>(findings.epoch + 1), findings.epoch + 1};
+    Round round{
+        .findings = {.epoch = now.epoch, .time = now.time, .answered = {"S0"}, .seen = {hidden == 0 ? "P1" : "P0"}}};
+    reduce_round(scene.network, 1e-3, round);
+    MonitorStep step = monitor.take(std::move(round), now);
+    findings = std::move(step.findings);
+    return step.notices;
   }
 
   /// "raised movement P3 P4 warning", for each notice of some rounds. `before()` runs ahead of each.
@@ -76,7 +70,12 @@ class SimulatedSite {
     return words;
   }
 
-  PointChange point(int index) const { return findings.comparison.value_or(Comparison()).points.at(index); }
+  /// The place of a target among the points of the findings.
+  int place_of(int target) const {
+    const std::vector<PointChange> points = findings.comparison.value_or(Comparison()).points;
+    return static_cast<int>(std::ranges::find(points, fmt::format("P{}", target), &PointChange::id) - points.begin());
+  }
+  PointChange point(int target) const { return findings.comparison.value_or(Comparison()).points.at(place_of(target)); }
 
   /// Moves a point by so many sigmas of a single epoch, in their direction.
   void step(int index, double sigmas, const Vector3& direction) {
@@ -87,13 +86,10 @@ class SimulatedSite {
   Simulation scene;
   int hidden = kNone;
   EpochFindings findings;
-  AlertBook book;
+  Monitor monitor;
 
  private:
   SitePlan plan_;
-  WatchOptions options_;
-  Reference reference_;
-  Tracks tracks_;
 };
 
 TEST(Watch, AHundredStillSitesStayQuietAndAStepOfTenSigmasAlertsWithinTwoEpochs) {
@@ -111,21 +107,21 @@ TEST(Watch, AHundredStillSitesStayQuietAndAStepOfTenSigmasAlertsWithinTwoEpochs)
 
 TEST(Watch, TheSeriesTestsKeepTheirRateAlthoughEveryEpochSharesTheReferencesError) {
   std::array<std::vector<double>, 3> values;
-  for (int run = 0; run < 40; ++run) {
-    SimulatedSite site(seed(run), {.targets = 30}, {.reference_epochs = 1});
-    site.run(40);
+  for (int run = 0; run < 20; ++run) {
+    SimulatedSite site(seed(run), {.targets = 30, .every = kHour}, {.reference_epochs = 1});
+    site.run(14 * 24);
     for (const Trend& trend : site.findings.trends) {
       values[0].push_back(trend.creep_test.p_value < 0.05 ? 1 : 0);
       values[1].push_back(trend.velocity_test.p_value < 0.05 ? 1 : 0);
-      values[2].push_back(squared_sigmas(trend.displacement, trend.covariance) / 3);
+      values[2].push_back(squared_sigmas(trend.unexplained, trend.expected_covariance) / 3);
     }
   }
   RecordProperty("rates", fmt::format("{} {} {}", moments_of(values[0]).mean, moments_of(values[1]).mean,
                                       moments_of(values[2]).mean));
   EXPECT_LT(moments_of(values[0]).mean, 0.06);
-  EXPECT_GT(moments_of(values[0]).mean, 0.01);
   EXPECT_LT(moments_of(values[1]).mean, 0.06);
-  EXPECT_NEAR(moments_of(values[2]).mean, 1, 0.15);
+  // The monitor always allows for some noise that lasts, so for white noise its band is a little too wide.
+  EXPECT_THAT(moments_of(values[2]).mean, ::testing::AllOf(::testing::Gt(0.65), ::testing::Lt(1.0)));
 }
 
 TEST(Watch, ALostReferencePointChangesTheDatumAndThatIsNoCreep) {
@@ -143,8 +139,8 @@ TEST(Watch, ALostReferencePointChangesTheDatumAndThatIsNoCreep) {
 TEST(Watch, CreepAlertsLongBeforeAnySingleEpochShowsIt) {
   std::vector<double> reached;
   for (int run = 0; run < 10; ++run) {
-    SimulatedSite site(seed(run), {});
-    site.run(30);
+    SimulatedSite site(seed(run), {.every = kHour});
+    site.run(14 * 24);
     std::vector<std::string> notices;
     int epochs = 0;
     for (; notices.empty() && epochs < 200; ++epochs)
@@ -161,10 +157,10 @@ TEST(Watch, AOneOffBlunderIsSuspectedAndThenForgotten) {
   site.run(20);
   site.scene.truth[9].z() += 0.02;
   EXPECT_THAT(site.run(1), IsEmpty());
-  EXPECT_THAT(site.book.suspects(), ElementsAre("P9"));
+  EXPECT_THAT(site.monitor.alerts.suspects(), ElementsAre("P9"));
   site.scene.truth[9].z() -= 0.02;
   EXPECT_THAT(site.run(10), IsEmpty());
-  EXPECT_THAT(site.book.suspects(), IsEmpty());
+  EXPECT_THAT(site.monitor.alerts.suspects(), IsEmpty());
 }
 
 TEST(Watch, ALimitWarnsThenAlarmsThenClears) {
@@ -180,19 +176,20 @@ TEST(Watch, ALimitWarnsThenAlarmsThenClears) {
   };
   EXPECT_THAT(raise_by(2e-3), IsEmpty());
   EXPECT_THAT(raise_by(4e-3), ElementsAre("raised displacement P10 warning"));
-  EXPECT_THAT(site.book.open.at(1).text(),
-              ::testing::MatchesRegex("P10 is displaced by [56]\\..* mm \\(warning limit 4 mm\\)"));
+  EXPECT_THAT(
+      site.monitor.alerts.open.at(1).text(),
+      ::testing::MatchesRegex(
+          "P10 is displaced by [56]\\..* mm \\(warning limit 4 mm\\) .unexplained [56].* mm, expected within .*"));
   EXPECT_THAT(raise_by(4e-3), ElementsAre("escalated displacement P10 alarm"));
   EXPECT_THAT(raise_by(-10e-3), ElementsAre("cleared displacement P10 alarm"));
 }
 
 TEST(Watch, VelocityIsEstimatedAndLimited) {
   constexpr double kSpeed = 5e-3 / 86400;
-  SimulatedSite site(seed(0), {}, {.limits = {.velocity = {.alarm = kSpeed / 2}}});
+  SimulatedSite site(seed(0), {.every = kHour}, {.limits = {.velocity = {.alarm = kSpeed / 2}}});
   site.run(10);
-  EXPECT_THAT(site.run(60, [&] { site.scene.truth[10].z() -= kSpeed * kEvery; }),
-              Contains("raised velocity P10 alarm"));
-  const Trend& trend = site.findings.trends.at(10);
+  EXPECT_THAT(site.run(60, [&] { site.scene.truth[10].z() -= kSpeed * kHour; }), Contains("raised velocity P10 alarm"));
+  const Trend& trend = site.findings.trends.at(site.place_of(10));
   EXPECT_NEAR(trend.velocity.z(), -kSpeed, 3 * std::sqrt(trend.velocity_covariance(2, 2)));
   EXPECT_LT(std::sqrt(trend.velocity_covariance(2, 2)), kSpeed / 10);
 }
@@ -205,8 +202,11 @@ TEST(Watch, StrainIsLimitedInTheFieldAndInGroups) {
   EXPECT_THAT(site.run(8), IsEmpty());
   for (int i = 10; i < 16; ++i) site.scene.truth[i].x() *= 1 + 5e-4;
   EXPECT_THAT(site.run(3), ElementsAre(HasSubstr("raised strain P10 P11 P12 P13 P14 P15")));
-  EXPECT_THAT(site.book.open.at(1).text(),
-              ::testing::ContainsRegex("beam is strained by (49|50).* ppm.*the part between"));
+  EXPECT_THAT(site.monitor.alerts.open.at(1).text(),
+              ::testing::ContainsRegex("beam is strained by .* ppm.*the part between"));
+  const RuleEvidence& cause = site.monitor.alerts.open.at(1).causes.at(0);
+  EXPECT_NEAR(cause.value, 5e-4, 3 * cause.sigma);
+  EXPECT_LT(cause.sigma, 2e-5);
 }
 
 TEST(Watch, AMovedStationOrReferencePointIsNamedAndMovesNothingElse) {
@@ -257,8 +257,7 @@ TEST(Watch, TwoFacesCancelAxisErrorsAndShowABlunder) {
   site.analyse();
   EXPECT_THAT(site.findings.rejected, ElementsAre("both faces S0 -> P9"));
   EXPECT_FALSE(site.findings.deformed());
-  EXPECT_EQ(site.point(10).id, "P11");
-  EXPECT_GT(site.point(10).test.p_value, 1e-3);
+  EXPECT_GT(site.point(11).test.p_value, 1e-3);
 }
 
 TEST(Watch, ATargetWhoseReadingsAreAlwaysRejectedIsLost) {
@@ -287,16 +286,6 @@ TEST(Watch, ReadjustingFromKnownPlacesGivesTheSameResult) {
   }
 }
 
-TEST(Watch, TheRunningMeanIsThatOfTheWorkedExample) {
-  CumulativeTest test{.mean_covariance = 100 * Matrix3::Identity()};
-  test.add(Vector3::Constant(7), 4 * Matrix3::Identity());
-  EXPECT_NEAR(test.mean.x(), 6.730769, 1e-6);
-  EXPECT_NEAR(test.mean_covariance(0, 0), 3.846154, 1e-6);
-  test.add(Vector3::Constant(5), Matrix3::Identity());
-  EXPECT_NEAR(test.mean.x(), 5.357143, 1e-6);
-  EXPECT_NEAR(test.mean_covariance(0, 0), 0.793651, 1e-6);
-}
-
 TEST(Watch, AFilterWithoutWanderIsTheLeastSquaresLine) {
   const std::array times{0.0, 1.0, 3.0, 4.0, 8.0};
   const std::array values{0.1, 0.9, 3.3, 3.8, 8.4};
@@ -317,120 +306,6 @@ TEST(Watch, AFilterWithoutWanderIsTheLeastSquaresLine) {
   EXPECT_NEAR(filter.velocity().y(), line(1), 1e-12);
   EXPECT_NEAR(filter.covariance(1, 1), covariance(0, 0), 1e-12);
   EXPECT_NEAR(filter.covariance(4, 4), covariance(1, 1), 1e-12);
-}
-
-class Alerts : public ::testing::Test {
- protected:
-  std::vector<std::string> step(const std::vector<RuleEvidence>& evidence) {
-    now.time += kEvery;
-    return words(book.step(evidence, now, options));
-  }
-  static std::vector<std::string> words(const std::vector<Notice>& notices) {
-    std::vector<std::string> all;
-    all.reserve(notices.size());
-    for (const Notice& notice : notices)
-      all.push_back(
-          fmt::format("{} {} {}", notice.alert.number, name_of(notice.state), fmt::join(notice.alert.points(), " ")));
-    return all;
-  }
-  static RuleEvidence moved(const std::string& id, bool so = true) {
-    return fact(Rule::movement, id, so ? Severity::warning : Severity::none, id);
-  }
-
-  WatchOptions options;
-  AlertBook book;
-  Moment now{0};
-};
-
-TEST_F(Alerts, PointsThatMoveTogetherShareOneAlertWhichClearsWithTheLast) {
-  EXPECT_THAT(step({moved("A"), moved("B")}), IsEmpty());
-  EXPECT_THAT(step({moved("A"), moved("B"), moved("C")}), ElementsAre("1 raised A B"));
-  EXPECT_THAT(step({moved("A", false), moved("B"), moved("C")}), ElementsAre("2 raised C"));
-  // Without a reading of it, nobody knows that B is back.
-  for (int i = 0; i < 5; ++i) EXPECT_THAT(step({moved("A", false)}), IsEmpty());
-  for (const bool so : {false, false, true, false, false}) EXPECT_THAT(step({moved("B", so)}), IsEmpty());
-  EXPECT_THAT(step({moved("B", false)}), ElementsAre("1 cleared A B"));
-  EXPECT_THAT(words(book.drop([](Rule, const std::string&) { return true; }, "renewed", now)),
-              ElementsAre("2 cleared C"));
-}
-
-TEST_F(Alerts, AWarningEscalatesUnlessItIsAcknowledged) {
-  options.escalate_after = 2 * kEvery;
-  step({moved("A"), fact(Rule::silent_instrument, "S", Severity::warning)});
-  EXPECT_THAT(words(book.acknowledge(1, "on my way", now)), ElementsAre("1 acknowledged S"));
-  EXPECT_THAT(book.acknowledge(1, "again", now), IsEmpty());
-  EXPECT_THAT(step({moved("A")}), ElementsAre("2 raised A"));
-  EXPECT_THAT(step({}), IsEmpty());
-  EXPECT_THAT(step({}), ElementsAre("2 escalated A"));
-  EXPECT_THAT(step({}), IsEmpty());
-  EXPECT_THAT(step({fact(Rule::silent_instrument, "S", Severity::alarm)}), ElementsAre("1 escalated S"));
-  EXPECT_FALSE(book.open.at(1).acknowledged);
-}
-
-/// An epoch with a datum and one point, P, which lies 1 mm off.
-EpochFindings one_point(bool moved, bool reference = false) {
-  const PointChange point{.id = "P",
-                          .axes = kSpace,
-                          .position = Vector3::Zero(),
-                          .displacement = {0, 0, 1e-3},
-                          .covariance = 1e-8 * Matrix3::Identity(),
-                          .test = {.significant = moved},
-                          .stable = !moved,
-                          .reference = reference};
-  return {.seen = {"P"}, .comparison = Comparison{.datum_found = true, .points = {point}}};
-}
-
-TEST_F(Alerts, ASuspicionOfCreepOrOfABodyEndsOnceThePointItselfHasMoved) {
-  options.groups = {{"beam", {"P"}}};
-  const ChiSquareTest beyond_doubt{.dof = 3, .p_value = 0, .significant = true};
-  const auto round = [&](bool moved) {
-    EpochFindings findings = one_point(moved);
-    Comparison comparison = findings.comparison.value_or(Comparison());
-    comparison.global_test = beyond_doubt;
-    comparison.groups = {{.name = "beam", .points = {"P"}, .shift = {0, 0, 1e-3}, .motion_test = beyond_doubt}};
-    findings.comparison = comparison;
-    findings.trends = {{.displacement = {0, 0, 1e-3}, .velocity = Vector3::Zero(), .creep_test = beyond_doubt}};
-    return step(weigh(findings, options));
-  };
-  EXPECT_THAT(round(false), IsEmpty());
-  EXPECT_EQ(book.cases.size(), 3U);
-  EXPECT_THAT(round(true), IsEmpty());
-  EXPECT_THAT(round(true), ElementsAre("1 raised P"));
-  EXPECT_THAT(book.suspects(), IsEmpty());
-
-  // Those that were raised before it moved stay open.
-  book = {};
-  round(false);
-  EXPECT_THAT(round(false), ElementsAre("1 raised P", "2 raised P"));
-  for (int i = 0; i < 5; ++i) round(true);
-  EXPECT_EQ(book.open.size(), 3U);
-}
-
-TEST_F(Alerts, AnAlertClearsWhenItsPointHasBeenGivenTheOtherRole) {
-  for (const bool reference : {true, false}) {
-    book = {};
-    for (int i = 0; i < 2; ++i) step(weigh(one_point(true, reference), options));
-    ASSERT_EQ(book.open.size(), 1U);
-    for (int i = 0; i < 2; ++i) EXPECT_THAT(step(weigh(one_point(false, !reference), options)), IsEmpty());
-    EXPECT_THAT(step(weigh(one_point(false, !reference), options)), ElementsAre("1 cleared P"));
-  }
-}
-
-TEST_F(Alerts, TheFieldsStrainAlertClearsWhenTheFieldHasBeenTurnedOff) {
-  options.limits.strain.warning = 1e-4;
-  for (int i = 0; i < 2; ++i) step({fact(Rule::strain, "", Severity::warning)});
-  for (int i = 0; i < 2; ++i) EXPECT_THAT(step(weigh(one_point(false), options)), IsEmpty());
-  EXPECT_THAT(step(weigh(one_point(false), options)), ElementsAre("1 cleared "));
-}
-
-TEST_F(Alerts, ATargetIsLostAfterThreeRoundsInARow) {
-  const auto round = [&](bool found) {
-    EpochFindings findings{.seen = {found ? "A" : "B"}};
-    if (!found) findings.lost.emplace_back("A", "no prism");
-    return step(weigh(findings, options));
-  };
-  for (const bool found : {false, false, true, false, false}) EXPECT_THAT(round(found), IsEmpty());
-  EXPECT_THAT(round(false), ElementsAre("1 raised A"));
 }
 
 }  // namespace

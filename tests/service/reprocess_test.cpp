@@ -24,7 +24,8 @@ std::vector<std::string> contents_of(const EmulatedSite& site, int run, const Ep
     json all{results.details(verdict)};
     for (const StoredDisplacement& point : results.displacements(verdict)) {
       all.push_back({point.point, point.statistic, point.creep_p_value, point.displacement.z(), point.velocity.z(),
-                     point.velocity_sigma.z(), point.covariance(0, 1), point.moved});
+                     point.velocity_sigma.z(), point.covariance(0, 1), point.moved, point.unexplained.z(),
+                     point.expected_sigma.z()});
     }
     epochs.push_back(all.dump());
   });
@@ -38,7 +39,7 @@ TEST(Reprocess, ReproducesTheLiveResultsWholeInPartsAndInShards) {
   HttpReceiver http;
   http.start();
   site.configure("[alerts]\nwebhook = '" + http.url() + "'\n");
-  // Restarts within the reference, before the tracks have been saved, and after; then a step and a renewal.
+  // Restarts within the reference, before a checkpoint of 100 epochs, and after; then a step and a renewal.
   for (const int epochs : {3, 8, 102, 4}) site.monitor(epochs);
   site.control("move P5 0 0 0.003");
   site.monitor(4);

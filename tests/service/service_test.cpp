@@ -139,6 +139,7 @@ TEST(Service, ASuspectIsMeasuredAgainAtOnceWithTheReferencePoints) {
   EXPECT_EQ(epochs.at(6).sightings, 2 * 2 * 14);
   EXPECT_EQ(epochs.at(7).sightings, 2 * 2 * 7);
   EXPECT_EQ(epochs.at(7).name, "check");
+  EXPECT_EQ(result["points"].size(), 14);
 }
 
 TEST(Service, ALostTargetAndASilentInstrumentAlertAndClear) {
@@ -193,6 +194,16 @@ TEST(Service, AnglesAloneAreCentredOnThePrismsAndShowMovement) {
   EXPECT_THAT(monitor("8"), IsEmpty());
   site.control("move P3 0 0 0.004");
   EXPECT_THAT(monitor("2"), ElementsAre("raised movement P3"));
+}
+
+TEST(Service, TheWeatherOfASceneChangesTheReadingsAndRaisesNoAlert) {
+  const EmulatedSite site(2, {"climate.day=3 s", "climate.swing=8", "climate.refraction=1",
+                              "climate.pillar_turn=1 mgon", "climate.lasting=0.2 s"});
+  EXPECT_THAT(alerts_in(site.monitor(30)), IsEmpty());
+  const Store store(site.store(), Store::Access::read);
+  EXPECT_GT(store.database().integer(
+                "SELECT 1e6 * (max(hz) - min(hz)) FROM sightings WHERE station = 'S1' AND target = 'R1' AND face = 1"),
+            8);
 }
 
 TEST(Service, ALateEpochAndLittleRoomAlert) {
@@ -294,6 +305,8 @@ TEST(Service, TheSettingsCheckNamesFileLineAndCauseAndNoSecret) {
       {"[schedule]\nfaces = 3", "from 1 to 2"},
       {"[limits]\nvelocity = { alarm = '2 mm' }", "is no velocity"},
       {"[limits]\ndisplacement = { warning = '5 mm', alarm = '2 mm' }", "swap them"},
+      {"[limits]\nfailure = { warning = '1 d', alarm = '7 d' }", "the alarm's is the shorter"},
+      {"[folder]\npath = '.'", "drives no instrument"},
       {"[monitoring]\nalpah = 0.1", "did you mean 'alpha'"},
       {"[[group]]\nname = 'g'\npoints = ['P7..P9']", "'P9' is not in the table"},
       {"[web]\nlisten = 'everywhere'", "no address to listen on"},

@@ -5,6 +5,7 @@
 #include "monitor/watch/rules.h"
 #include "service/alert_dispatcher.h"
 #include "service/metrics.h"
+#include "service/monitor_checkpoint.h"
 #include "tests/service/emulated_site.h"
 
 namespace sightline::testing {
@@ -58,15 +59,44 @@ TEST(Checkpoint, ARuleOrASeverityThatDoesNotExistIsDamage) {
   const std::string text = to_text(state);
   EXPECT_EQ(to_text(alerts_from_text(text)), text);
   const std::string good = "[1,13,2,";
-  for (const char* bad : {"[1,14,2,", "[1,13,3,", "[1,-1,2,"})
+  for (const char* bad : {"[1,99,2,", "[1,13,3,", "[1,-1,2,"})
     EXPECT_THROW(alerts_from_text(std::string(text).replace(text.find(good), good.size(), bad)), StoreError) << bad;
 }
 
-TEST(Checkpoint, TracksAreSavedAlthoughTheServiceNeverRunsForLong) {
+TEST(Checkpoint, TheMonitorsIsUsedOnlyWhileItFollowsFromTheReadingsAndTheSettings) {
   const EmulatedSite site(1);
-  for (int start = 0; start < 2; ++start) site.monitor(51);
-  const Store store(site.store(), Store::Access::read);
-  EXPECT_EQ(tracks_from_text(Journal(store.database()).state("tracks")).epoch, 100);
+  site.monitor(7);
+  const auto saved_epoch = [&](const std::vector<std::string>& overrides) {
+    MonitorState state;
+    const int epoch =
+        load_monitor(Site(site.path(), overrides), Store(site.store(), Store::Access::read), 1, 100, state);
+    EXPECT_EQ(state.site.epochs, epoch);
+    return epoch;
+  };
+  EXPECT_EQ(saved_epoch({}), 7);
+  EXPECT_EQ(saved_epoch({"limits.z.alarm=5 mm"}), 7);
+  EXPECT_EQ(saved_epoch({"instrument.sigma_v=1 mgon"}), 0);
+  ASSERT_EQ(run_program({"epochs", "exclude", site.path(), "3"}).status, 0);
+  EXPECT_EQ(saved_epoch({}), 0);
+  site.monitor(1);
+  EXPECT_EQ(saved_epoch({}), 8);
+  {
+    const Store store(site.store(), Store::Access::beside);
+    std::string bytes = Journal(store.database()).state("monitor");
+    bytes[bytes.size() / 2] ^= 1;
+    Journal(store.database()).keep_state("monitor", Blob{bytes});
+  }
+  EXPECT_EQ(saved_epoch({}), 0);
+  EXPECT_EQ(site.monitor(1)["epochs"][0]["reference"], 1);
+}
+
+TEST(Checkpoint, AlertsWhoseStateWasEmptiedAreClosedAndRaisedAgain) {
+  EmulatedSite site(1);
+  site.monitor(6);
+  site.control("move P2 0 0 0.01");
+  EXPECT_THAT(alerts_in(site.monitor(2)), ElementsAre("raised movement P2"));
+  Store(site.store(), Store::Access::beside).database().execute("DELETE FROM service_state");
+  EXPECT_THAT(alerts_in(site.monitor(2)), ElementsAre("cleared movement P2", "raised movement P2"));
 }
 
 TEST(AlertDispatcher, OneSignalEndsTheWaitForAllReceivers) {
@@ -78,7 +108,8 @@ TEST(AlertDispatcher, OneSignalEndsTheWaitForAllReceivers) {
     Outbox(store.database()).add(name, {"1a", 1});
     routes.push_back({.name = name, .channel = command_channel({{"/bin/false"}, "/"}, 60)});
   }
-  AlertDispatcher desk(site, routes, store.database());
+  AlertBook book;
+  AlertDispatcher desk(site, routes, store.database(), book);
   int asked = 0;
   desk.finish([&] { return ++asked > 0; });
   EXPECT_EQ(asked, 1);

@@ -85,13 +85,30 @@ async function showHistory() {
   if (!history || id !== shown()) return;
   part('history-title').textContent = `History of ${id}`;
   part('history').dataset.epochs = history.epochs.length;
-  drawHistory(part('history'), history);
+  drawHistory(part('history'), history, part('part').value === 'unexplained');
 }
 
 /** @param {string} id */
 function choose(id) {
   chosen = id;
   showPoints();
+}
+
+/** @param {import('./site_map.js').Point} point */
+function unexplainedCell(point) {
+  const length = lengthOf(point.unexplained);
+  if (!length) return make('td', '', '');
+  const band = 1.96 *
+      Math.hypot(...[0, 1, 2].map(axis => (point.expected_sigma?.[axis] ?? 0) * (point.unexplained?.[axis] ?? 0))) /
+      length;
+  return make('td', '', millimetres(length), make('span', 'quiet', ` of ${millimetres(band)}`));
+}
+
+/** @param {{temperature: ?number, learnt: ?number}} epoch */
+function conditionsOf(epoch) {
+  const air = epoch.temperature === null ? 'No thermometer' : `Air ${epoch.temperature.toFixed(1)} °C`;
+  const learnt = epoch.learnt ?? 0;
+  return `${air}. ${learnt < 1 ? `Learning the site: ${Math.floor(100 * learnt)} %` : 'The site is learnt'}. `;
 }
 
 /** @param {import('./site_map.js').Point} point */
@@ -106,7 +123,7 @@ function pointRow(point) {
   });
   return make(
       'tr', ['bad', 'warn'][rankOf(point)] ?? '', make('td', 'text', name), make('td', 'text', meaningOf(point)),
-      ...shifts, make('td', '', millimetres(point.detectable)));
+      ...shifts, unexplainedCell(point), make('td', '', millimetres(point.detectable)));
 }
 
 function showPoints() {
@@ -144,7 +161,8 @@ function show(status) {
   part('title').textContent = status.site;
   part('verdict').className = mood;
   if (changed('verdict', verdict)) part('verdict').textContent = verdict;
-  part('progress').textContent = (status.epoch ? `Epoch ${status.epoch.id}, ${local(status.epoch.time)}. ` : '') +
+  part('progress').textContent =
+      (status.epoch ? `Epoch ${status.epoch.id}, ${local(status.epoch.time)}. ${conditionsOf(status.epoch)}` : '') +
       (status.next_round ? `Next round at ${new Date(status.next_round).toLocaleTimeString()}.` : 'Measuring.');
   showAlerts(status.alerts);
   part('signature').hidden = status.alerts.every((/** @type {Alert} */ alert) => alert.acknowledged);
@@ -159,5 +177,6 @@ function show(status) {
 }
 
 part('author').value = localStorage.getItem('author') ?? '';
-part('side').onchange = part('span').onchange = part('find').oninput = window.onresize = showPoints;
+part('side').onchange = part('part').onchange = part('span').onchange = part('find').oninput = window.onresize =
+    showPoints;
 follow(show);

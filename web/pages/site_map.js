@@ -4,7 +4,8 @@ import {make, millimetres} from './live.js';
 
 /**
  * @typedef {{id: string, position: (number|null)[], role: string, state: string, displacement?: (number|null)[],
- *            sigma?: (number|null)[], detectable?: number}} Point
+ *            sigma?: (number|null)[], detectable?: number, unexplained?: (number|null)[],
+ *            expected_sigma?: (number|null)[]}} Point
  */
 
 /** @type {Record<string, [string, string]>} Its meaning and its outline. */
