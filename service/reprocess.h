@@ -17,7 +17,7 @@ struct ReprocessOptions {
   int shard = 1;
   int shards = 1;
   std::string name;
-  /// 0: one for each core.
+  /// Of those that read the epochs; 0 for one less than the cores.
   int threads = 0;
   /// Told how many epochs of how many are done.
   std::function<void(int, int)> progress;

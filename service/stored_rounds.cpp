@@ -86,7 +86,7 @@ void each_round(const Site& site, const Store& store, std::span<const int> epoch
                 const std::function<void(Round)>& take) {
   if (epochs.empty()) return;
   in_order<Round>(
-      count(epochs), threads > 0 ? threads : static_cast<int>(std::thread::hardware_concurrency()),
+      count(epochs), threads > 0 ? threads : static_cast<int>(std::thread::hardware_concurrency()) - 1,
       [&] {
         return [&, own = std::make_shared<Store>(store.path(), Store::Access::read)](int index) {
           return prepare_round(site, own->load(epochs[index]));

@@ -24,7 +24,8 @@ int renewal_before(const std::vector<Renewal>& renewals, int epoch);
 /// Corrects and screens an epoch's readings. If they cannot be used, the round's findings say why.
 Round prepare_round(const Site& site, const StoredEpoch& epoch);
 
-/// Prepares these epochs in several threads (0 for one on each core), and hands them to `take` in their order.
+/// Prepares these epochs in several threads (0 for one on each core but the caller's), and hands them to `take` in
+/// their order.
 void each_round(const Site& site, const Store& store, std::span<const int> epochs, int threads,
                 const std::function<void(Round)>& take);
 

@@ -75,7 +75,7 @@ Command reprocess_command() {
                       {"--to", &arguments->to, "EPOCH|TIME", "The last epoch"},
                       {"--shard", &arguments->shard, "I/N", "Take part I of N, from 1; the parts join one run"},
                       {"--name", &arguments->name, "TEXT", "A name for the run"},
-                      {"--threads", &arguments->threads, "N", "Epochs at a time (one for each core)"}},
+                      {"--threads", &arguments->threads, "N", "Threads that read epochs (one less than the cores)"}},
           .run = [arguments](const CommonArguments& common) { return run_reprocess_command(common, *arguments); },
           .checks = true};
 }

@@ -54,14 +54,15 @@ bool Statement::next() {
 std::int64_t Statement::integer(int column) const { return sqlite3_column_int64(statement_.get(), column); }
 
 double Statement::number(int column) const {
-  return sqlite3_column_type(statement_.get(), column) == SQLITE_NULL ? kMissing
-                                                                      : sqlite3_column_double(statement_.get(), column);
+  sqlite3_value* const value = sqlite3_column_value(statement_.get(), column);
+  return sqlite3_value_type(value) == SQLITE_NULL ? kMissing : sqlite3_value_double(value);
 }
 
 std::string Statement::text(int column) const {
-  const void* bytes = sqlite3_column_blob(statement_.get(), column);
+  sqlite3_value* const value = sqlite3_column_value(statement_.get(), column);
+  const void* bytes = sqlite3_value_blob(value);
   if (bytes == nullptr) return "";
-  return {static_cast<const char*>(bytes), static_cast<std::size_t>(sqlite3_column_bytes(statement_.get(), column))};
+  return {static_cast<const char*>(bytes), static_cast<std::size_t>(sqlite3_value_bytes(value))};
 }
 
 Database::Database(std::string path, Open how) : path_(std::move(path)), connection_(nullptr, sqlite3_close_v2) {

@@ -2,9 +2,9 @@
 
 #include <zlib.h>
 
-#include <array>
 #include <bit>
 #include <tuple>
+#include <utility>
 
 namespace sightline {
 namespace {
@@ -34,30 +34,34 @@ auto fields_of(N& note) {
 class Checksum {
  public:
   void add(std::integral auto value) {
-    std::array<unsigned char, 8> bytes{};
-    for (unsigned i = 0; i < 8; ++i)
-      bytes[i] = static_cast<unsigned char>(static_cast<std::uint64_t>(value) >> (8 * i));
-    bytes_.insert(bytes_.end(), bytes.begin(), bytes.end());
+    char* const place = room_for(8);
+    for (unsigned i = 0; i < 8; ++i) place[i] = static_cast<char>(static_cast<std::uint64_t>(value) >> (8 * i));
   }
   /// SQLite keeps neither the sign of a zero nor the kind of a missing value.
   void add(double value) { add(known(value) ? std::bit_cast<std::uint64_t>(value + 0.0) : ~std::uint64_t()); }
   void add(const std::string& text) {
     add(text.size());
-    bytes_.insert(bytes_.end(), text.begin(), text.end());
+    text.copy(room_for(text.size()), text.size());
   }
 
   template <typename Content>
   static std::int64_t of(int epoch, const Content& content) {
-    Checksum sum;
-    sum.bytes_.reserve(512);
+    thread_local Checksum sum;
+    sum.used_ = 0;
     sum.add(epoch);
     std::apply([&](const auto&... fields) { (sum.add(fields), ...); }, fields_of(content));
-    return static_cast<std::uint32_t>(crc32_z(0, sum.bytes_.data(), sum.bytes_.size()));
+    return static_cast<std::uint32_t>(crc32_z(0, reinterpret_cast<const Bytef*>(sum.bytes_.data()), sum.used_));
   }
 
  private:
+  char* room_for(std::size_t size) {
+    if (used_ + size > bytes_.size()) bytes_.resize(2 * (used_ + size));
+    return bytes_.data() + std::exchange(used_, used_ + size);
+  }
+
   /// Summed in one piece, which is several times as fast.
-  std::vector<unsigned char> bytes_;
+  std::string bytes_;
+  std::size_t used_ = 0;
 };
 
 void read(const Statement& row, int column, std::integral auto& value) {

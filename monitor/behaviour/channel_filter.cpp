@@ -12,14 +12,33 @@ constexpr double kDailyDrift = 0.03;
 /// Likewise the velocity of a point that moves.
 constexpr double kRateDrift = 0.05;
 
+// These two take most of a large site's time. They work on `kStates` rows that follow each other in memory.
+
+/// The sum of the rows, each times its factor.
+template <int Width, typename Number>
+Eigen::Matrix<Number, Width, 1> combination(const Number* rows, const FilterState& factors) {
+  using Row = Eigen::Matrix<Number, Width, 1>;
+  Row sum = Row::Zero();
+  for (int row = 0; row < kStates; ++row) {
+    if (factors[row] != 0) sum += static_cast<Number>(factors[row]) * Row::Map(rows + std::ptrdiff_t{row} * Width);
+  }
+  return sum;
+}
+
+/// Takes `taken` times its factor off each of the rows.
+template <typename Row>
+void subtract_products(typename Row::Scalar* rows, const FilterState& factors, const Row& taken) {
+  for (int row = 0; row < kStates; ++row) {
+    if (factors[row] != 0)
+      Row::Map(rows + row * taken.size()) -= static_cast<typename Row::Scalar>(factors[row]) * taken;
+  }
+}
+
 /// What becomes of the state between two samples.
 struct Transition {
   Transition(const ChannelFilter& filter, const ChannelSample& sample)
-      : span(std::max(0.0, sample.time - filter.time)) {
-    for (int part = 0; part < 3; ++part) {
-      kept[part] = std::exp(-span / kLastingTimes[part]);
-      noise[kFirstLasting + part] = sample.lasting[part] * (1 - square(kept[part]));
-    }
+      : span(std::max(0.0, sample.time - filter.time)), kept(lasting_share_kept(span)) {
+    noise.segment<3>(kFirstLasting) = sample.lasting - sample.lasting.cwiseProduct(kept.cwiseAbs2());
     const auto responses = filter.state.segment<kInfluences>(kFirstResponse);
     noise.segment<4>(kFirstResponse)
         .setConstant(square(kDailyDrift) * responses.head<4>().squaredNorm() / 4 * span / kDay);
@@ -35,8 +54,9 @@ struct Transition {
 
   template <typename Rows>
   void apply(Rows&& rows) const {
-    for (int part = 0; part < 3; ++part) rows.row(kFirstLasting + part) *= kept[part];
-    rows.row(kShift) += span * rows.row(kRate);
+    using Number = typename std::decay_t<Rows>::Scalar;
+    for (int part = 0; part < 3; ++part) rows.row(kFirstLasting + part) *= static_cast<Number>(kept[part]);
+    rows.row(kShift) += static_cast<Number>(span) * rows.row(kRate);
   }
 
   double span;
@@ -48,6 +68,13 @@ struct Transition {
 };
 
 }  // namespace
+
+Vector3 lasting_share_kept(double span) {
+  // Nearly all channels of an epoch ask for the same span.
+  thread_local std::pair<double, Vector3> last(0, Vector3::Ones());
+  if (span != last.first) last = {span, (-span / Vector3(kLastingTimes.data()).array()).exp()};
+  return last.second;
+}
 
 void ChannelFilter::begin(const ChannelSample& first, double offset, double offset_variance,
                           const Influences& response_sigmas) {
@@ -64,7 +91,7 @@ ChannelForecast ChannelFilter::forecast(const ChannelSample& sample) const {
   normal.tail<kStates - kFirstLasting>().setZero();
   FilterState rest = FilterState::Zero();
   rest.tail<5>() << step.kept, 1, step.span;
-  const FilterState with_normal = covariance.lazyProduct(normal);
+  const FilterState with_normal = combination<kStates>(covariance.data(), normal);
   const double of_normal = normal.dot(with_normal);
   const double fresh = sample.white + step.reading.cwiseAbs2().dot(step.noise);
   const double variance = of_normal + 2 * rest.dot(with_normal) +
@@ -89,30 +116,32 @@ void ChannelFilter::take(const ChannelSample& sample) {
   covariance(kShift, kRate) += step.rate_noise * step.span / 2;
   covariance(kRate, kShift) = covariance(kShift, kRate);
 
-  const FilterState shared = covariance.lazyProduct(step.reading);
+  const FilterState shared = combination<kStates>(covariance.data(), step.reading);
   const double variance = std::max(0.0, step.reading.dot(shared)) + sample.white;
   const double innovation = sample.value - step.reading.dot(state);
-  const FilterState gain = shared / variance;
+  const FilterState gain = (1 / variance) * shared;
   state += innovation * gain;
   // Written with one vector twice, the covariance stays symmetric to the last bit.
-  const FilterState root = shared / std::sqrt(variance);
-  covariance -= root.lazyProduct(root.transpose());
+  const FilterState root = std::sqrt(1 / variance) * shared;
+  subtract_products(covariance.data(), root, root);
+  const auto seen = combination<2 * kOnsets>(signatures.data(), step.reading);
+  subtract_products(signatures.data(), gain, seen);
+  const double weight = 1 / variance;
   for (int onset = 0; onset < kOnsets; ++onset) {
-    auto pair = signatures.middleCols<2>(2L * onset);
-    const double of_step = step.reading.dot(pair.col(0));
-    const double of_ramp = step.reading.dot(pair.col(1));
-    pair.col(0) -= of_step * gain;
-    pair.col(1) -= of_ramp * gain;
-    sums.col(onset) += Eigen::Matrix<double, 5, 1>(of_step * innovation, of_ramp * innovation, of_step * of_step,
-                                                   of_step * of_ramp, of_ramp * of_ramp) /
-                       variance;
+    const double of_step = seen[onset];
+    const double of_ramp = seen[kOnsets + onset];
+    sums(0, onset) += weight * of_step * innovation;
+    sums(1, onset) += weight * of_ramp * innovation;
+    sums(2, onset) += weight * of_step * of_step;
+    sums(3, onset) += weight * of_step * of_ramp;
+    sums(4, onset) += weight * of_ramp * of_ramp;
   }
 }
 
 void ChannelFilter::test_onset(int onset, double age) {
-  signatures.middleCols<2>(2L * onset).setZero();
-  signatures(kShift, 2L * onset) = signatures(kRate, 2L * onset + 1) = 1;
-  signatures(kShift, 2L * onset + 1) = age;
+  for (const int column : {onset, kOnsets + onset}) signatures.col(column).setZero();
+  signatures(kShift, onset) = signatures(kRate, kOnsets + onset) = 1;
+  signatures(kShift, kOnsets + onset) = static_cast<float>(age);
   sums.col(onset).setZero();
 }
 
@@ -126,8 +155,8 @@ void ChannelFilter::accept(int onset, const Vector2& prior_sigmas) {
   information.diagonal() += prior_sigmas.cwiseAbs2().cwiseInverse();
   // The step given the ramp, and then the ramp alone: two independent estimates, each with its signature.
   const double coupling = information(0, 1) / information(0, 0);
-  const FilterState of_step = signatures.col(2L * onset);
-  const FilterState of_ramp = signatures.col(2L * onset + 1) - coupling * of_step;
+  const FilterState of_step = signatures.col(onset).cast<double>();
+  const FilterState of_ramp = signatures.col(kOnsets + onset).cast<double>() - coupling * of_step;
   const double ramp_information = information(1, 1) - coupling * information(0, 1);
   state += score[0] / information(0, 0) * of_step + (score[1] - coupling * score[0]) / ramp_information * of_ramp;
   for (const FilterState& root :

@@ -10,6 +10,9 @@ namespace sightline {
 /// The time constants of the three parts of the noise that lasts: flicker, the air of some hours, and the weather.
 inline constexpr std::array kLastingTimes{0.7 * kHour, 4.5 * kHour, 30 * kHour};
 
+/// Returns what each of those parts keeps of itself over so many seconds.
+Vector3 lasting_share_kept(double span);
+
 /// How many onsets of movement are under test at any time.
 inline constexpr int kOnsets = 14;
 
@@ -88,10 +91,11 @@ struct ChannelFilter {
   Influences origin = Influences::Zero();
   StateVector state = StateVector::Zero();
   Eigen::Matrix<double, kStates, kStates> covariance = decltype(covariance)::Zero();
-  /// The errors that each onset's unit step and unit ramp would have left in the state, side by side.
-  Eigen::Matrix<double, kStates, 2 * kOnsets> signatures = decltype(signatures)::Zero();
+  /// The errors that a unit step at each onset would have left in the state; and then those of a unit ramp.
+  /// A test is valid with any signature, so single precision serves, and halves the memory that an epoch goes through.
+  Eigen::Matrix<float, kStates, 2 * kOnsets, Eigen::RowMajor> signatures = decltype(signatures)::Zero();
   /// For each onset: the two scores and the three distinct elements of the information.
-  Eigen::Matrix<double, 5, kOnsets> sums = decltype(sums)::Zero();
+  Eigen::Matrix<double, 5, kOnsets, Eigen::RowMajor> sums = decltype(sums)::Zero();
 
   auto fields() { return std::tie(first_time, time, origin, state, covariance, signatures, sums); }
 };

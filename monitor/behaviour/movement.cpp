@@ -152,14 +152,16 @@ class Examination {
 
   void search(bool step_proven) {
     Hypothesis best;
+    double best_margin = -kInfinity;
     double likeliest_ramp = 0;
     int tested = 0;
     for (int onset = 0; onset < kOnsets; ++onset) {
       if (tracker_.onsets[onset].samples < 2) continue;
+      const double limit = limit_of({onset});
       for (const bool ramp : {false, true}) {
         const Hypothesis one = hypothesis(onset, ramp);
         ++tested;
-        if (best.onset == kNone || one.form - limit_of(one) > best.form - limit_of(best)) best = one;
+        if (one.form - limit > best_margin) std::tie(best, best_margin) = std::pair(one, one.form - limit);
         if (ramp && one.form > likeliest_ramp) likeliest_ramp = (ramp_ = one).form;
       }
     }
@@ -206,7 +208,8 @@ class Examination {
     for (const ChannelLook& look : looks_) {
       const ChannelFilter& filter = look.channel->filter;
       if (!look.read || !(filter.covariance(state, state) > 0)) continue;
-      const Vector3 missed = (ramp.onset == kNone ? 0 : filter.signatures(state, 2L * ramp.onset + 1)) * look.direction;
+      const Vector3 missed =
+          (ramp.onset == kNone ? 0 : filter.signatures(state, kOnsets + ramp.onset)) * look.direction;
       fit.add(look.direction, filter.state[state] + missed.dot(change),
               filter.covariance(state, state) + missed.dot(covariance * missed));
     }
@@ -348,11 +351,6 @@ class Examination {
 
 }  // namespace
 
-void VectorFit::add_weighted(const Vector3& direction, double score, double information) {
-  normal += information * direction * direction.transpose();
-  right += score * direction;
-}
-
 std::optional<Matrix3> VectorFit::covariance(Axes axes) const {
   const Vector3 kept(has_axis(axes, 0) ? 1 : 0, has_axis(axes, 1) ? 1 : 0, has_axis(axes, 2) ? 1 : 0);
   const double size = normal.diagonal().dot(kept);
@@ -366,6 +364,18 @@ std::optional<Matrix3> VectorFit::covariance(Axes axes) const {
 }
 
 double VectorFit::form(Axes axes) const {
+  if (axes == kSpace) {
+    // By elimination, which is several times as fast as the inverse. The pivots say whether it is determined.
+    const double least = 1e-10 * normal.trace();
+    const Vector2 factors = normal.col(0).tail<2>() / normal(0, 0);
+    const Vector2 rest = right.tail<2>() - right[0] * factors;
+    const double second = normal(1, 1) - factors[0] * normal(1, 0);
+    const double mixed = normal(2, 1) - factors[0] * normal(2, 0);
+    const double third = normal(2, 2) - factors[1] * normal(2, 0) - square(mixed) / second;
+    if (!(normal(0, 0) > least && second > least && third > least)) return 0;
+    return square(right[0]) / normal(0, 0) + square(rest[0]) / second +
+           square(rest[1] - rest[0] * mixed / second) / third;
+  }
   const std::optional<Matrix3> inverse = covariance(axes);
   return inverse ? std::max(0.0, right.dot(*inverse * right)) : 0;
 }

@@ -42,7 +42,12 @@ struct VectorFit {
   void add(const Vector3& direction, double value, double variance) {
     add_weighted(direction, value / variance, 1 / variance);
   }
-  void add_weighted(const Vector3& direction, double score, double information);
+  void add_weighted(const Vector3& direction, double score, double information) {
+    for (int column = 0; column < 3; ++column) {
+      for (int row = 0; row < 3; ++row) normal(row, column) += information * (direction[row] * direction[column]);
+    }
+    right += score * direction;
+  }
   /// The covariance of the vector, which is 0 outside `axes`; nothing if the channels do not determine it on those.
   std::optional<Matrix3> covariance(Axes axes) const;
   /// The vector's quadratic form; 0 if it is not determined.

@@ -40,11 +40,7 @@ void NoisePool::describe(const ChannelNoise& channel, const StatedNoise& stated,
   const LearntFactor& shared = level[part_of_day<8>(sample.time)];
   const double learnt =
       (shared.weight > 0 ? shared.value : latest_level) * channel.level[part_of_day<4>(sample.time)].value;
-  // Noise that outlasts the series so far has not been seen, so it cannot make up for white noise.
-  double seen = white;
-  for (int part = 0; part < 3; ++part)
-    seen += epochs > 0 ? -lasting[part] * std::expm1((first_time - time) / kLastingTimes[part]) : 0;
-  const double factor = std::max(learnt, kLeastTotal / seen);
+  const double factor = std::max(learnt, least_level);
   sample.white = std::max(factor * white, kLeastWhite) * stated.reading + stated.extra;
   sample.lasting = factor * (stated.reading + stated.physical) * lasting;
   sample.lasting[1] += stated.extra;
@@ -80,7 +76,7 @@ void NoisePool::learn(double now, std::span<const NoiseLesson> lessons, double e
                std::max(200.0, count(lessons) * std::min(200.0, 7 * 3 * kHour / std::max(span, 1.0))));
   latest_level = shared.value;
 
-  const Vector3 kept = Vector3::NullaryExpr([&](Eigen::Index part) { return std::exp(-span / kLastingTimes[part]); });
+  const Vector3 kept = lasting_share_kept(span);
   const double of_pool = 1 + (mean_square - 1) * weight / (weight + 5);
   Vector3 excess = Vector3::Zero();
   double lasting_weight = 0;
@@ -97,6 +93,8 @@ void NoisePool::learn(double now, std::span<const NoiseLesson> lessons, double e
                                                  .matrix();
   }
   learn_shares(excess / (lasting_weight + 6), span);
+  // Noise that outlasts the series so far has not been seen, so it cannot make up for white noise.
+  least_level = kLeastTotal / (white + lasting.dot(Vector3::Ones() - lasting_share_kept(time - first_time)));
 }
 
 void NoisePool::learn_shares(const Vector3& excess, double span) {

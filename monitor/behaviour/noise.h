@@ -70,6 +70,8 @@ struct NoisePool {
   /// By eighth of the day. One that has not been seen yet is `latest_level`.
   std::array<LearntFactor, 8> level{};
   double latest_level = 1;
+  /// Below this the readings would be far better than their stated sigmas.
+  double least_level = 0.875;
   /// The shares of the white noise and of the lasting parts in the level.
   double white = 0.8;
   Vector3 lasting{0.2, 0.8, 0.15};
@@ -77,7 +79,7 @@ struct NoisePool {
   double time = kMissing;
   int epochs = 0;
 
-  auto fields() { return std::tie(level, latest_level, white, lasting, first_time, time, epochs); }
+  auto fields() { return std::tie(level, latest_level, least_level, white, lasting, first_time, time, epochs); }
 };
 
 }  // namespace sightline

@@ -49,6 +49,7 @@ class EpochJudge {
   EpochJudge(const EpochFindings& findings, const WatchOptions& options) : findings_(findings), options_(options) {}
 
   std::vector<RuleEvidence> weigh() {
+    all_.reserve(16 * findings_.seen.size());
     weigh_operation();
     if (!findings_.comparison) return std::move(all_);
     const Comparison& comparison = *findings_.comparison;

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <atomic>
+#include <future>
 #include <list>
 
 #include "core/ellipsoid.h"
@@ -29,6 +31,7 @@ constexpr double kStationCaution = 1e-4;
 constexpr double kCautiousTime = 3 * kDay;
 constexpr double kChannelsRemembered = 30;
 constexpr double kMostCaution = 3;
+constexpr int kFewestPointsForThreads = 80;
 /// The name of the station that stands for a whole adjusted network.
 constexpr const char* kWholeNetwork = "";
 
@@ -105,7 +108,8 @@ class SiteEpoch {
       stations_.emplace_back(entry->first, entry->second, *readings, round_.network, model_.points, others_see,
                              findings_);
     }
-    for (StationEpoch& station : stations_) station.reduce(time_, count(stations_), levels);
+    in_parts(count(stations_),
+             [&](int k) { std::next(stations_.begin(), k)->reduce(time_, count(stations_), levels); });
     if (std::ranges::none_of(stations_, &StationEpoch::has_references)) {
       throw GeometryError(model_.epochs == 0
                               ? "no reference point was measured, so the epoch cannot begin the reference"
@@ -139,13 +143,29 @@ class SiteEpoch {
     if (time_ - model_.first_time < kCautiousTime)
       levels.caution = std::clamp(model_.innovation_level, 1.0, kMostCaution);
     if (datum_found_) learn_innovation_level();
-    for (auto& [id, point] : model_.points) {
-      const bool is_new = point.epochs == 0;
-      std::optional<PointOutcome> outcome =
-          datum_found_ ? examine_point(id, point, looks[&point], absent[id], levels, options_, findings_.rejected)
-                       : measure_point(id, point, looks[&point]);
-      if (outcome) outcomes_.push_back(std::move(*outcome));
-      if (is_new && point.epochs > 0) begun_.push_back(id);
+    struct PointWork {
+      WatchedPoints::value_type* entry;
+      const std::vector<StationLook>* looks;
+      const std::vector<SightModel*>* absent;
+      bool is_new;
+      std::optional<PointOutcome> outcome;
+      std::vector<std::string> rejected;
+    };
+    std::vector<PointWork> all;
+    all.reserve(model_.points.size());
+    for (auto& entry : model_.points)
+      all.push_back({&entry, &looks[&entry.second], &absent[entry.first], entry.second.epochs == 0});
+    in_parts(count(all), [&](int k) {
+      PointWork& work = all[k];
+      auto& [id, point] = *work.entry;
+      work.outcome = datum_found_ ? examine_point(id, point, *work.looks, *work.absent, levels, options_, work.rejected)
+                                  : measure_point(id, point, *work.looks);
+    });
+    outcomes_.reserve(all.size());
+    for (PointWork& work : all) {
+      if (work.outcome) outcomes_.push_back(std::move(*work.outcome));
+      if (work.is_new && work.entry->second.epochs > 0) begun_.push_back(work.entry->first);
+      std::ranges::move(work.rejected, std::back_inserter(findings_.rejected));
     }
     step_level_ = levels.step / 3;
   }
@@ -170,6 +190,18 @@ class SiteEpoch {
   }
 
  private:
+  /// Does jobs that do not depend on each other, at a large site in two threads. No result depends on the threads.
+  void in_parts(int jobs, const std::function<void(int)>& job) const {
+    std::atomic<int> next = 0;
+    const auto work = [&] {
+      for (int k = next++; k < jobs; k = next++) job(k);
+    };
+    std::future<void> helper;
+    if (count(model_.points) >= kFewestPointsForThreads && jobs > 1) helper = std::async(std::launch::async, work);
+    work();
+    if (helper.valid()) helper.get();
+  }
+
   bool takes_part(const StationEpoch& station) const {
     return datum_found_ ? station.has_datum() : station.has_references();
   }

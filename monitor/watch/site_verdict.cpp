@@ -8,6 +8,7 @@
 #include "core/f_test.h"
 #include "core/text.h"
 #include "monitor/compare.h"
+#include "monitor/strain/homogeneous.h"
 
 namespace sightline {
 
@@ -61,20 +62,27 @@ void test_bodies(const std::vector<PointOutcome>& points, const WatchOptions& op
 
 /// The errors that the points share through their stations are nearly rigid motions, so shapes are found without them.
 void add_shapes(const std::vector<PointOutcome>& points, const WatchOptions& options, Comparison& comparison) {
-  std::array<std::vector<Epoch::Mark>, 2> marks;
+  std::vector<Epoch::Mark> marks;
+  marks.reserve(points.size());
   for (const PointOutcome& point : points) {
     const PointChange& change = point.change;
-    marks[0].push_back(
+    marks.push_back(
         {.id = change.id, .axes = change.axes, .position = change.position, .covariance = point.own_covariance / 2});
-    marks[1].emplace_back(marks[0].back()).position += change.displacement;
+  }
+  const Epoch earlier = epoch_of(std::move(marks));
+  Epoch later = earlier;
+  for (int point = 0; point < count(points); ++point) later.marks[point].position += points[point].change.displacement;
+  if (options.groups.empty() && !options.strain_field) {
+    // This takes a third of the time of a whole comparison.
+    const Difference difference(earlier, later, CompareOptions().freedoms, false);
+    comparison.strain = homogeneous_strain(difference, difference.in_datum_of(difference.targets()),
+                                           difference.targets(), options.family_alpha());
+    return;
   }
   CompareOptions wanted{.alpha = options.family_alpha(),
                         .common_datum = true,
                         .most_field_points = options.strain_field ? std::numeric_limits<int>::max() : 0};
   for (const WatchedGroup& group : options.groups) wanted.groups.push_back({group.name, group.points});
-  const Epoch earlier = epoch_of(std::move(marks[0]));
-  Epoch later = earlier;
-  for (int point = 0; point < count(points); ++point) later.marks[point].position = marks[1][point].position;
   Comparison shapes = compare(earlier, std::move(later), wanted);
   comparison.strain = std::move(shapes.strain);
   comparison.field = std::move(shapes.field);

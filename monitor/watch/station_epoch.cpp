@@ -35,8 +35,11 @@ Matrix3 sight_axes(const Vector3& line, const Vector3& zenith) {
 }
 
 double variance_along(const Matrix& covariance, const Terms& row) {
-  return std::max(0.0,
-                  row.dot(Eigen::Map<const Eigen::Matrix<double, kTerms, kTerms>>(covariance.data()).lazyProduct(row)));
+  double variance = 0;
+  for (int term = 0; term < kTerms; ++term) {
+    if (row[term] != 0) variance += row[term] * row.dot(Eigen::Map<const Terms>(&covariance(0, term)));
+  }
+  return std::max(0.0, variance);
 }
 
 Matrix sandwich(const Matrix& outer, const Matrix& inner) { return product(product(outer, inner), outer.transpose()); }
