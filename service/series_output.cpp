@@ -128,13 +128,13 @@ class SeriesReport {
 
  private:
   Diagnostics warnings() const {
-    Diagnostics all = series_.warnings;
+    Diagnostics warnings = series_.warnings;
     const auto failure =
         std::ranges::find_if(verdicts_.entries, [](const Entry& entry) { return !entry.verdict.failure.empty(); });
     if (failure != verdicts_.entries.end())
-      all.add("no_verdict",
-              fmt::format("epoch {} has no verdict: {}", failure->verdict.epoch, failure->verdict.failure));
-    return all;
+      warnings.add("no_verdict",
+                   fmt::format("epoch {} has no verdict: {}", failure->verdict.epoch, failure->verdict.failure));
+    return warnings;
   }
 
   /// Those that were asked for; or those that moved most often, and then those that lie farthest off now.

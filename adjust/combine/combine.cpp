@@ -101,6 +101,9 @@ class Stack {
     result.points = points();
     Summary& summary = result.summary;
     summary.defect = columns(defect_);
+    summary.free_scale = std::ranges::all_of(members_, [&](const auto& member) {
+      return member.equations.motions.cols() == defect_.cols() && !member.equations.motions.row(kScale).isZero();
+    });
     summary.unknowns = count(free_);
     double own_vtpv = 0;
     int own_dof = 0;

@@ -15,11 +15,10 @@ int demonstrate_monitoring(CommonArguments common, int epochs, const Narrator& s
   std::string store;
   for (int number = 1; store.empty() || std::filesystem::exists(store); ++number)
     store = (folder / fmt::format("girder-{}.db", number)).string();
-  Scene scene =
-      read_scene((folder / "scene.toml").string(),
-                 {"climate.day=1 min", "climate.swing=8", "climate.refraction=1", "climate.pillar_lean=0.2 mm",
-                  "climate.pillar_turn=1 mgon", R"(climate.breathing=["0 mm", "0.03 mm", "0.12 mm"])",
-                  "climate.breathing_points=P1..P8", "climate.lasting=10 s"});
+  Scene scene = read_scene((folder / "scene.toml").string(),
+                           {"climate.day=1 min", "climate.swing=8", "climate.refraction=1",
+                            "climate.pillar_lean=0.2 mm", "climate.pillar_turn=1 mgon",
+                            R"(climate.breathing=["0 mm", "0.03 mm", "0.12 mm"])", "climate.breathing_points=P1..P8"});
   scene.instruments.push_back({.id = "weather", .address = {.protocol = "vaisala"}});
   PracticeInstruments practice(std::move(scene));
   std::vector<std::string> overrides{"store='''" + store + "'''", "weather.every=0.1 s"};

@@ -1,5 +1,7 @@
 #include "io/text/words.h"
 
+#include <algorithm>
+
 #include "core/errors.h"
 #include "core/text.h"
 #include "io/text/text_file.h"
@@ -14,6 +16,13 @@ std::string without_number(const std::string& name) {
   return last == std::string::npos
              ? name
              : name.substr(0, name.find_last_not_of(kDigitCharacters, last) + 1) + '\n' + name.substr(last + 1);
+}
+
+/// In ascending order; none if counting up from the first does not reach the last soon.
+std::vector<std::string> names_between(const std::string& first, const std::string& last) {
+  std::vector<std::string> names{first};
+  while (names.back() != last && names.size() < 10000) names.push_back(next_name(names.back()));
+  return names.back() == last ? names : std::vector<std::string>();
 }
 
 }  // namespace
@@ -41,11 +50,10 @@ std::vector<std::string> expand_ranges(const std::vector<std::string>& words) {
     const std::string first = word.substr(0, dots);
     const std::string last = dots == std::string::npos ? "" : word.substr(dots + 2);
     const bool range = !next_name(first).empty() && without_number(first) == without_number(last);
-    names.push_back(range ? first : word);
-    for (int size = 1; range && names.back() != last; ++size) {
-      if (size == 10000) throw ValueError(quote(word) + " is no range of up to 10000 names, such as P01..P24");
-      names.push_back(next_name(names.back()));
-    }
+    std::vector<std::string> own = range ? names_between(first, last) : std::vector{word};
+    if (own.empty()) std::ranges::reverse(own = names_between(last, first));
+    if (own.empty()) throw ValueError(quote(word) + " is no range of up to 10000 names, such as P01..P24");
+    names.insert(names.end(), own.begin(), own.end());
   }
   return names;
 }

@@ -102,7 +102,8 @@ ChannelForecast ChannelFilter::forecast(const ChannelSample& sample) const {
               std::min(1.0, 1.5 * (fresh - sample.allowance.dot(Vector3::Ones() - step.kept.cwiseAbs2())) / variance),
           .movement = state[kShift] + step.span * state[kRate],
           .normal = normal.dot(state),
-          .normal_variance = of_normal + sample.white + sample.lasting.sum()};
+          .normal_variance = of_normal + sample.white + sample.lasting.sum(),
+          .fresh_share = std::min(1.0, 1.5 * fresh / variance)};
 }
 
 void ChannelFilter::take(const ChannelSample& sample) {

@@ -43,6 +43,8 @@ struct ChannelForecast {
   /// From the offset and the influences alone. Its variance includes all the noise.
   double normal = 0;
   double normal_variance = 0;
+  /// As `noise_share`, with the allowance counted as noise.
+  double fresh_share = 1;
 };
 
 /// The evidence of one channel for a step and for a ramp that began at one onset.

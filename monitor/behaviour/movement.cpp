@@ -21,6 +21,8 @@ constexpr int kEpochsToBeBack = 3;
 constexpr int kMostPast = 120;
 /// For this long a channel knows its responses badly.
 constexpr double kFirstDays = 3 * kDay;
+/// Meanwhile the limits for a step are at most and at least these shares of their later size.
+constexpr double kFirstDaysLimitFactor = 0.85;
 constexpr double kLeastLimitFactor = 0.5;
 /// The epochs of a still point are remembered in means of this length.
 constexpr double kStillSpell = 6 * kHour;
@@ -71,8 +73,9 @@ class Examination {
       if (!look.read) continue;
       const double own = square(look.innovation()) / look.forecast.variance;
       squares += own;
-      of_noise +=
-          own * (look.sample.time - look.channel->filter.first_time < kFirstDays ? 0.8 * look.forecast.noise_share : 1);
+      of_noise += own * (look.sample.time - look.channel->filter.first_time < kFirstDays
+                             ? kFirstDaysLimitFactor * look.forecast.fresh_share
+                             : 1);
       now_ = look.sample.time;
       innovation_.add(look.direction, look.innovation(), look.forecast.variance);
       unexplained.add(look.direction, look.sample.value - look.forecast.normal, look.forecast.normal_variance);

@@ -17,6 +17,7 @@ using enum Severity;
 
 /// The level at which a second look confirms the first, and below which an alert stays.
 constexpr double kPlausibleLevel = 1e-3;
+constexpr double kDetectableSigmas = 7;
 /// Without a limit, a forecast of failure warns if it is this near, and alarms if its earliest time is that near.
 constexpr Limit kUsualFailureLimit{30 * kDay, 3 * kDay};
 
@@ -332,7 +333,11 @@ void check_limits(const WatchOptions& options, EpochFindings& findings) {
   if (!findings.comparison) return;
   std::vector<std::string> ids;
   for (const PointChange& point : findings.comparison->points) {
-    if (point.detectable > limit_for(point.id, &Limits::displacement, options).least()) ids.push_back(point.id);
+    const double limit = limit_for(point.id, &Limits::displacement, options).least();
+    // A limit acts on the measured displacement, which is known better than the unexplained one while the site is
+    // learnt.
+    if (point.detectable > limit && kDetectableSigmas * std::sqrt(point.covariance.trace()) > limit)
+      ids.push_back(point.id);
   }
   if (!ids.empty())
     findings.warnings.add(

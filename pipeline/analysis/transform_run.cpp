@@ -63,6 +63,7 @@ class Transformer {
       run_.warnings.add("outside_mesh",
                         "outside the mesh, and so transformed by the similarity alone: " + list_names(outside));
     run_.length_unit = last_.length_unit;
+    run_.scaled = !last_.warnings.has(kNoScale);
     run_.angle_unit = last_.angle_unit;
     if (!request_.save.empty() && run_.transformation) {
       require_new(request_.save, run_.inputs);

@@ -36,6 +36,8 @@ struct TransformRun {
   std::vector<std::string> datum;
   Matrix joint;
   Unit length_unit;
+  /// False if the points end in the frame of a network that has no scale.
+  bool scaled = true;
   std::optional<Unit> angle_unit;
   std::vector<std::string> inputs;
   Diagnostics warnings;

@@ -11,12 +11,13 @@
 
 namespace sightline {
 
-Style style_for(const std::vector<CarriedPoint>& points, const Unit& length, const std::optional<Unit>& angle) {
+Style style_for(const std::vector<CarriedPoint>& points, const Unit& length, bool scaled,
+                const std::optional<Unit>& angle) {
   std::vector<double> sigmas;
   for (const CarriedPoint& point : points) {
     if (point.covariance.trace() > 1e-16) sigmas.push_back(std::sqrt(point.covariance.trace() / 3));
   }
-  return {angle.value_or(parse_unit("gon", Dimension::angle)), length, median(sigmas), true};
+  return {angle.value_or(parse_unit("gon", Dimension::angle)), length, median(sigmas), scaled};
 }
 
 void write_point(JsonWriter& json, const CarriedPoint& point, Axes axes) {

@@ -10,7 +10,7 @@
 namespace sightline {
 
 /// With enough digits for their sigmas.
-Style style_for(const std::vector<CarriedPoint>& points, const Unit& length,
+Style style_for(const std::vector<CarriedPoint>& points, const Unit& length, bool scaled,
                 const std::optional<Unit>& angle = std::nullopt);
 
 /// `id`, the coordinates, their sigmas, `covariance` and `ellipsoid`.

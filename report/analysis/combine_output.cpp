@@ -137,8 +137,8 @@ Presentation present(const Combination& combination, const Unit& length, const s
     }
     return view;
   };
-  return {style_for(shown(combination), length), [&combination, inputs] { return document_of(combination, inputs); },
-          plan,
+  return {style_for(shown(combination), length, !combination.summary.free_scale),
+          [&combination, inputs] { return document_of(combination, inputs); }, plan,
           json_document("combine", combination.warnings,
                         [&combination](JsonWriter& json) { write_combination(json, combination); }),
           inputs};

@@ -299,7 +299,7 @@ PlanView view_in(const PlanRun& run) {
 }  // namespace
 
 Presentation present(const PlanRun& run) {
-  const Style style = style_for(points_in(run), run.job.length_unit, run.job.angle_unit);
+  const Style style = style_for(points_in(run), run.job.length_unit, true, run.job.angle_unit);
   return {style, [&run, style] { return document_of(run, style); }, [&run] { return view_in(run); },
           json_document("plan", run.warnings, [&run](JsonWriter& json) { write_plan(json, run); }),
           run.job.plan.network.files};

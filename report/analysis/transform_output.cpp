@@ -10,7 +10,7 @@
 namespace sightline {
 namespace {
 
-Style style_of(const TransformRun& run) { return style_for(run.points, run.length_unit, run.angle_unit); }
+Style style_of(const TransformRun& run) { return style_for(run.points, run.length_unit, run.scaled, run.angle_unit); }
 
 std::string_view model_name(const Transformation& transformation) {
   return kTransformModelNames[static_cast<int>(transformation.model)];

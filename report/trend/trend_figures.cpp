@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "report/figures/chart.h"
+#include "report/figures/svg.h"
 #include "report/trend/trend_output.h"
 
 namespace sightline {
@@ -87,9 +88,8 @@ std::string draw_map(const TrendAnalysis& analysis, const DisplacementField& fie
     high = std::max(high, component.displacements[k].*shown);
   }
   const double largest = std::max({-low, high, 1e-12});
-  std::string svg = fmt::format(
-      R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} {1:.0f}" width="{0}" font-size="11" role="img"><g shape-rendering="crispEdges">)",
-      kSide, height + 36);
+  std::string svg =
+      begin_svg(kSide, height + 36, "A map of the displacement field") + R"(<g shape-rendering="crispEdges">)";
   const auto box = [&](double x, double y, double wide, double tall, double value) {
     svg += fmt::format(R"(<rect x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}" fill="{}"/>)", x, y, wide + 0.2,
                        tall + 0.2, shade(value / largest));
@@ -108,10 +108,10 @@ std::string draw_map(const TrendAnalysis& analysis, const DisplacementField& fie
         cell * ((place - field.places[0].second).head<2>() / analysis.options.field.grid + Vector2(0.5, 0.5));
     if (at.allFinite()) svg += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="2.2"/>)", at.x(), height - at.y());
   }
-  return svg +
-         fmt::format(
-             R"(<text y="{0:.0f}">{1:.3g} mm</text><text x="{2}" y="{0:.0f}" text-anchor="end">{3:.3g} mm</text></svg>)",
-             height + 31, 1e3 * low, kSide, 1e3 * high);
+  const auto legend = [&](double x, double value, std::string_view anchor) {
+    return svg_text(x, height + 31, fmt::format("{:.3g} mm", 1e3 * value), "label", anchor);
+  };
+  return svg + legend(0, low, "start") + legend(kSide, high, "end") + "</svg>";
 }
 
 }  // namespace

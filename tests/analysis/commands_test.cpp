@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include <filesystem>
 #include <nlohmann/json.hpp>
 #include <random>
 
@@ -52,6 +53,19 @@ void expect_same_points(const json& found, const json& expected, double toleranc
 
 json joint_adjustment() {
   return json_from({"adjust", kWest, "--set", R"(observations=["config/combine/west.csv","config/combine/east.csv"])"});
+}
+
+TEST(CombineCommand, GivesNoUnitToLengthsThatNothingMeasured) {
+  const Scratch scratch;
+  const auto job = [&](const std::string& epoch) {
+    return scratch.write(
+        epoch + ".toml",
+        "observations = ['" + std::filesystem::absolute("config/example/" + epoch + ".csv").string() + "']\n");
+  };
+  const Exit joined = run_program({"combine", job("epoch-1"), job("epoch-2"), "--angle-unit", "gon"});
+  ASSERT_EQ(joined.status, 0) << joined.err;
+  EXPECT_THAT(joined.out, Not(HasSubstr("[m]")));
+  EXPECT_THAT(run_program({"combine", kWest, kEast}).out, HasSubstr("[m]"));
 }
 
 TEST(TransformCommand, FitsTheTiltedFrame) {

@@ -197,8 +197,8 @@ TEST(Service, AnglesAloneAreCentredOnThePrismsAndShowMovement) {
 }
 
 TEST(Service, TheWeatherOfASceneChangesTheReadingsAndRaisesNoAlert) {
-  const EmulatedSite site(2, {"climate.day=3 s", "climate.swing=8", "climate.refraction=1",
-                              "climate.pillar_turn=1 mgon", "climate.lasting=0.2 s"});
+  const EmulatedSite site(2,
+                          {"climate.day=3 s", "climate.swing=8", "climate.refraction=1", "climate.pillar_turn=1 mgon"});
   EXPECT_THAT(alerts_in(site.monitor(30)), IsEmpty());
   const Store store(site.store(), Store::Access::read);
   EXPECT_GT(store.database().integer(

@@ -369,7 +369,8 @@ TEST(Words, AreSplitAndCounted) {
   EXPECT_THAT(split_words(" measure \"left hole\"\t#4 # a remark"), ElementsAre("measure", "left hole", "#4"));
   EXPECT_THAT(expand_ranges({"P08..P10", "9a..11a", "a..b", "A1..B2"}),
               ElementsAre("P08", "P09", "P10", "9a", "10a", "11a", "a..b", "A1..B2"));
-  EXPECT_THAT(error_of([] { expand_ranges({"P5..P1"}); }), HasSubstr("no range"));
+  EXPECT_THAT(expand_ranges({"P3..P1"}), ::testing::ElementsAre("P3", "P2", "P1"));
+  EXPECT_THAT(error_of([] { expand_ranges({"P1..P20000"}); }), HasSubstr("no range"));
   EXPECT_EQ(next_name("P99"), "P100");
 }
 
