@@ -3,6 +3,7 @@
 #include <map>
 
 #include "adjust/transform/distortion.h"
+#include "core/ellipsoid.h"
 #include "core/errors.h"
 
 namespace sightline {

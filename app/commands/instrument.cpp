@@ -32,7 +32,7 @@ struct InstrumentArguments {
 /// What the URL and the overrides say.
 struct Request {
   Request(const CommonArguments& common, const InstrumentArguments& arguments) {
-    Setting settings = settings_of_overrides(common.overrides);
+    const Setting settings = settings_of_overrides(common.overrides);
     settings.allow(decoding_keys({"instrument", "units"}));
     Setting table = settings.find("instrument") != nullptr ? with_profile(settings.require("instrument")) : Setting();
     std::vector<std::string> keys = station_keys(false);

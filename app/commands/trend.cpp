@@ -115,7 +115,8 @@ int run_trend_command(const CommonArguments& common, const std::string& path) {
   Setting settings = described ? read_settings(path) : Setting{.file = path};
   const std::vector<std::string> keys = decoding_keys({"series", "store", "units", "trend", "field"});
   // The rest of a monitored site is about measuring.
-  const bool site = settings.find("store") != nullptr || settings.find("station") != nullptr;
+  const bool site = std::ranges::any_of(std::array{"store", "station", "folder", "points"},
+                                        [&](const char* key) { return settings.find(key) != nullptr; });
   if (site)
     std::erase_if(settings.members, [&](const Setting& one) { return std::ranges::find(keys, one.key) == keys.end(); });
   for (const std::string& assignment : common.overrides) override_setting(settings, assignment);

@@ -13,9 +13,8 @@ constexpr double kSwingMemory = 7 * kDay;
 constexpr double kLeastVariation = 0.1;
 /// The variances that stay unexplained, over that of the swing. No three lags follow a real body exactly. Without a
 /// thermometer the scale stands for the temperature, but badly: a front can move a body further than any day does.
-/// They are about three times the true shares, because a point's three channels have this error together.
-const Vector3 kWithThermometer(0.02, 0.1, 0.003);
-const Vector3 kWithoutThermometer(0.02, 0.2, 2);
+const Vector3 kWithThermometer(0.007, 0.035, 0.001);
+const Vector3 kWithoutThermometer(0.007, 0.07, 0.8);
 
 /// Follows an input that ran straight from `before` to `now`, as a body with this time constant does.
 double lagged(double body, double before, double now, double span, double time_constant) {
@@ -64,10 +63,14 @@ Environment Environment::at(double later, double temperature, double scale, doub
   return next;
 }
 
-Vector3 Environment::unexplained_swing(const Influences& responses) const {
+double Environment::swing(const Influences& responses) const {
+  return std::sqrt(std::max(0.0, responses.dot(covariance.lazyProduct(responses))));
+}
+
+Vector3 Environment::unexplained_shares() const {
   const bool measured =
       !thermometer_failed && covariance(kFirstTemperature, kFirstTemperature) > square(kLeastVariation);
-  return (measured ? kWithThermometer : kWithoutThermometer) * responses.dot(covariance.lazyProduct(responses));
+  return measured ? kWithThermometer : kWithoutThermometer;
 }
 
 }  // namespace sightline

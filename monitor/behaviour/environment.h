@@ -29,9 +29,11 @@ struct Environment {
   /// Returns the environment at a later epoch. If its `temperature` is missing, the last one stands.
   Environment at(double later, double temperature, double scale, double refraction) const;
 
-  /// The variances of the three parts of the lasting noise that a channel with these responses has, because the
-  /// influences do not tell the whole weather. They are shares of the swing that the influences explain.
-  Vector3 unexplained_swing(const Influences& responses) const;
+  /// The standard deviation of what the influences have lately done to a channel with these responses.
+  double swing(const Influences& responses) const;
+  /// The influences do not tell the whole weather. Returns the variances of the three parts of the lasting noise that
+  /// this leaves, as shares of the swing's.
+  Vector3 unexplained_shares() const;
 
   double time = kMissing;
   /// Temperatures count from the first that was measured.

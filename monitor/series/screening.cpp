@@ -7,8 +7,7 @@ namespace sightline {
 namespace {
 
 constexpr double kSpikeSigmas = 6;
-/// Sigmas that differ by less than this change no result.
-constexpr double kLeastSigmaRatio = 1.5;
+constexpr double kLeastSigmaRatio = 2;
 constexpr double kLeastPrismSpacing = 0.1;
 constexpr int kFewestScreened = 10;
 
@@ -59,9 +58,7 @@ std::vector<int> spikes_among(const std::vector<double>& values, const std::vect
   return spikes;
 }
 
-}  // namespace
-
-std::vector<double> epoch_scales(const PointHistory& point, int axis) {
+std::vector<double> own_scales(const PointHistory& point, int axis) {
   std::vector<double> sigmas;
   for (int i = 0; i < count(point.sigmas[axis]); ++i) {
     if (known(point.coordinates[axis][i])) sigmas.push_back(point.sigmas[axis][i]);
@@ -69,11 +66,44 @@ std::vector<double> epoch_scales(const PointHistory& point, int axis) {
   std::vector<double> given = sigmas;
   std::erase_if(given, [](double sigma) { return !(sigma > 0); });
   if (given.empty()) return {};
-  const double least = share_below(given, 0.1);
+  const double least = share_below(given, 0.25);
   if (std::ranges::max(given) < kLeastSigmaRatio * least) return {};
   const double usual = median(given);
-  for (double& sigma : sigmas) sigma = std::clamp(least / (sigma > 0 ? sigma : usual), 1e-4, 1.0);
+  for (double& sigma : sigmas) {
+    const double ratio = (sigma > 0 ? sigma : usual) / least;
+    sigma = 1 / std::clamp(std::min(ratio, square(ratio / kLeastSigmaRatio)), 1.0, 1e4);
+  }
   return sigmas;
+}
+
+/// Gives each epoch the scale of the better ones that stand within three epochs on both its sides.
+std::vector<double> without_dips(const std::vector<double>& scales) {
+  std::vector<double> filled(scales.size());
+  for (int i = 0; i < count(scales); ++i) {
+    const auto here = scales.begin() + i;
+    filled[i] = std::min(*std::max_element(here - std::min(i, 3), here + 1),
+                         *std::max_element(here, here + std::min(count(scales) - i, 4)));
+  }
+  return filled;
+}
+
+}  // namespace
+
+std::vector<double> epoch_scales(const PointHistory& point, int axis) { return without_dips(own_scales(point, axis)); }
+
+int remove_rough_values(PointHistory& point) {
+  int removed = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::vector<double> own = own_scales(point, axis);
+    const std::vector<double> around = without_dips(own);
+    int next = 0;
+    for (double& value : point.coordinates[axis]) {
+      if (own.empty() || !known(value)) continue;
+      if (own[next] < around[next] / kLeastSigmaRatio) std::tie(value, removed) = std::pair(kMissing, removed + 1);
+      ++next;
+    }
+  }
+  return removed;
 }
 
 int remove_spikes(PointHistory& point) {

@@ -9,9 +9,14 @@ namespace sightline {
 
 // What is done to a point's history before its series are fitted.
 
-/// Returns the relative weights of an axis's values that are not missing, as the least sigma over each one's own; none
-/// if they all count alike. The best tenth count as equal, since a small sigma says little about errors that last.
+/// Returns for each of an axis's values that are not missing the sigma of a good epoch (the lower quartile) over its
+/// own; none if they all count alike. A sigma says little about errors that last, so epochs up to twice as rough as a
+/// good one count fully, and the ratio holds in full from four times on.
 std::vector<double> epoch_scales(const PointHistory& point, int axis);
+
+/// Takes out the values that are far rougher than their neighbours on both sides, and returns how many there were. They
+/// say next to nothing, and a weight that dips would break the correlation between those neighbours, as a step does.
+int remove_rough_values(PointHistory& point);
 
 /// Takes out the epochs in which a point jumped away and came back within two epochs, as when another prism was hit.
 /// They become gaps on all axes. Returns how many there were.

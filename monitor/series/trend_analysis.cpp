@@ -40,7 +40,9 @@ TimeSeries observed_in(const TrendAnalysis& analysis, const AnalysedSeries& seri
 void fit_all(TrendAnalysis& analysis) {
   std::vector<AnalysedSeries>& all = analysis.series;
   std::vector<std::string> spiked;
+  int rough = 0;
   for (int p = 0; p < count(analysis.points); ++p) {
+    rough += remove_rough_values(analysis.points[p]);
     const int removed = remove_spikes(analysis.points[p]);
     if (removed > 0) spiked.push_back(fmt::format("{} ({})", analysis.points[p].id, removed));
     Vector3& place = analysis.places.emplace_back(Vector3::Constant(kMissing));
@@ -52,6 +54,10 @@ void fit_all(TrendAnalysis& analysis) {
       all.push_back({.point = p, .axis = axis, .removed = removed});
     }
   }
+  if (rough > 0)
+    analysis.warnings.add(
+        "rough_values_left_out",
+        "left out, because their sigmas are far above those before and after them: " + counted(rough, "value"));
   if (!spiked.empty())
     analysis.warnings.add("spikes_removed",
                           "epochs in which a point jumped away alone, as when another prism is hit, are left out: " +

@@ -169,10 +169,9 @@ ChannelSample StationEpoch::sample_of(const SightLook& look, int component, cons
                        .influences = environment.influences,
                        .temperature_doubt = environment.temperature_doubt};
   pool_of(look, component).describe(look.sight->channels[component].noise, noise, sample);
-  const ChannelFilter& filter = look.sight->channels[component].filter;
-  // All stations see this error of the point together, while its tests take them for independent.
-  sample.allowance =
-      stations_ * environment.unexplained_swing(filter.state.segment<kInfluences>(ChannelFilter::kFirstResponse));
+  // All channels of the point have this error together, while its tests take them for independent. With these variances
+  // that understates it in no direction.
+  sample.allowance = stations_ * look.swing[component] * look.swing.sum() * environment.unexplained_shares();
   sample.lasting += sample.allowance;
   return sample;
 }
@@ -295,6 +294,11 @@ void StationEpoch::forecast_samples() {
 
 void StationEpoch::reduce(double time, int stations, const MovementLevels& levels) {
   stations_ = stations;
+  for (SightLook& look : looks_) {
+    for (int k = 0; k < 3; ++k)
+      look.swing[k] = model_.environment.swing(
+          look.sight->channels[k].filter.state.segment<kInfluences>(ChannelFilter::kFirstResponse));
+  }
   if (model_.epochs == 0) {
     // The faces tell at once if the stated sigmas are too small.
     const double level = too_large(findings_.variance, 1e-3) ? findings_.variance.factor : 1;

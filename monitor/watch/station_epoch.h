@@ -37,6 +37,8 @@ struct SightLook {
   Vector3 shown = Vector3::Ones();
   /// What the air gives it through the station's terms, as a variance.
   Vector3 common_air = Vector3::Zero();
+  /// How far each channel usually swings with the weather.
+  Vector3 swing = Vector3::Zero();
   std::array<ChannelSample, 3> samples;
   std::array<ChannelForecast, 3> forecasts;
 

@@ -71,6 +71,19 @@ TEST(RoughSeries, EpochsCountByTheirSigmasAsInWeightedLeastSquares) {
   EXPECT_NEAR(median(ratios), 1, 0.15);
 }
 
+TEST(RoughSeries, SingleRoughEpochsInLastingNoiseAreNoSteps) {
+  int stepped = 0;
+  for (int run = 0; run < 20; ++run) {
+    PointHistory point = hourly_heights(seed(run), 720, 0.95, at_rest);
+    for (int i = 0; i < 720; ++i) {
+      point.sigmas[2].push_back(i % 37 == 9 ? 5e-3 : 3e-4);
+      point.coordinates[2][i] += i % 37 == 9 ? 5e-3 * std::sin(i) : 0;
+    }
+    stepped += analysed(point).model.of_type(SeriesTerm::Type::step).empty() ? 0 : 1;
+  }
+  EXPECT_LE(stepped, 1);
+}
+
 TEST(RoughSeries, AFailureAndItsLimitAreForecastWithHonestIntervals) {
   constexpr int kRuns = 60;
   // The speed is 3 mm over the time left, from day 20 until a collapse on day 41; the series ends on day 37.
