@@ -44,8 +44,10 @@ class WeatherTrials {
     const std::vector<double> ratios =
         each_seed<double>([&](unsigned seed) { return speed_ratio(seed, {}, onset * kDay, metres_a_day); });
     const auto [least, most] = std::ranges::minmax(ratios);
+    const auto within = std::ranges::count_if(ratios, [](double ratio) { return std::abs(ratio - 1) <= 0.2; });
     row(fmt::format("{:g} mm/d from day {:g}, after 3 days", 1e3 * metres_a_day, onset),
-        fmt::format("{:.2f} to {:.2f} of the truth", least, most), "0.8 to 1.2", least >= 0.8 && most <= 1.2);
+        fmt::format("{:.2f} to {:.2f} of the truth, {} of {} within the target", least, most, within, kSites),
+        "0.8 to 1.2", within == kSites);
   }
 
   bool met = true;

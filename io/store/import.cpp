@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <map>
 
+#include "io/job/columns.h"
 #include "io/job/field_observations.h"
 #include "io/job/job.h"
 #include "io/store/round_splitting.h"
@@ -82,7 +83,7 @@ std::vector<StoredEpoch> read_epochs(const std::string& path, const ImportOption
     Diagnostics repeated;
     return read_field_epochs(path, {options.overrides, options.station, true}, repeated);
   }
-  Table table(path, std::move(text), sighting_vocabulary(), decoding, "observations");
+  Table table(path, std::move(text), names::vocabulary(), decoding, "observations");
   SightingTable rows = read_sighting_table(
       table, read_units(settings), options.station.empty() ? kUsualStation : options.station, decoding.warnings);
   warnings.append(decoding.warnings);

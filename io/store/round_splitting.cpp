@@ -1,8 +1,10 @@
 #include "io/store/round_splitting.h"
 
 #include <map>
+#include <numeric>
 #include <set>
 #include <tuple>
+#include <utility>
 
 #include "core/lists.h"
 #include "core/network.h"
@@ -13,6 +15,8 @@ namespace {
 /// A pause is this many times as long as any gap within a round.
 constexpr double kLeastPauseRatio = 2.5;
 constexpr double kLeastPauseBetweenSets = 300;
+/// Unless it is that long, a pause is this share of a round's duration.
+constexpr double kLeastPauseShare = 0.2;
 /// A round has this share of the pointings that a full one has.
 constexpr double kLeastShareOfRound = 0.6;
 /// More passes through the targets than this are no sets of one round.
@@ -56,11 +60,12 @@ class RoundSplitter {
 
   RoundStarts split() const {
     const RoundStarts whole{0, count(order_)};
-    const RoundStarts paused = at_shortest_pauses();
+    RoundStarts paused = at_pauses();
     const bool has_pauses = paused != whole;
     if (passes_ <= (has_pauses || has_sets_ ? kMostSets : 1) * (count(paused) - 1)) return paused;
     RoundStarts passes = at_repeats(paused);
-    return gives_rounds(passes) && count(order_) >= 1.5 * pointings_ ? passes : paused;
+    if (gives_rounds(passes) && count(order_) >= 1.5 * pointings_) return passes;
+    return paused;
   }
 
   const std::vector<TimedPointing>& order() const { return order_; }
@@ -68,18 +73,40 @@ class RoundSplitter {
  private:
   double gap_before(int i) const { return std::abs(order_[i].time - order_[i - 1].time); }
 
-  /// Whether most sightings then lie in a round that has most of the usual pointings.
-  bool gives_rounds(const RoundStarts& starts) const {
-    int in_full_rounds = 0;
+  /// The number of different pointings in each round.
+  std::vector<int> distinct_in(const RoundStarts& starts) const {
+    std::vector<int> distinct(starts.size() - 1, 0);
     std::vector<int> last_round(pointings_, kNone);
-    for (int round = 0; round + 1 < count(starts); ++round) {
-      int distinct = 0;
+    for (int round = 0; round < count(distinct); ++round) {
       for (int i = starts[round]; i < starts[round + 1]; ++i)
-        distinct += std::exchange(last_round[order_[i].pointing], round) != round ? 1 : 0;
-      if (distinct >= kLeastShareOfRound * usual_pointings(count(starts) - 1))
+        distinct[round] += std::exchange(last_round[order_[i].pointing], round) != round ? 1 : 0;
+    }
+    return distinct;
+  }
+
+  /// Whether most sightings then lie in a round that has most of the usual pointings, and that is not much longer than
+  /// the least `pause`. A shorter one is only the gap that a missed target leaves.
+  bool gives_rounds(const RoundStarts& starts, double pause = kInfinity) const {
+    const std::vector<int> distinct = distinct_in(starts);
+    int in_full_rounds = 0;
+    for (int round = 0; round < count(distinct); ++round) {
+      const double duration = order_[starts[round + 1] - 1].time - order_[starts[round]].time;
+      if (distinct[round] >= kLeastShareOfRound * usual_pointings(count(distinct)) &&
+          pause >= std::min(kLeastPauseShare * duration, kLeastPauseBetweenSets))
         in_full_rounds += starts[round + 1] - starts[round];
     }
     return 2 * in_full_rounds > count(order_);
+  }
+
+  /// Whether longer rounds only join the pieces of shorter ones, or sets with gaps of at most `longest_gap` between
+  /// them.
+  bool joins_pieces(const RoundStarts& shorter, const RoundStarts& longer, double longest_gap) const {
+    const auto pointings_in = [&](const RoundStarts& starts) {
+      const std::vector<int> distinct = distinct_in(starts);
+      return std::reduce(distinct.begin(), distinct.end());
+    };
+    return pointings_in(longer) == pointings_in(shorter) ||
+           (longest_gap < kLeastPauseBetweenSets && passes_ <= kMostSets * (count(longer) - 1));
   }
 
   /// Targets come and go over many rounds, so there a pointing counts by how often it was read.
@@ -87,21 +114,23 @@ class RoundSplitter {
     return rounds > 2 * passes_ || passes_ < kMostSets ? pointings_ : 1.0 * count(order_) / passes_;
   }
 
-  RoundStarts at_shortest_pauses() const {
+  RoundStarts at_pauses() const {
     std::set<double> gaps;
     for (int i = 1; i < count(order_); ++i) gaps.insert(gap_before(i));
     double shorter = kMissing;
+    RoundStarts found;
     for (const double pause : gaps) {
       const bool stands_out = pause > 0 && (pause >= kLeastPauseRatio * shorter || pointings_ == 1);
-      shorter = pause;
+      const double longest_gap = std::exchange(shorter, pause);
       if (!stands_out || (has_sets_ && pause < kLeastPauseBetweenSets && passes_ <= kMostSets)) continue;
       RoundStarts starts{0};
       for (int i = 1; i <= count(order_); ++i) {
         if (i == count(order_) || gap_before(i) >= pause || order_[i].time < order_[i - 1].time) starts.push_back(i);
       }
-      if (gives_rounds(starts)) return starts;
+      if (!found.empty() && !joins_pieces(found, starts, longest_gap)) break;
+      if (gives_rounds(starts, pause)) found = std::move(starts);
     }
-    return {0, count(order_)};
+    return found.empty() ? RoundStarts{0, count(order_)} : found;
   }
 
   /// A round ends at the longest gap between two readings of one pointing, since its next may begin with another.

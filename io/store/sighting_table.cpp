@@ -81,9 +81,6 @@ class SightingReader {
   }
 
   static constexpr ColumnNames kEpoch = "epoch";
-  /// Without these, the words of such a header pass for more names between blanks than between its semicolons.
-  static constexpr std::array<ColumnNames, 5> kGeomosColumns{"ppm_type", "av_temp", "station_easting",
-                                                             "station_northing", "station_height"};
 
  private:
   /// The `id` of an exported table is that of the sighting.
@@ -159,15 +156,6 @@ class SightingReader {
 };
 
 }  // namespace
-
-const std::vector<ColumnNames>& sighting_vocabulary() {
-  static const std::vector<ColumnNames> all = [] {
-    std::vector<ColumnNames> columns = names::vocabulary();
-    columns.insert(columns.end(), SightingReader::kGeomosColumns.begin(), SightingReader::kGeomosColumns.end());
-    return columns;
-  }();
-  return all;
-}
 
 SightingTable read_sighting_table(Table& table, const TableUnits& units, const std::string& station,
                                   Diagnostics& warnings) {

@@ -16,9 +16,6 @@ struct SightingTable {
   std::vector<std::string> epochs;
 };
 
-/// The names by which the header of such a table is found.
-const std::vector<ColumnNames>& sighting_vocabulary();
-
 /// Reads a table of sightings, such as an export of `epochs` or of Leica GeoMoS. Without a column for the station, all
 /// are of `station`. Throws InputError.
 SightingTable read_sighting_table(Table& table, const TableUnits& units, const std::string& station,

@@ -118,6 +118,8 @@ std::optional<TableHead> find_header(std::string_view text, const Vocabulary& vo
     Records records(text, delimiter);
     for (int tries = 0; tries < kMostTitleLines && next_readable(records); ++tries) {
       if (count(records.cells()) <= most) continue;
+      // The words of headings such as `Station Easting` are known names too, so blanks must not split a clear header.
+      if (delimiter == ' ' && head && head->line == records.line() && most >= 3) continue;
       const int known = known_names(records.cells(), vocabulary);
       if (known <= most || (without_numbers && numbers_in(records.cells()) > 0)) continue;
       most = known;

@@ -47,7 +47,7 @@ class Examination {
     const bool confirmed = held && confirms_held_sample();
     const bool proven = confirmed && tracker_.held_significant;
     if (confirmed) feed([](ChannelLook& look) { return look.channel->held ? &*look.channel->held : nullptr; });
-    for (ChannelLook& look : looks_) look.channel->held.reset();
+    for (const ChannelLook& look : looks_) look.channel->held.reset();
     if (!confirmed && trend_.surprise.statistic > limit_factor_ * levels_.surprise_limit[dof_]) {
       hold(held);
     } else {
@@ -104,7 +104,7 @@ class Examination {
   }
 
   void hold(bool after_another) {
-    for (ChannelLook& look : looks_) {
+    for (const ChannelLook& look : looks_) {
       if (look.read) look.channel->held = look.sample;
     }
     ++tracker_.surprises;
@@ -183,7 +183,7 @@ class Examination {
         (best.fit.covariance(axes_).value_or(Matrix3::Zero()) * best.fit.right).norm() * (best.ramp ? age : 1);
     // Both are freed, whichever was found: the lag behind a new velocity also looks like a step at first.
     const double prior = std::max(size, 1e-6);
-    for (ChannelLook& look : looks_) {
+    for (const ChannelLook& look : looks_) {
       look.channel->filter.accept(best.onset, {2 * prior, 2 * prior / age});
       // The onsets under test are few, and one that is too early would hold the velocity down for days. In the first
       // days, though, the responses are known too badly for any of the past to be given up.
@@ -234,7 +234,7 @@ class Examination {
     tracker_.back = seems_back ? tracker_.back + 1 : 0;
     if (tracker_.back < kEpochsToBeBack || chi_square_tail(rate.form(axes_), dof_) < kConfirmingLevel)
       return remember();
-    for (ChannelLook& look : looks_) look.channel->filter.deny_movement();
+    for (const ChannelLook& look : looks_) look.channel->filter.deny_movement();
     tracker_ = {.time = tracker_.time};
     begin_tests_anew();
   }

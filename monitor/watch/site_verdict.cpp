@@ -123,11 +123,13 @@ void add_warnings(const Comparison& comparison, EpochFindings& findings) {
     findings.warnings.add(
         "reference_moved",
         "reference points that did not stay with the others, and carry no datum: " + list_names(lost));
+  // The wording must not change with every epoch, or the log would repeat it.
   if (findings.variance.factor > 2 && too_large(findings.variance, 1e-4))
-    findings.warnings.add("sigmas_scaled",
-                          fmt::format("the readings scatter {:.0f} times as much as their sigmas say, so the monitor "
-                                      "goes by what it learns of them; correct them under [instrument]",
-                                      std::max(2.0, std::sqrt(findings.variance.factor))));
+    findings.warnings.add(
+        "sigmas_scaled",
+        fmt::format("the readings scatter {:g} or more times as much as their sigmas say, so the monitor "
+                    "goes by what it learns of them; correct them under [instrument]",
+                    findings.variance.factor < 25 ? 1.4 : 5));
 }
 
 }  // namespace

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include <random>
+
 #include "core/time.h"
 #include "io/store/import.h"
 #include "io/store/new_epochs.h"
@@ -84,6 +86,22 @@ TEST(RoundSplitting, CopesWithMissedTargetsAnyOrderOfRowsAndAClockThatJumps) {
   EXPECT_EQ(split_into_rounds(ahead).at(1).at(0).measurement.hz, 0.1);
 }
 
+TEST(RoundSplitting, TheGapsOfMissedTargetsAreNoPauses) {
+  for (int run = 0; run < 200; ++run) {
+    std::mt19937 random(seed(run));
+    const RoundPlan plan{.rounds = 3 + static_cast<int>(random() % 40), .faces = 1 + run % 2, .sets = 1 + run % 3};
+    std::vector<Sighting> sightings = sightings_by(plan);
+    // Misses by chance, and a target that is hidden in the first half.
+    std::erase_if(sightings, [&](const Sighting& one) {
+      return random() % 12 == 0 || (one.target == "3" && one.measurement.time < plan.rounds * plan.every / 2);
+    });
+    const std::vector<std::vector<Sighting>> rounds = split_into_rounds(sightings);
+    ASSERT_EQ(count(rounds), plan.rounds) << run;
+    for (const std::vector<Sighting>& round : rounds)
+      EXPECT_EQ(round.front().measurement.hz, round.back().measurement.hz) << run;
+  }
+}
+
 TEST(RoundSplitting, KeepsASurveyWhole) {
   std::vector<Sighting> traverse;
   for (int station = 0; station < 3; ++station)
@@ -141,6 +159,9 @@ TEST_F(ImportedFile, AGeomosExportKeepsItsWeatherAndShowsItsDateOrderByItsRounds
               ElementsAre("2026-03-02T22:00", "2026-03-03T02:00"));
   EXPECT_THAT(times_in(export_of({"02/03/2026 22:00", "02/04/2026 02:00"})),
               ElementsAre("2026-02-03T22:00", "2026-02-04T02:00"));
+  std::string with_tabs = export_of({"2026-03-01 08:00"});
+  std::ranges::replace(with_tabs, ';', '\t');
+  EXPECT_EQ(read(with_tabs).at(0).sightings.at(1).measurement.sd, 100.5);
   // These may be of three days or of three months.
   EXPECT_THAT(error_of([&] { read(export_of({"01/09/2026 08:00", "02/09/2026 08:00", "03/09/2026 08:00"})); }),
               HasSubstr("--date-order"));
