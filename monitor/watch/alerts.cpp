@@ -74,6 +74,15 @@ void clear_empty(AlertBook& book, const std::string& remark, const Moment& now, 
   std::erase_if(book.open, [&](const auto& entry) { return !held.contains(entry.first); });
 }
 
+std::optional<Notice> notice_due(Alert& alert, bool worse, const Moment& now, const WatchOptions& options) {
+  if (alert.notices == 0) return notice(alert, AlertState::raised, now);
+  if (worse) return escalate(alert, now, "it has become worse");
+  if (alert.severity == Severity::warning && !alert.acknowledged &&
+      now.time - alert.raised.time >= options.escalate_after)
+    return escalate(alert, now, "nobody acknowledged it within " + format_duration(options.escalate_after));
+  return std::nullopt;
+}
+
 }  // namespace
 
 std::vector<std::string> Alert::points() const {
@@ -122,15 +131,8 @@ std::vector<Notice> AlertBook::step(const std::vector<RuleEvidence>& evidence, c
   std::vector<Notice> notices;
   clear_empty(*this, "the cause is gone", now, notices);
   for (auto& [number, alert] : open) {
-    if (alert.notices == 0) {
-      notices.push_back(notice(alert, AlertState::raised, now));
-    } else if (worse.contains(number)) {
-      notices.push_back(escalate(alert, now, "it has become worse"));
-    } else if (alert.severity == Severity::warning && !alert.acknowledged &&
-               now.time - alert.raised.time >= options.escalate_after) {
-      notices.push_back(
-          escalate(alert, now, "nobody acknowledged it within " + format_duration(options.escalate_after)));
-    }
+    if (std::optional<Notice> due = notice_due(alert, worse.contains(number), now, options))
+      notices.push_back(std::move(*due));
   }
   return notices;
 }
