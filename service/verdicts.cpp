@@ -53,7 +53,8 @@ Verdicts read_verdicts(const Database& database, int run, const EpochRange& rang
     verdicts.points = results.displacements(newest->verdict);
     // A check round has only the suspects and the reference points, so the others are those of the round before it.
     Statement is_check(database, "SELECT 1 FROM epochs WHERE id = ? AND kind = 'monitor' AND name = 'check'");
-    for (auto entry = newest; is_check.with(entry->verdict.epoch).next() && ++entry != entries.rend();) {
+    for (auto entry = std::next(newest); entry != entries.rend(); ++entry) {
+      if (!is_check.with(std::prev(entry)->verdict.epoch).next()) break;
       if (!entry->verdict.datum_found || entry->verdict.reference != newest->verdict.reference) break;
       for (StoredDisplacement& point : results.displacements(entry->verdict)) {
         if (std::ranges::find(verdicts.points, point.point, &StoredDisplacement::point) == verdicts.points.end())

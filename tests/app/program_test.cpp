@@ -206,9 +206,10 @@ TEST(Program, WithoutAStableGroupTheSiteIsDeformedButNoPointIsSaidToHaveMoved) {
   std::string before = head;
   std::string after = head;
   for (int i = 0; i < 6; ++i) {
+    const int north = 7 * (i / 3);
     const auto row = [&](double shift) {
-      return fmt::format("P{},{},{},{},1e-4,1e-4,1e-4\n", i, 10 * (i % 3) + shift * i * i,
-                         7 * (i / 3) - shift * (i % 4), i % 2 + shift * (i % 3));
+      return fmt::format("P{},{},{},{},1e-4,1e-4,1e-4\n", i, 10 * (i % 3) + shift * i * i, north - shift * (i % 4),
+                         i % 2 + shift * (i % 3));
     };
     before += row(0);
     after += row(0.05);
