@@ -1,4 +1,4 @@
-sightline_library(app GLUE PUBLIC sightline_session sightline_service PRIVATE ${EDIT_LIBRARY})
+sightline_library(app GLUE WHOLE PUBLIC sightline_session sightline_service PRIVATE ${EDIT_LIBRARY})
 sightline_commands(sightline_app)
 
 add_executable(sightline main.cpp)

@@ -20,7 +20,8 @@ function(sightline_settings target)
 endfunction()
 
 # Compiles the sources of each folder of a target as one file, so that Eigen's and the standard library's templates are
-# instantiated once for all of them. The private names of a folder's files must therefore differ.
+# instantiated once for all of them. The private names of a folder's files must therefore differ. WHOLE does the same
+# for the whole target, subfolders included.
 function(sightline_batches target)
   if(NOT SIGHTLINE_BATCHES)
     return()
@@ -32,6 +33,9 @@ function(sightline_batches target)
   foreach(source IN LISTS sources)
     cmake_path(ABSOLUTE_PATH source)
     cmake_path(GET source PARENT_PATH folder)
+    if("WHOLE" IN_LIST ARGN)
+      set(folder ${CMAKE_CURRENT_SOURCE_DIR})
+    endif()
     cmake_path(RELATIVE_PATH folder BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
     string(MAKE_C_IDENTIFIER ${folder} group)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
@@ -56,17 +60,25 @@ function(sightline_common_headers target level)
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fpch-preprocess>)
 endfunction()
 
-# sightline_library(NAME [GLUE] PUBLIC ... PRIVATE ...): one static library from all sources of the current folder.
+# sightline_library(NAME [GLUE] [WHOLE] PUBLIC ... PRIVATE ...): one static library from all sources of the current folder.
 function(sightline_library name)
   set(level COMPUTING)
   if("GLUE" IN_LIST ARGN)
     list(POP_FRONT ARGN level)
   endif()
+  set(batching "")
+  if("WHOLE" IN_LIST ARGN)
+    list(POP_FRONT ARGN batching)
+  endif()
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
   add_library(sightline_${name} STATIC ${sources})
   sightline_settings(sightline_${name} ${level})
-  sightline_batches(sightline_${name})
+  sightline_batches(sightline_${name} ${batching})
+  if(SIGHTLINE_BATCHES)
+    # By default GCC starts to collect its garbage at 128 MB, which takes a tenth of a batch's time.
+    target_compile_options(sightline_${name} PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=786432>)
+  endif()
   sightline_common_headers(sightline_${name} ${level})
   target_link_libraries(sightline_${name} ${ARGN})
 endfunction()

@@ -1,1 +1,1 @@
-sightline_library(fitting PUBLIC sightline_core)
+sightline_library(fitting WHOLE PUBLIC sightline_core)

@@ -1,2 +1,2 @@
-sightline_library(pipeline GLUE PUBLIC sightline_acquisition sightline_adjust sightline_fitting sightline_monitor sightline_io
+sightline_library(pipeline GLUE WHOLE PUBLIC sightline_acquisition sightline_adjust sightline_fitting sightline_monitor sightline_io
                                 PRIVATE nlohmann_json::nlohmann_json)

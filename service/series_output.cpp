@@ -306,7 +306,8 @@ std::string false_alerts_of(const Site& site) {
   if (site.watch.alpha > WatchOptions().alpha)
     return of_noise + "; in real weather more, by an amount that was not measured for this alpha";
   return of_noise +
-         ". In simulated weather: under one in the first 14 days, then under 1 in 5000 epochs, or 1 in 1000 without a "
+         ". In simulated weather with normal errors: under one in the first 14 days, then under 1 in 5000 epochs, or 1 "
+         "in 1000 without a "
          "thermometer";
 }
 

@@ -15,7 +15,7 @@ namespace sightline {
 namespace {
 
 /// Their joint covariance takes 160 MB, and seconds to factor.
-constexpr int kMostCorrelated = 1500;
+constexpr int kMostCorrelatedPoints = 1500;
 
 /// A job that has points and no observations.
 PointSource given_points(const Job& job) {
@@ -89,11 +89,11 @@ void PointSource::drop_stations(std::vector<int>& chosen, const std::vector<std:
 PointSet PointSource::choose(const std::vector<int>& chosen) {
   PointSet part = count(chosen) == points.size() && std::ranges::is_sorted(chosen) ? points : points.subset(chosen);
   if (!solution || chosen.empty()) return part;
-  if (count(chosen) > kMostCorrelated) {
+  if (count(chosen) > kMostCorrelatedPoints) {
     warnings.add("correlations_left_out",
                  fmt::format("the correlations of more than {} points are left out, so the uncertainties miss "
                              "what these {} have in common, such as the error of scale",
-                             kMostCorrelated, chosen.size()));
+                             kMostCorrelatedPoints, chosen.size()));
     return part;
   }
   const std::vector<int> wanted = picked(adjusted, chosen);

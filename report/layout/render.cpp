@@ -39,10 +39,10 @@ void write_sheet(const Sheet& sheet, const Style& style, Output& out) {
 
 /// Wraps a paragraph after a label, with the following lines indented to match.
 void write_paragraph(std::string line, const std::string& text, Output& out) {
-  constexpr std::size_t kWidth = 118;
+  constexpr std::size_t kLineWidth = 118;
   const std::size_t indent = line.size();
   for (const std::string& word : split(printable(text), ' ')) {
-    if (line.size() > indent && line.size() + word.size() >= kWidth) {
+    if (line.size() > indent && line.size() + word.size() >= kLineWidth) {
       out << line << '\n';
       line.assign(indent, ' ');
     }
