@@ -171,7 +171,9 @@ ChannelSample StationEpoch::sample_of(const SightLook& look, int component, cons
   pool_of(look, component).describe(look.sight->channels[component].noise, noise, sample);
   // All channels of the point have this error together, while its tests take them for independent. With these variances
   // that understates it in no direction.
-  sample.allowance = stations_ * look.swing[component] * look.swing.sum() * environment.unexplained_shares();
+  const double of_others = look.proven_swing.sum() - look.proven_swing[component];
+  sample.allowance =
+      stations_ * look.swing[component] * (look.swing[component] + of_others) * environment.unexplained_shares();
   sample.lasting += sample.allowance;
   return sample;
 }
@@ -295,9 +297,15 @@ void StationEpoch::forecast_samples() {
 void StationEpoch::reduce(double time, int stations, const MovementLevels& levels) {
   stations_ = stations;
   for (SightLook& look : looks_) {
-    for (int k = 0; k < 3; ++k)
-      look.swing[k] = model_.environment.swing(
-          look.sight->channels[k].filter.state.segment<kInfluences>(ChannelFilter::kFirstResponse));
+    for (int k = 0; k < 3; ++k) {
+      const ChannelFilter& filter = look.sight->channels[k].filter;
+      constexpr int kFirst = ChannelFilter::kFirstResponse;
+      look.swing[k] = model_.environment.swing(filter.state.segment<kInfluences>(kFirst));
+      const double of_noise = filter.covariance.block<kInfluences, kInfluences>(kFirst, kFirst)
+                                  .cwiseProduct(model_.environment.covariance)
+                                  .sum();
+      look.proven_swing[k] = std::sqrt(std::max(0.0, square(look.swing[k]) - of_noise));
+    }
   }
   if (model_.epochs == 0) {
     // The faces tell at once if the stated sigmas are too small.

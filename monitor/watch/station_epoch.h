@@ -39,6 +39,8 @@ struct SightLook {
   Vector3 common_air = Vector3::Zero();
   /// How far each channel usually swings with the weather.
   Vector3 swing = Vector3::Zero();
+  /// The same without the part that the errors of the responses feign, which must not widen a more precise channel.
+  Vector3 proven_swing = Vector3::Zero();
   std::array<ChannelSample, 3> samples;
   std::array<ChannelForecast, 3> forecasts;
 
