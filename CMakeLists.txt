@@ -3,6 +3,7 @@ project(Sightline VERSION 0.1.0 DESCRIPTION "Industrial 3D metrology" LANGUAGES 
 
 option(SIGHTLINE_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(SIGHTLINE_VIEWER "Build the 3D view, which needs Open3D and OpenGL" ${PROJECT_IS_TOP_LEVEL})
+option(SIGHTLINE_STEP "Build the reader of STEP models, which needs OpenCASCADE" ${PROJECT_IS_TOP_LEVEL})
 option(SIGHTLINE_BATCHES "Compile the files of each folder together, with precompiled headers" ON)
 option(SIGHTLINE_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -39,6 +40,9 @@ add_subdirectory(session)
 add_subdirectory(service)
 add_subdirectory(app)
 add_subdirectory(api)
+if(SIGHTLINE_STEP)
+  add_subdirectory(step)
+endif()
 if(SIGHTLINE_VIEWER)
   add_subdirectory(viewer)
 endif()

@@ -15,7 +15,10 @@ void enclose(const std::vector<Vector3>& points, DeviationMap& deviation_map) {
 
 Shape moved(Shape shape, const Similarity& motion) {
   shape.point = motion(shape.point);
+  shape.apex = motion(shape.apex);
+  shape.focus = motion(shape.focus);
   shape.direction = motion.rotation * shape.direction;
+  shape.major_direction = motion.rotation * shape.major_direction;
   return shape;
 }
 
@@ -24,7 +27,9 @@ void DeviationMap::move(const Similarity& motion) {
   // Where nothing else marks u, it follows the axes of the new frame.
   const Matrix3 turned = motion.rotation * axes;
   axes = shape.kind == ShapeKind::line ? turned
-                                       : axes_along(has_direction(shape.kind) ? shape.direction : Vector3::UnitZ());
+                                       : axes_along(shape.direction.allFinite() ? shape.direction : Vector3::UnitZ());
+  if (shape.major_direction.allFinite())
+    axes.leftCols<2>() << shape.major_direction, cross(shape.direction, shape.major_direction);
   std::vector<Vector3> used;
   for (Mark& mark : marks) {
     mark.position = motion(mark.position);

@@ -32,6 +32,30 @@ double relative_noise(const PointSet& points, const Vector3& direction) {
   return std::sqrt(std::max(0.0, own - mean.dot(points.joint * mean)) * size / std::max(size - 1, 1.0));
 }
 
+/// Why its sizes are poorly determined; empty if they are not.
+std::string weak_size(const ShapeFit& fit, const PointSet& points) {
+  const Shape middle = fit.association.least_squares.shape(Vector3::Zero(), 0);
+  // The centroid of an arc lies the nearer to it, the shorter the arc is.
+  if (!known(fit.options.radius) && middle.point.norm() > 0.98 * middle.radius) {
+    const double span = span_about(middle, points.positions) / kDegree;
+    if (!known(middle.minor_radius) || span < 40) {
+      return fmt::format(
+          "the points span only about {:.2g} degrees of it, so small errors move its centre and its radius far; "
+          "measure more of it{}",
+          span, known(middle.minor_radius) ? "" : ", or fix the radius");
+    }
+  }
+  const Shape sigma = shape_from(middle.kind, fit.sigma);
+  for (const ShapeSize& size : kShapeSizes) {
+    const double share = sigma.*size.member / std::abs(middle.*size.member);
+    if (size.angular || !(share > 0.05)) continue;
+    std::string name(size.key);
+    std::ranges::replace(name, '_', ' ');
+    return fmt::format("its {} is uncertain by {:.0f} %", name, 100 * share);
+  }
+  return "";
+}
+
 }  // namespace
 
 std::string degeneracy_of(const PointSet& points, const FitOptions& options, bool given_sigmas) {
@@ -58,19 +82,7 @@ std::vector<std::string> weaknesses_of(const ShapeFit& fit, const PointSet& poin
     causes.push_back(fmt::format("it has no point to spare, so nothing checks it and its form is 0 by construction{}",
                                  points.has_sigmas() ? "" : "; without sigmas it has no uncertainty either"));
   }
-  if (has_radius(options.shape)) {
-    // The centroid of an arc lies the nearer to it, the shorter the arc is.
-    const Shape middle = fit.association.least_squares.shape(Vector3::Zero(), 0);
-    const double share = fit.sigma[kRadiusAt] / std::abs(middle.radius);
-    if (!known(options.radius) && middle.point.norm() > 0.98 * middle.radius) {
-      causes.push_back(
-          fmt::format("the points span only about {:.2g} degrees of it, so small errors move its centre and its "
-                      "radius far; measure more of it, or fix the radius",
-                      span_about(middle, points.positions) / kDegree));
-    } else if (share > 0.05) {
-      causes.push_back(fmt::format("its radius is uncertain by {:.0f} %", 100 * share));
-    }
-  }
+  if (std::string cause = weak_size(fit, points); !cause.empty()) causes.push_back(std::move(cause));
   if (tilt_sigma > 2 * kDegree) {
     causes.push_back(fmt::format("its direction or angle is uncertain by {:.1f} degrees; spread the points out",
                                  tilt_sigma / kDegree));

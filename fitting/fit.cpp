@@ -17,10 +17,7 @@ namespace {
 
 Quantities quantities_of(const Surface& surface, const Vector3& origin, double offset, Regression regression) {
   const Shape shape = surface.shape(origin, offset);
-  Quantities values = Quantities::Constant(kMissing);
-  values.head<8>() << shape.point, shape.direction, shape.radius, shape.half_angle;
-  if (shape.kind == ShapeKind::cone && std::abs(shape.half_angle) > 1e-9)
-    values.segment<3>(kApexAt) = shape.point - shape.radius / std::tan(shape.half_angle) * shape.direction;
+  Quantities values = quantities_of(shape);
   const int free = regression == Regression::x_on_y ? 1 : 0;
   if (shape.kind == ShapeKind::line && surface.planar && std::abs(shape.direction[free]) > 1e-9) {
     values[kSlopeAt] = shape.direction[1 - free] / shape.direction[free];
@@ -79,7 +76,7 @@ class Fitter {
     const int trials = trials_for(options_, points_, 10000);
     const MonteCarlo& check = fit_.monte_carlo.emplace(
         validate(simulate(points_, measurement(), trials, variance_dof_), trials, fit_.values, fit_.sigma,
-                 fit_.expanded, {kPointAt, kDirectionAt, kApexAt}, options_.confidence));
+                 fit_.expanded, {kPointAt, kDirectionAt, kApexAt, kMajorDirectionAt, kFocusAt}, options_.confidence));
     if (!check.agrees && options_.criterion == Criterion::least_squares)
       fit_.warnings.add("monte_carlo_disagrees", disagreement(check));
   }
@@ -97,7 +94,9 @@ class Fitter {
       throw ValueError("a line in space has no outside, so it takes no offset");
     if (points_.planar && options_.direction &&
         (options_.shape == ShapeKind::line ? options_.direction->z() != 0 : !options_.direction->head<2>().isZero(0)))
-      throw ValueError("the points have no z, so the direction of a line is x,y,0 and that of a circle is 0,0,1");
+      throw ValueError(
+          "the points have no z, so the direction of a line is x,y,0 and the normal of a circle or an ellipse is "
+          "0,0,1");
   }
 
   void reject() {
@@ -124,13 +123,18 @@ class Fitter {
   void measure_residuals() {
     const double factor = residual_factor();
     const Surface fitted = surface();
-    fit_.residuals.reserve(all_.positions.size());
+    fit_.residuals.resize(all_.positions.size());
+    if (fit_.rejected.empty() && options_.regression == Regression::orthogonal) {
+      fitted.deviations(points_.positions, fit_.residuals);
+    } else {
+      fitted.deviations(centred(all_, fit_.origin).positions, fit_.residuals);
+    }
     auto rejected = fit_.rejected.begin();
     double squares = 0;
     double low = kInfinity;
     double high = -kInfinity;
     for (int i = 0; i < all_.size(); ++i) {
-      const double residual = fit_.residuals.emplace_back(factor * fitted.deviation(all_.positions[i] - fit_.origin));
+      const double residual = fit_.residuals[i] *= factor;
       if (rejected != fit_.rejected.end() && *rejected == i) {
         ++rejected;
         continue;
@@ -168,7 +172,7 @@ class Fitter {
     } else if (options_.regression != Regression::orthogonal) {
       points_.scale_variance(along);
     } else {
-      const Vector3 normal = surface().kind == ShapeKind::circle ? surface().direction() : Vector3::UnitZ();
+      const Vector3 normal = is_ring(surface().kind) ? surface().direction() : Vector3::UnitZ();
       const double across = surface().planar           ? 0
                             : fit_.dof > variance_dof_ ? sums[1] / (fit_.dof - variance_dof_)
                                                        : along;
@@ -223,23 +227,33 @@ class Fitter {
     for (int k = 0; k < count(parameters); ++k) {
       const auto parameter = static_cast<Parameter>(parameters[k]);
       jacobian.col(k) = slope_along(parameter);
-      if (parameter == kTiltU || parameter == kTiltV || parameter == kOpening)
+      if (parameter == kTiltU || parameter == kTiltV)
         tilt_sigma_ = std::max(tilt_sigma_, fit_.sigma_scale * std::sqrt(std::max(solved.covariance(k, k), 0.0)));
     }
-    const Matrix by_offset = options_.sigma_offset * slope_along(best.offset_parameter());
+    const Matrix by_offset = effect_of_offset();
     fit_.covariance = square(fit_.sigma_scale) * product(jacobian, product(solved.covariance, jacobian.transpose())) +
                       product(by_offset, by_offset.transpose());
     const Quantities variances = fit_.covariance.diagonal();
     fit_.sigma = (variances.array() < 0).select(0, variances).cwiseSqrt();
+    tilt_sigma_ =
+        std::fmax(tilt_sigma_, std::fmax(fit_.sigma[kHalfAngleAt], fit_.sigma.segment<3>(kMajorDirectionAt).norm()));
     fit_.coverage_factor = coverage_factor(options_.confidence, variance_dof_);
     fit_.expanded = fit_.coverage_factor * fit_.sigma;
   }
 
+  /// What one sigma of the offset does to the results.
+  Quantities effect_of_offset() const {
+    if (options_.sigma_offset == 0) return Quantities::Zero();
+    if (const std::optional<Parameter> parameter = surface().offset_parameter())
+      return options_.sigma_offset * slope_along(*parameter);
+    return measurement()(points_, 0.5) - measurement()(points_, -0.5);
+  }
+
   Quantities slope_along(Parameter parameter) const {
     const Surface& best = fit_.association.least_squares;
-    const bool angular = parameter == kTiltU || parameter == kTiltV || parameter == kOpening;
-    // The results are linear in the lengths.
-    const double step = angular ? 1e-6 : 1;
+    // The results are linear in the shifts and the radius.
+    double step = parameter == kTiltU || parameter == kTiltV ? 1e-6 : 1;
+    if (parameter >= kFirstTerm) step = known(fit_.shape.half_angle) ? 1e-6 : 1e-7 * (best.terms.norm() + best.radius);
     const auto at = [&](double amount) {
       Quantities values =
           quantities_of(best.moved(parameter, amount), Vector3::Zero(), options_.offset, options_.regression);
@@ -262,8 +276,10 @@ class Fitter {
 
   Evaluation measurement() const {
     return [this](const PointSet& points, double extra) -> Vector {
-      return quantities_of(reassociate(fit_.association, points, options_).surface, fit_.origin,
-                           options_.offset + extra * options_.sigma_offset, options_.regression);
+      FitOptions options = options_;
+      options.offset += extra * options_.sigma_offset;
+      return quantities_of(reassociate(fit_.association, points, options).surface, fit_.origin, options.offset,
+                           options.regression);
     };
   }
 

@@ -6,23 +6,10 @@
 #include "core/distributions.h"
 #include "core/point_set.h"
 #include "fitting/noise.h"
+#include "fitting/quantities.h"
 #include "fitting/solve/associate.h"
 
 namespace sightline {
-
-/// Where each result of a fit stands in a list of all. A vector takes three places.
-enum Quantity : std::uint8_t {
-  kPointAt = 0,
-  kDirectionAt = 3,
-  kRadiusAt = 6,
-  kHalfAngleAt = 7,
-  kApexAt = 8,
-  kSlopeAt = 11,
-  kInterceptAt = 12,
-  kQuantities = 13
-};
-/// Missing where a shape has no such thing. Slope and intercept are those of y on x, or of x on y in that regression.
-using Quantities = Eigen::Matrix<double, kQuantities, 1>;
 
 /// The propagation of distributions of GUM Supplement 1 (JCGM 101).
 struct MonteCarlo {

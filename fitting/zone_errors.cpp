@@ -33,11 +33,12 @@ Uncertainty bound_of_form(const Surface& surface, const PointSet& points, double
 ZoneErrors::ZoneErrors(const Deviations& measured)
     : gauge_(measured), values_(gauge_.centred(measured.values)), width_(gauge_.width(values_)) {}
 
-void ZoneErrors::add(const Vector& errors) {
+double ZoneErrors::add(const Vector& errors) {
   noise_widths_.push_back(gauge_.width(errors));
   // Both signs, so that a width which is linear in the errors shows no widening at all.
   changes_.push_back(gauge_.width(values_ + errors) - width_);
   changes_.push_back(gauge_.width(values_ - errors) - width_);
+  return (changes_[changes_.size() - 2] - changes_.back()) / 2;
 }
 
 Uncertainty ZoneErrors::uncertainty(double confidence) const {

@@ -19,7 +19,8 @@ class ZoneErrors {
  public:
   explicit ZoneErrors(const Deviations& measured);
 
-  void add(const Vector& errors);
+  /// Returns the part of the change of the width that is linear in the errors.
+  double add(const Vector& errors);
   Uncertainty uncertainty(double confidence) const;
 
  private:

@@ -41,7 +41,8 @@ Command fit_command() {
       .name = "fit",
       .description = "Fit a shape or a rotation axis to points, with its uncertainty",
       .options =
-          {{"SHAPE", &arguments->shape, "", "line, plane, circle, sphere, cylinder, cone or axis"},
+          {{"SHAPE", &arguments->shape, "",
+            "line, plane, circle, sphere, cylinder, cone, torus, ellipse, paraboloid or axis"},
            {"FILE", &arguments->file, "",
             "A table of points, x y z lines, a PLY or PCD cloud, a session, or an input or result of adjust"},
            {"SECOND", &arguments->second, "", "For axis: the points of a second axis", true},
@@ -51,6 +52,7 @@ Command fit_command() {
             "least-squares, minimum-zone, inscribed or circumscribed"},
            {"--regression", SettingKey{"fit.regression"}, "y-on-x|x-on-y", "For a line with errors in one coordinate"},
            {"--radius", SettingKey{"fit.radius"}, "LENGTH", "Hold the radius fixed"},
+           {"--focal-length", SettingKey{"fit.focal_length"}, "LENGTH", "Hold that of a paraboloid fixed"},
            {"--direction", SettingKey{"fit.direction"}, "X,Y,Z", "Hold the axis or the normal fixed"},
            {"--offset", SettingKey{"fit.offset"}, "LENGTH",
             "How far the targets or the probe's centre stand off the surface"},

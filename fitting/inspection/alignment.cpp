@@ -87,8 +87,16 @@ Vector3 place_of(const Datum& datum, Vector3 normal) {
   return datum.actual.point + (feature.tangent ? high : (low + high) / 2) * normal;
 }
 
-PartAlignment place(const std::vector<Datum>& datums, const std::vector<Cue>& cues) {
-  PartAlignment result{.free_rotations = std::array{3, 1, 0}[cues.size()]};
+PartAlignment place(const std::vector<Datum>& datums, std::vector<Cue> cues,
+                    const std::optional<Similarity>& guess = std::nullopt) {
+  PartAlignment result{.motion = guess.value_or(Similarity()), .free_rotations = std::array{3, 1, 0}[cues.size()]};
+  for (Cue& cue : cues) {
+    if (guess && cue.reversible && cue.nominal.dot(guess->rotation * cue.actual) < 0) cue.actual *= -1;
+  }
+  if (guess && count(cues) == 1) {
+    const Vector3 side = axes_along(cues[0].nominal).col(0);
+    cues.push_back({across(guess->rotation.transpose() * side, cues[0].actual).normalized(), side});
+  }
   if (!cues.empty()) {
     std::array axes{axes_along(cues[0].actual), axes_along(cues[0].nominal)};
     if (count(cues) == 2) {
@@ -98,7 +106,8 @@ PartAlignment place(const std::vector<Datum>& datums, const std::vector<Cue>& cu
     result.motion.rotation = axes[1] * axes[0].transpose();
   }
   Similarity& motion = result.motion;
-  motion.shift = datums[0].nominal.point - motion.rotation * datums[0].actual.point;
+  motion.shift =
+      (guess ? (*guess)(datums[0].actual.point) : datums[0].nominal.point) - motion.rotation * datums[0].actual.point;
   Matrix3 free = Matrix3::Identity();
   for (const Datum& datum : datums) {
     const Vector3& direction = datum.nominal.direction;
@@ -126,7 +135,7 @@ std::pair<double, double> misfit(const Similarity& motion, const Features& actua
   const Feature* first = nullptr;
   for (const Feature& feature : actual.all()) {
     const Feature* ideal = nominal.find(feature.id);
-    if (ideal == nullptr || !feature.error.empty()) continue;
+    if (ideal == nullptr || !feature.error.empty() || feature.shape.kind == ShapeKind::surface) continue;
     const Vector3 place = motion(feature.shape.point);
     Shape target = ideal->shape;
     target.kind = feature.shape.kind;
@@ -183,15 +192,16 @@ Shape nominal_of(const Feature& feature, const Features& nominal, std::string_vi
   return shape;
 }
 
-PartAlignment align_to_datums(const std::vector<std::string>& names, const Features& actual, const Features& nominal) {
+PartAlignment align_to_datums(const std::vector<std::string>& names, const Features& actual, const Features& nominal,
+                              const std::optional<Similarity>& guess) {
   std::vector<Datum> datums;
   for (const std::string& name : names) {
-    const Feature& feature = actual.get(name, "datum");
+    const Feature& feature = require_geometry(actual.get(name, "datum"));
     datums.push_back({&feature, feature.shape, nominal_of(feature, nominal, "datum")});
   }
   const std::vector<Cue> cues = find_cues(datums);
-  PartAlignment best = place(datums, cues);
-  auto [least, margin] = misfit(best.motion, actual, nominal);
+  PartAlignment best = place(datums, cues, guess);
+  auto [least, margin] = guess ? std::pair(0.0, 0.0) : misfit(best.motion, actual, nominal);
   for (unsigned senses = 1; senses < 1U << cues.size() && least > margin; ++senses) {
     std::vector<Cue> turned = cues;
     for (unsigned k = 0; k < cues.size(); ++k) {

@@ -22,8 +22,10 @@ struct PartAlignment {
 /// A datum system of ISO 5459: each datum fixes only the motions that those before it leave free, and is associated
 /// again under the constraint of being parallel or perpendicular to them. Of the senses that the directions can have,
 /// the one is taken that brings all features nearest to their nominals.
+/// With a `guess`, the senses and the motions that the datums leave free are those of the guess.
 /// Throws GeometryError if a datum or its nominal is missing.
-PartAlignment align_to_datums(const std::vector<std::string>& names, const Features& actual, const Features& nominal);
+PartAlignment align_to_datums(const std::vector<std::string>& names, const Features& actual, const Features& nominal,
+                              const std::optional<Similarity>& guess = std::nullopt);
 
 /// The alignment that a plan asks for. Throws GeometryError if there is none, or if it leaves a motion open.
 PartAlignment align(const InspectionPlan& plan, const Features& actual, const Features& nominal);

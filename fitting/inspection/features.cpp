@@ -8,6 +8,8 @@
 #include "core/lists.h"
 #include "core/text.h"
 #include "fitting/inspection/constructions.h"
+#include "fitting/solve/registration.h"
+#include "fitting/solve/zones.h"
 
 namespace sightline {
 namespace {
@@ -32,9 +34,12 @@ std::vector<int> members_of(const FeaturePlan& plan, const PointSet& points, con
   return found.points;
 }
 
-void set_centre(const std::vector<Vector3>& points, Feature& feature) {
-  feature.shape = {ShapeKind::point, centroid(points)};
+/// Of a point or a free-form surface.
+void set_unfitted(const std::vector<Vector3>& points, double standoff, Feature& feature) {
+  feature.shape.point = centroid(points);
   feature.outline = {feature.shape.point};
+  feature.standoff = standoff;
+  if (feature.shape.kind == ShapeKind::surface) feature.contacts = points;
 }
 
 /// Sets the shape, the contacts and the outline from the association.
@@ -47,14 +52,25 @@ void finish(const std::vector<Vector3>& points, double offset, Feature& feature)
   }
   Shape& shape = feature.shape;
   if (feature.tangent) shape.point += extent_along(shape, feature.contacts).second * shape.direction;
+  if (has_diameter(shape.kind)) {
+    const auto [low, high] = deviation_range(surface, moved(points, {.shift = -feature.origin}));
+    feature.size = 2 * shape.radius;
+    feature.inscribed = feature.size + 2 * low;
+    feature.circumscribed = feature.size + 2 * high;
+  }
   if (is_central(shape.kind)) {
     feature.outline = {shape.point};
   } else {
-    feature.outline = has_radius(shape.kind) ? ends_of(shape, feature.contacts) : feature.contacts;
+    feature.outline = is_curved(shape.kind) ? ends_of(shape, feature.contacts) : feature.contacts;
   }
 }
 
 }  // namespace
+
+const FeaturePlan* plan_of(const InspectionPlan& plan, const std::string& id) {
+  const auto found = std::ranges::find(plan.features, id, &FeaturePlan::id);
+  return found != plan.features.end() ? &*found : nullptr;
+}
 
 std::vector<std::string> named_points(const InspectionPlan& plan) {
   std::set<std::string> names(plan.datums.begin(), plan.datums.end());
@@ -98,7 +114,7 @@ Features::Features(const InspectionPlan& plan, const PointSet& points, const std
     for (const int point : finder.find(feature.sources).points) surface.push_back(points.positions[point]);
   }
   middle_ = centroid(surface);
-  for (const std::string& id : named_points(plan)) add_point(id, points, finder);
+  for (const std::string& id : named_points(plan)) add_point(id, points, finder, plan.offset);
   const auto is_suspect = [&](int point) { return suspects.contains(points.id(point)); };
   for (Feature& feature : all_) feature.suspect = std::ranges::any_of(feature.members, is_suspect);
   for (int i = 0; i < count(plan.features); ++i) {
@@ -130,7 +146,7 @@ Features::Features(const InspectionPlan& plan, const PointSet& points, const std
 Features::Features(const Features& earlier, const InspectionPlan& plan, const PointSet& points, double offset_error)
     : all_(earlier.all_), index_(earlier.index_) {
   for (int i = count(plan.features); i < count(all_); ++i)
-    set_centre(picked(points.positions, all_[i].members), all_[i]);
+    set_unfitted(picked(points.positions, all_[i].members), plan.offset + plan.sigma_offset * offset_error, all_[i]);
   for (int i = 0; i < count(plan.features); ++i) {
     if (!all_[i].error.empty()) continue;
     try {
@@ -145,10 +161,10 @@ Features::Features(const Features& earlier, const InspectionPlan& plan, const Po
   }
 }
 
-void Features::add_point(const std::string& id, const PointSet& points, const PointFinder& finder) {
+void Features::add_point(const std::string& id, const PointSet& points, const PointFinder& finder, double offset) {
   Feature feature{.id = id, .members = finder.named(id)};
   if (feature.members.empty()) return;
-  set_centre(picked(points.positions, feature.members), feature);
+  set_unfitted(picked(points.positions, feature.members), offset, feature);
   index_[id] = count(all_);
   all_.push_back(std::move(feature));
 }
@@ -173,8 +189,8 @@ PointSet Features::centres(const FeaturePlan& plan) const {
   PointSet points{.ids = plan.sources};
   for (const std::string& id : plan.sources) {
     const Shape& shape = get(id).shape;
-    if (shape.kind == ShapeKind::plane)
-      throw GeometryError("the plane " + quote(id) + " has no centre to pass through");
+    if (shape.kind == ShapeKind::plane || shape.kind == ShapeKind::surface)
+      throw GeometryError(describe(get(id)) + " has no centre to pass through");
     points.positions.push_back(shape.point);
   }
   return points;
@@ -196,7 +212,7 @@ FitOptions Features::options_for(const FeaturePlan& plan, const PointSet& given)
     options.facing = !plan.facing.empty()      ? Vector3(get(plan.facing, "facing").shape.point - middle)
                      : !plan.away_from.empty() ? Vector3(middle - get(plan.away_from, "away_from").shape.point)
                                                : Vector3(middle - middle_);
-  } else if (options.shape == ShapeKind::circle && given.size() > 1) {
+  } else if (is_ring(options.shape) && given.size() > 1) {
     options.facing = cross(points[0] - middle, points[1] - middle);
   } else if (!options.direction) {
     options.facing = points.back() - points.front();
@@ -205,8 +221,9 @@ FitOptions Features::options_for(const FeaturePlan& plan, const PointSet& given)
 }
 
 void Features::fit_first(const FeaturePlan& plan, const PointSet& given, Feature& feature) const {
-  if (plan.fit.shape == ShapeKind::point) {
-    set_centre(given.positions, feature);
+  if (!is_fitted(plan.fit.shape)) {
+    feature.given = std::make_shared<PointSet>(PointSet{.ids = given.ids});
+    set_unfitted(given.positions, plan.fit.offset, feature);
     return;
   }
   feature.options = options_for(plan, given);
@@ -226,6 +243,7 @@ void Features::fit_first(const FeaturePlan& plan, const PointSet& given, Feature
     feature.members = picked(feature.members, kept);
   }
   finish(points, feature.options.offset, feature);
+  inherit_size(plan, feature);
 }
 
 void Features::fit_again(const FeaturePlan& plan, const PointSet& points, double offset_error, Feature& feature) const {
@@ -233,25 +251,48 @@ void Features::fit_again(const FeaturePlan& plan, const PointSet& points, double
                  : plan.fit.weighted                        ? points.subset(feature.members)
                                                             : PointSet{picked(points.positions, feature.members)};
   const std::vector<Vector3> positions = own.positions;
-  if (plan.fit.shape == ShapeKind::point) {
-    set_centre(positions, feature);
+  const double offset = plan.fit.offset + std::copysign(plan.fit.sigma_offset, plan.fit.offset) * offset_error;
+  if (!is_fitted(plan.fit.shape)) {
+    set_unfitted(positions, offset, feature);
     return;
   }
   feature.origin = centroid(positions);
   for (Vector3& position : own.positions) position -= feature.origin;
   own.planar = feature.association.surface.planar;
   if (!plan.along.empty()) feature.options.direction = get(plan.along).shape.direction;
+  feature.options.offset = offset;
   feature.association = reassociate(feature.association, own, feature.options);
-  finish(positions, plan.fit.offset + std::copysign(plan.fit.sigma_offset, plan.fit.offset) * offset_error, feature);
+  finish(positions, offset, feature);
+  inherit_size(plan, feature);
 }
 
 void Features::construct(const FeaturePlan& plan, Feature& feature) const {
   std::vector<const Feature*> parents;
   parents.reserve(plan.sources.size());
-  for (const std::string& id : plan.sources) parents.push_back(&get(id));
+  for (const std::string& id : plan.sources) parents.push_back(&require_geometry(get(id)));
   Constructed made = sightline::construct(plan.construction, parents);
   feature.shape = made.shape;
   feature.outline = std::move(made.outline);
+  inherit_size(plan, feature);
+}
+
+void Features::inherit_size(const FeaturePlan& plan, Feature& feature) const {
+  const bool median_line = plan.construction == Construction::through && feature.shape.kind == ShapeKind::line;
+  const bool median_plane = plan.construction == Construction::midpoint && feature.shape.kind == ShapeKind::plane;
+  if (!median_line && !median_plane) return;
+  feature.size = 0;
+  feature.inscribed = feature.circumscribed = kMissing;
+  for (const std::string& id : plan.sources) {
+    const Feature& parent = get(id);
+    const auto width_at = [&](const Vector3& point) { return 2 * (point - nearest_on(feature.shape, point)).norm(); };
+    feature.size += (median_line ? parent.size : width_at(parent.shape.point)) / count(plan.sources);
+    std::vector<double> sizes{parent.inscribed, parent.circumscribed};
+    if (median_plane) std::ranges::transform(parent.outline, std::back_inserter(sizes), width_at);
+    for (const double size : sizes) {
+      feature.inscribed = std::fmin(feature.inscribed, size);
+      feature.circumscribed = std::fmax(feature.circumscribed, size);
+    }
+  }
 }
 
 void Features::state_nominals(const InspectionPlan& plan) {
@@ -265,11 +306,18 @@ void Features::state_nominals(const InspectionPlan& plan) {
       feature.outline = {own.nominal_point};
     }
     if (own.nominal_direction.allFinite()) feature.shape.direction = own.nominal_direction.normalized();
-    if (own.construction <= Construction::through || feature.error.empty()) continue;
+    for (const ShapeSize& size : kShapeSizes) {
+      if (known(own.nominal_sizes.*size.member)) feature.shape.*size.member = own.nominal_sizes.*size.member;
+    }
+    if (own.nominal_sizes.major_direction.allFinite())
+      feature.shape.major_direction = own.nominal_sizes.major_direction;
+    if (own.construction == Construction::points || feature.error.empty()) continue;
     try {
-      construct(own, feature);
+      own.construction == Construction::through ? fit_first(own, centres(own), feature) : construct(own, feature);
       if (feature.shape.point.allFinite()) feature.error.clear();
     } catch (const GeometryError&) {
+      continue;
+    } catch (const ValueError&) {
       continue;
     }
   }

@@ -27,6 +27,13 @@ struct Feature {
   /// It rests on a point whose station had drifted.
   bool suspect = false;
   bool tangent = false;
+  /// Of a feature of size: its diameter or width; and those of the largest and the smallest gauge about its own axis
+  /// or median plane that have all its points outside and inside.
+  double size = kMissing;
+  double inscribed = kMissing;
+  double circumscribed = kMissing;
+  /// How far the points of a free-form surface, or a single point, stand off the material. They are its contacts.
+  double standoff = 0;
 
   /// Of a fitted feature. The surface lies about `origin`.
   FitOptions options;
@@ -55,19 +62,24 @@ class Features {
   void state_nominals(const InspectionPlan& plan);
 
  private:
-  void add_point(const std::string& id, const PointSet& points, const PointFinder& finder);
+  void add_point(const std::string& id, const PointSet& points, const PointFinder& finder, double offset);
   FitOptions options_for(const FeaturePlan& plan, const PointSet& given) const;
   void fit_first(const FeaturePlan& plan, const PointSet& given, Feature& feature) const;
   void fit_again(const FeaturePlan& plan, const PointSet& points, double offset_error, Feature& feature) const;
   /// The centres of the features that it passes through.
   PointSet centres(const FeaturePlan& plan) const;
   void construct(const FeaturePlan& plan, Feature& feature) const;
+  /// A line through the centres of circles, or a median plane, takes its size from those.
+  void inherit_size(const FeaturePlan& plan, Feature& feature) const;
 
   std::vector<Feature> all_;
   std::map<std::string, int> index_;
   /// The middle of the part, from which the normals of planes point away.
   Vector3 middle_ = Vector3::Zero();
 };
+
+/// Null for a measured point that stands for a feature.
+const FeaturePlan* plan_of(const InspectionPlan& plan, const std::string& id);
 
 /// Every name that a plan uses in place of a feature without defining it. These must be points.
 std::vector<std::string> named_points(const InspectionPlan& plan);

@@ -4,57 +4,13 @@
 
 #include "core/errors.h"
 #include "core/text.h"
-#include "fitting/inspection/measure.h"
+#include "fitting/inspection/profiles.h"
+#include "fitting/inspection/trial_errors.h"
 #include "fitting/monte_carlo.h"
-#include "fitting/zone_errors.h"
+#include "fitting/solve/least_squares.h"
 
 namespace sightline {
 namespace {
-
-using ShapeValues = Eigen::Matrix<double, 8, 1>;
-
-ShapeValues values_of(const Shape& shape) {
-  ShapeValues values;
-  values << shape.point, shape.direction, shape.radius, shape.half_angle;
-  return values;
-}
-
-/// The simulated errors of one characteristic.
-class Errors {
- public:
-  Errors(Measure first, Measure truth) : first_(std::move(first)), truth_(std::move(truth)) {
-    if (first_.zone) zone_.emplace(*first_.zone);
-  }
-
-  const Measure& first() const { return first_; }
-
-  void add(const Measure& trial) {
-    ++trials_;
-    if (zone_ && trial.zone && truth_.zone) {
-      zone_->add(trial.zone->values - truth_.zone->values);
-    } else {
-      errors_.push_back(trial.value - truth_.value);
-      folds_.push_back((trial.fold - truth_.fold).norm());
-    }
-  }
-
-  Uncertainty uncertainty(double confidence, int trials) const {
-    if (trials_ < 0.99 * trials) return {};
-    if (zone_) return zone_->uncertainty(confidence);
-    Uncertainty result = uncertainty_from(errors_, confidence);
-    if (first_.fold.norm() < 2 * result.expanded())
-      result.below = result.above = std::max(result.expanded(), quantile(folds_, confidence));
-    return result;
-  }
-
- private:
-  Measure first_;
-  Measure truth_;
-  std::optional<ZoneErrors> zone_;
-  std::vector<double> errors_;
-  std::vector<double> folds_;
-  int trials_ = 0;
-};
 
 Features nominal_features(const InspectionPlan& plan) {
   InspectionPlan ideal = plan;
@@ -82,14 +38,41 @@ PointSet prepared(const InspectionPlan& plan, PointSet points) {
   return points;
 }
 
+/// The deviations of a profile, in the frame of the points.
+DeviationMap profile_map(const Characteristic& characteristic, const Feature& feature, const PlacedZones& placed,
+                         std::vector<std::string> ids) {
+  const std::vector<Vector3> points = profile_points(feature);
+  const Gaps& gaps = placed.members.at(characteristic.id).gaps;
+  const Scatter scatter = scatter_of({points});
+  DeviationMap map{.shape = {ShapeKind::surface, scatter.mean, scatter.axes.col(0)}, .ids = std::move(ids)};
+  for (int i = 0; i < count(points); ++i) {
+    const Vector3 normal = placed.motion.rotation.transpose() * gaps.normals.col(i).normalized();
+    map.marks.push_back({points[i] - feature.standoff * normal, normal, gaps.values[i] + characteristic.zone_middle});
+  }
+  return map;
+}
+
+/// Those whose size gives a bonus or a datum's play, and those that they are made from.
+std::set<std::string> gauged_features(const InspectionPlan& plan) {
+  std::set<std::string> gauged;
+  for (const Characteristic& characteristic : plan.characteristics) {
+    if (characteristic.material.applies()) gauged.insert(characteristic.features[0]);
+    for (int k = 0; k < count(characteristic.datum_materials); ++k) {
+      if (characteristic.datum_materials[k].applies()) gauged.insert(characteristic.datums[k]);
+    }
+  }
+  for (const FeaturePlan& feature : plan.features) {
+    if (gauged.contains(feature.id) && feature.construction != Construction::points)
+      gauged.insert(feature.sources.begin(), feature.sources.end());
+  }
+  return gauged;
+}
+
 class Inspector {
  public:
-  Inspector(const InspectionPlan& plan, PointSet points, const Suspicion& suspicion)
-      : plan_(plan),
-        points_(prepared(plan, std::move(points))),
-        nominal_(nominal_features(plan)),
-        part_(plan, Features(plan, points_, suspicion.points), nominal_) {
-    if (plan.datums.empty() && plan.best_fit.empty()) part_.alignment.suspect = suspicion.frame;
+  Inspector(const Drawing& drawing, PointSet points, Features actual, const Suspicion& suspicion)
+      : plan_(drawing.plan), drawing_(drawing), points_(std::move(points)), part_(drawing, std::move(actual)) {
+    if (!aligns()) part_.alignment.suspect = suspicion.frame;
   }
 
   Inspection run() {
@@ -100,19 +83,23 @@ class Inspector {
     const bool given_sigmas = points_.has_sigmas();
     if (!given_sigmas) estimate_noise();
     const PointSet truth = likely_truth(given_sigmas);
-    const AlignedPart true_part(plan_, Features(part_.actual, plan_, truth, 0), nominal_);
+    const AlignedPart true_part(drawing_, Features(part_.actual, plan_, truth, 0));
     for (const Characteristic& characteristic : plan_.characteristics) evaluate(characteristic, true_part);
     if (points_.has_sigmas()) simulate(truth, true_part);
     for (int i = 0; i < count(errors_); ++i) conclude(errors_[i], result_.characteristics[i]);
     const bool proven = result_.count_of(Conformity::undecided) == 0 && result_.count_of(Conformity::conforms) > 0;
-    result_.verdict = result_.count_of(Conformity::does_not_conform) > 0 ? Conformity::does_not_conform
-                      : !result_.complete()                              ? Conformity::not_evaluated
-                      : proven                                           ? Conformity::conforms
-                                                                         : Conformity::undecided;
+    const bool fails = result_.count_of(Conformity::does_not_conform) > 0 ||
+                       std::ranges::any_of(result_.characteristics, &CharacteristicResult::size_fails);
+    result_.verdict = fails                 ? Conformity::does_not_conform
+                      : !result_.complete() ? Conformity::not_evaluated
+                      : proven              ? Conformity::conforms
+                                            : Conformity::undecided;
     return std::move(result_);
   }
 
  private:
+  bool aligns() const { return !plan_.datums.empty() || !plan_.best_fit.empty() || plan_.fit_to_model; }
+
   FeatureResult describe_feature(int index) {
     const Feature& feature = part_.actual.all()[index];
     FeatureResult result{.id = feature.id, .error = feature.error, .criterion = feature.options.criterion};
@@ -138,7 +125,8 @@ class Inspector {
       }
     }
     result.deviation_map.move(part_.alignment.motion);
-    if (const Feature* nominal = nominal_.find(feature.id)) result.nominal = nominal->shape;
+    if (const Feature* nominal = drawing_.nominal.find(feature.id)) result.nominal = nominal->shape;
+    result.side = side_of(plan_, feature.id);
     return result;
   }
 
@@ -175,8 +163,11 @@ class Inspector {
   /// Noise biases the features that rest on extreme points, so their points start without what is likely noise.
   PointSet likely_truth(bool given_sigmas) const {
     PointSet truth = points_;
+    const std::set<std::string> gauged = gauged_features(plan_);
     for (const Feature& feature : part_.actual.all()) {
-      if (!feature.fit || (feature.options.criterion == Criterion::least_squares && !feature.tangent)) continue;
+      if (!feature.fit ||
+          (feature.options.criterion == Criterion::least_squares && !feature.tangent && !gauged.contains(feature.id)))
+        continue;
       const std::optional<ChiSquareTest>& test = feature.fit->global_test;
       const double share = given_sigmas && test ? share_of_form(test->statistic, test->dof) : 0;
       for (const int point : feature.members) {
@@ -190,17 +181,25 @@ class Inspector {
 
   void evaluate(const Characteristic& characteristic, const AlignedPart& true_part) {
     CharacteristicResult& result = result_.characteristics.emplace_back(CharacteristicResult{characteristic});
-    std::optional<Errors>& errors = errors_.emplace_back();
+    std::optional<TrialErrors>& errors = errors_.emplace_back();
     try {
       const Measure first = measure(characteristic, part_);
-      errors.emplace(first, measure(characteristic, true_part, &first));
+      errors.emplace(characteristic.type, first, measure(characteristic, true_part, &first));
       result.actual = first.value;
       result.offset = first.offset;
-      if (!first.surface) return;
+      if (first.placed) result.datum_shift = first.placed->datum_shift;
+      if (known(first.bonus)) {
+        result.stated_tolerance = characteristic.upper;
+        result.bonus = first.bonus;
+        result.size = first.size;
+        result.plan.upper += first.bonus;
+      }
+      if (!first.surface && !is_profile(characteristic.type)) return;
       const Feature& feature = part_.actual.get(characteristic.features[0]);
       const PointSet contacts{feature.contacts,
                               feature.members.empty() ? feature.given->ids : points_.subset(feature.members).ids};
-      result.deviation_map = map_deviations(*first.surface, feature.origin, 0, contacts);
+      result.deviation_map = first.surface ? map_deviations(*first.surface, feature.origin, 0, contacts)
+                                           : profile_map(characteristic, feature, *first.placed, contacts.ids);
       result.deviation_map->move(part_.alignment.motion);
     } catch (const GeometryError& error) {
       result.error = error.what();
@@ -213,32 +212,29 @@ class Inspector {
     result_.trials = trials;
     PointNoise noise(truth);
     noise.balance(trials, 2);
-    const bool aligned = !plan_.datums.empty() || !plan_.best_fit.empty();
-    const Vector3 fixed = aligned ? centroid(truth.positions) : Vector3::Zero();
+    const Vector3 fixed = aligns() ? centroid(truth.positions) : Vector3::Zero();
     PointSet moved = truth;
-    std::vector<ShapeValues> squares(result_.features.size(), ShapeValues::Zero());
+    std::vector<Quantities> squares(result_.features.size(), Quantities::Zero());
     for (int trial = 0; trial < trials; ++trial) {
       const Vector errors = noise.draw(2);
       const double stretch = plan_.part.sigma_scale() * errors.tail<2>()[0];
       for (int i = 0; i < truth.size(); ++i)
         moved.positions[i] = truth.positions[i] + stretch * (truth.positions[i] - fixed) + errors.segment<3>(3L * i);
-      const AlignedPart part(plan_, Features(true_part.actual, plan_, moved, errors.tail<2>()[1]), nominal_);
+      const AlignedPart part(drawing_, Features(true_part.actual, plan_, moved, errors.tail<2>()[1]));
       for (int i = 0; i < count(squares); ++i)
         squares[i] += (aligned_values(part, i) - aligned_values(true_part, i)).cwiseAbs2();
       for (int i = 0; i < count(errors_); ++i) add_trial(plan_.characteristics[i], part, errors_[i]);
     }
-    for (int i = 0; i < count(squares); ++i) {
-      const ShapeValues sigma = (squares[i] / trials).cwiseSqrt();
-      result_.features[i].sigma = {part_.actual.all()[i].shape.kind, sigma.head<3>(), sigma.segment<3>(3), sigma[6],
-                                   sigma[7]};
-    }
+    for (int i = 0; i < count(squares); ++i)
+      result_.features[i].sigma = shape_from(part_.actual.all()[i].shape.kind, (squares[i] / trials).cwiseSqrt());
   }
 
-  static ShapeValues aligned_values(const AlignedPart& part, int feature) {
-    return values_of(moved(part.actual.all()[feature].shape, part.alignment.motion));
+  static Quantities aligned_values(const AlignedPart& part, int feature) {
+    return quantities_of(moved(part.actual.all()[feature].shape, part.alignment.motion));
   }
 
-  static void add_trial(const Characteristic& characteristic, const AlignedPart& part, std::optional<Errors>& errors) {
+  static void add_trial(const Characteristic& characteristic, const AlignedPart& part,
+                        std::optional<TrialErrors>& errors) {
     try {
       if (errors) errors->add(measure(characteristic, part, &errors->first()));
     } catch (const GeometryError&) {
@@ -247,7 +243,7 @@ class Inspector {
     }
   }
 
-  void conclude(const std::optional<Errors>& errors, CharacteristicResult& result) const {
+  void conclude(const std::optional<TrialErrors>& errors, CharacteristicResult& result) {
     if (!errors) return;
     const Characteristic& plan = result.plan;
     const double factor = coverage_factor(plan_.confidence, 0);
@@ -263,30 +259,43 @@ class Inspector {
       result.uncertainty = {std::hypot(own.sigma, plan.sigma), std::hypot(own.below, factor * plan.sigma),
                             std::hypot(own.above, factor * plan.sigma)};
       if (!known(own.sigma)) result.error = "no uncertainty: errors as large as those of the points undo its features";
+      check_size(*errors, result);
     }
     result.verdict =
         plan.toleranced() ? decide(result.actual, result.uncertainty, plan.lower, plan.upper) : Conformity::reported;
+    // With the missing member the pattern could only fit worse, so that a failure stands.
+    if (errors->first().placed && errors->first().placed->incomplete && result.verdict == Conformity::conforms) {
+      result.verdict = Conformity::undecided;
+      result.error = "another feature of its pattern is missing, and would have a say in where the zones lie";
+    }
+  }
+
+  void check_size(const TrialErrors& errors, CharacteristicResult& result) {
+    const MaterialCondition& condition = result.plan.material;
+    if (!condition.applies()) return;
+    const Uncertainty uncertainty = errors.size_uncertainty(plan_.confidence).with_dof(plan_.confidence, variance_dof_);
+    result.size_fails =
+        decide(result.size, uncertainty, condition.smallest, condition.largest) == Conformity::does_not_conform;
+    if (result.size_fails) {
+      result_.warnings.add("size_out_of_limits",
+                           fmt::format("feature {} is {} the size that no. {} allows it, so the part does not conform",
+                                       quote(result.plan.features[0]),
+                                       result.size > condition.largest ? "above" : "below", result.plan.id));
+    }
   }
 
   const InspectionPlan& plan_;
+  const Drawing& drawing_;
   PointSet points_;
-  Features nominal_;
   AlignedPart part_;
   /// 0 if the variances are known.
   int variance_dof_ = 0;
   /// None for a characteristic that could not be measured.
-  std::vector<std::optional<Errors>> errors_;
+  std::vector<std::optional<TrialErrors>> errors_;
   Inspection result_;
 };
 
 }  // namespace
-
-Conformity decide(double actual, const Uncertainty& uncertainty, double lower, double upper) {
-  const double low = actual - uncertainty.below;
-  const double high = actual + uncertainty.above;
-  if (low >= lower && high <= upper) return Conformity::conforms;
-  return high < lower || low > upper ? Conformity::does_not_conform : Conformity::undecided;
-}
 
 int Inspection::count_of(Conformity conformity) const {
   return static_cast<int>(std::ranges::count(characteristics, conformity, &CharacteristicResult::verdict));
@@ -298,7 +307,16 @@ bool Inspection::complete() const {
 }
 
 Inspection inspect(const InspectionPlan& plan, PointSet points, const Suspicion& suspicion) {
-  return Inspector(plan, std::move(points), suspicion).run();
+  points = prepared(plan, std::move(points));
+  Features actual(plan, points, suspicion.points);
+  InspectionPlan completed = plan;
+  Diagnostics warnings;
+  const auto model = plan.model ? std::make_unique<ModelNominals>(plan, actual) : nullptr;
+  if (model) model->complete(completed, actual, warnings);
+  const Drawing drawing{completed, nominal_features(completed), model.get()};
+  Inspection result = Inspector(drawing, std::move(points), std::move(actual), suspicion).run();
+  result.warnings.prepend(warnings);
+  return result;
 }
 
 }  // namespace sightline

@@ -4,19 +4,11 @@
 
 #include "core/diagnostics.h"
 #include "core/inspection_plan.h"
+#include "fitting/conformity.h"
 #include "fitting/deviation_map.h"
 #include "fitting/inspection/alignment.h"
 
 namespace sightline {
-
-/// The decision of ISO 14253-1. A characteristic without limits is only `reported`.
-enum class Conformity : std::uint8_t { conforms, does_not_conform, undecided, not_evaluated, reported };
-inline constexpr std::array<std::string_view, 5> kConformityNames{"conforms", "does not conform", "undecided",
-                                                                  "not evaluated", "reported"};
-constexpr std::string_view name_of(Conformity conformity) { return kConformityNames[static_cast<int>(conformity)]; }
-
-/// Conformity is proven if the whole coverage interval is within the limits, and the opposite if all of it is outside.
-Conformity decide(double actual, const Uncertainty& uncertainty, double lower, double upper);
 
 struct FeatureResult {
   std::string id;
@@ -32,6 +24,7 @@ struct FeatureResult {
   double form = kMissing;
   bool poorly_determined = false;
   std::optional<Shape> nominal;
+  AirSide side = AirSide::unknown;
 };
 
 struct CharacteristicResult {
@@ -45,6 +38,14 @@ struct CharacteristicResult {
   Vector3 offset = Vector3::Constant(kMissing);
   /// The deviations of the points from the middle of its zone, if they can be drawn.
   std::optional<DeviationMap> deviation_map;
+  /// Under a material condition: the tolerance as stated, and the bonus. `plan.upper` is then their sum.
+  double stated_tolerance = kMissing;
+  double bonus = kMissing;
+  /// Likewise: the feature's size, and whether that is proven to be beyond the limits of the condition.
+  double size = kMissing;
+  bool size_fails = false;
+  /// The farthest that a datum at a material condition has left its place.
+  double datum_shift = kMissing;
 
   double deviation() const { return actual - plan.nominal; }
 };

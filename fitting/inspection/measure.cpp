@@ -61,6 +61,11 @@ class Gauge {
       : plan_(characteristic), part_(part), first_(first), feature_(get(characteristic.features[0], "feature")) {}
 
   Measure run() {
+    if (!is_profile(plan_.type)) require_geometry(feature_);
+    if (plan_.material.applies()) {
+      result_.bonus = bonus_of(feature_, plan_.material, part_.drawing.plan);
+      result_.size = feature_.size;
+    }
     measure();
     if (result_.zone && first_ == nullptr && !known(result_.value))
       result_.value = ZoneGauge(*result_.zone).width(result_.zone->values);
@@ -87,6 +92,13 @@ class Gauge {
         return measure_coordinate(1);
       case z:
         return measure_coordinate(2);
+      case minor_radius:
+        return take_size(feature_.shape.minor_radius, "a torus or an ellipse");
+      case focal_length:
+        return take_size(feature_.shape.focal_length, "a paraboloid");
+      case smallest_size:
+      case largest_size:
+        return measure_two_point_size();
       case straightness:
         return measure_form(ShapeKind::line);
       case flatness:
@@ -104,7 +116,10 @@ class Gauge {
       case angularity:
         return measure_orientation(plan_.angle);
       case position:
-        return measure_position();
+      case point_profile:
+      case line_profile:
+      case surface_profile:
+        return measure_placed();
       case coaxiality:
         return measure_coaxiality();
       case symmetry:
@@ -117,6 +132,7 @@ class Gauge {
 
   const Feature& get(const std::string& id, std::string_view role) {
     const Feature& feature = part_.actual.get(id, role);
+    if (id != plan_.features[0]) require_geometry(feature);
     result_.ambiguous |= feature.ambiguous;
     result_.suspect |= feature.suspect;
     return feature;
@@ -141,15 +157,30 @@ class Gauge {
 
   /// The direction that `along` names, in the frame of the points.
   Vector3 guide() {
-    const std::size_t axis =
-        plan_.along.size() == 1 ? std::string_view("xyz").find(plan_.along) : std::string_view::npos;
-    if (axis == std::string_view::npos) return directed(plan_.along, "feature").direction;
-    return aligned().rotation.row(static_cast<Eigen::Index>(axis));
+    if (plan_.along == "x" || plan_.along == "y" || plan_.along == "z")
+      aligned();
+    else
+      get(plan_.along, "feature");
+    return direction_named(plan_.along, part_);
+  }
+
+  void take_size(double size, std::string_view wanted) {
+    require(known(size), wanted);
+    result_.value = size;
   }
 
   void measure_size(double radii) {
-    require(has_radius(kind()) && kind() != ShapeKind::cone, "a circle, a sphere or a cylinder");
-    result_.value = radii * feature_.shape.radius;
+    take_size(known(feature_.shape.half_angle) ? kMissing : radii * feature_.shape.radius,
+              "a circle, a sphere or a cylinder");
+  }
+
+  void measure_two_point_size() {
+    const double sign = plan_.type == Measurand::largest_size ? 1 : -1;
+    result_.pairs = first_ != nullptr ? first_->pairs : opposed_pairs(feature_, part_);
+    const Vector sizes = two_point_sizes(feature_, result_.pairs, part_);
+    result_.base = first_ != nullptr ? first_->base : (1 - sign) * feature_.size;
+    result_.value = sign * (sign * sizes).maxCoeff();
+    result_.zone = Deviations{sign * (sizes.array() - result_.base) / 2};
   }
 
   void measure_coordinate(int axis) { result_.value = aligned()(feature_.shape.point)[axis]; }
@@ -209,7 +240,7 @@ class Gauge {
   }
 
   void measure_form(ShapeKind wanted) {
-    const bool by_sections = wanted == ShapeKind::circle && is_axial(kind()) && has_radius(kind());
+    const bool by_sections = wanted == ShapeKind::circle && is_axial(kind()) && known(feature_.shape.radius);
     require((kind() == wanted || by_sections) && !feature_.contacts.empty(),
             fmt::format("a measured {}", name_of(wanted)));
     if (by_sections) {
@@ -265,7 +296,7 @@ class Gauge {
     const Vector heights = about({ShapeKind::plane, shape.point, shape.direction}, feature_.contacts).values;
     const Surface& surface = feature_.association.surface;
     Deviations zone = deviations_of(feature_.contacts, [&](const Vector3& point) {
-      return surface.deviation(point - feature_.origin) / std::cos(surface.half_angle);
+      return surface.deviation(point - feature_.origin) / (known(shape.half_angle) ? std::cos(shape.half_angle) : 1);
     });
     zone.sections = sections(heights, shape.radius, 4);
     zone.freedoms = Matrix::Ones(count(heights), 3);
@@ -324,31 +355,20 @@ class Gauge {
     return side.dot(second) < 0 ? Vector3(-second) : second;
   }
 
-  void measure_position() {
-    Shape nominal = nominal_of(feature_, part_.nominal, "feature");
-    Similarity motion;
-    if (plan_.datums.empty()) {
-      motion = aligned();
-    } else {
-      PartAlignment frame = align_to_datums(plan_.datums, part_.actual, part_.nominal);
-      if (frame.free_rotations + frame.free_shifts > 0) {
-        // The zone may move in the ways that the datums leave free.
-        std::vector<std::string> more = plan_.datums;
-        more.push_back(plan_.leader.empty() ? feature_.id : plan_.leader);
-        frame = align_to_datums(more, part_.actual, part_.nominal);
-      }
-      motion = frame.motion;
-      result_.ambiguous |= frame.ambiguous;
-      result_.suspect |= frame.suspect;
+  void measure_placed() {
+    result_.placed = place_zones(plan_, part_, first_ != nullptr ? first_->placed.get() : nullptr);
+    const PlacedZones& placed = *result_.placed;
+    result_.ambiguous |= placed.ambiguous;
+    result_.suspect |= placed.suspect;
+    const Gaps& gaps = placed.members.at(plan_.id).gaps;
+    if (plan_.type == Measurand::point_profile) {
+      result_.value = gaps.values[0] + plan_.zone_middle;
+      return;
     }
-    if (kind() == ShapeKind::circle) {
-      nominal.kind = ShapeKind::line;
-      if (!nominal.direction.allFinite()) nominal.direction = motion.rotation * feature_.shape.direction;
-    }
-    std::vector<Vector3> outline = feature_.outline;
-    for (Vector3& point : outline) point = motion(point);
-    result_.zone = about(nominal, outline);
-    result_.offset = centroid(outline) - nearest_on(nominal, centroid(outline));
+    result_.zone = Deviations{gaps.values, gaps.per_point, placed.freedoms};
+    result_.value = 2 * gaps.largest();
+    if (plan_.type == Measurand::position)
+      result_.offset = gaps.values.reshaped(3, gaps.values.size() / 3).rowwise().mean();
   }
 
   /// The axis of a datum: of one feature, or common to two, through their centres.
@@ -377,6 +397,7 @@ class Gauge {
   void measure_coaxiality() {
     require(kind() != ShapeKind::plane, "an axis or a centre");
     const Shape& datum = get(plan_.datums[0], "datum").shape;
+    if (plan_.shifts_datums() && datum.kind != ShapeKind::plane) return measure_placed();
     const bool centres = count(plan_.datums) == 1 && !has_direction(datum.kind) && is_central(kind());
     result_.zone = about(centres ? datum : datum_axis(), feature_.outline);
   }
@@ -385,11 +406,13 @@ class Gauge {
     const Feature& datum = get(plan_.datums[0], "datum");
     if (datum.shape.kind != ShapeKind::plane)
       throw GeometryError("symmetry needs a datum plane, not " + describe(datum));
+    if (plan_.shifts_datums()) return measure_placed();
     result_.zone = about(datum.shape, feature_.outline);
   }
 
   void measure_runout() {
-    require(!feature_.contacts.empty() && kind() != ShapeKind::line && kind() != ShapeKind::sphere,
+    require(!feature_.contacts.empty() && (kind() == ShapeKind::plane || kind() == ShapeKind::circle ||
+                                           (is_axial(kind()) && known(feature_.shape.radius))),
             "a measured circle, cylinder, cone or plane");
     const Shape axis = datum_axis();
     const std::vector<Vector3>& points = feature_.contacts;
@@ -407,8 +430,7 @@ class Gauge {
     if (kind() == ShapeKind::plane) {
       draw_plane(axis.direction, zone);
     } else if (first_ == nullptr) {
-      const Matrix3 axes = axes_along(axis.direction);
-      const Surface ideal{kind(), axes, axes.transpose() * (foot - feature_.origin), radii.mean(), slope};
+      const Surface ideal = surface_of({kind(), foot, axis.direction, radii.mean(), slope}, feature_.origin);
       result_.surface = ideal.moved(kGrowth, (zone.values.minCoeff() + zone.values.maxCoeff()) / 2);
     }
     result_.zone = std::move(zone);
@@ -422,20 +444,6 @@ class Gauge {
 };
 
 }  // namespace
-
-AlignedPart::AlignedPart(const InspectionPlan& plan, Features features, const Features& nominals)
-    : actual(std::move(features)), nominal(nominals) {
-  try {
-    alignment = align(plan, actual, nominal);
-  } catch (const GeometryError& error) {
-    alignment_error = error.what();
-  }
-}
-
-const PartAlignment& AlignedPart::aligned() const {
-  if (!alignment_error.empty()) throw GeometryError("there is no alignment: " + alignment_error);
-  return alignment;
-}
 
 Measure measure(const Characteristic& characteristic, const AlignedPart& part, const Measure* first) {
   return Gauge(characteristic, part, first).run();

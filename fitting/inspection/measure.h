@@ -1,22 +1,10 @@
 #pragma once
 
 #include "fitting/deviations.h"
-#include "fitting/inspection/alignment.h"
+#include "fitting/inspection/placed_zones.h"
+#include "fitting/inspection/sizes.h"
 
 namespace sightline {
-
-/// The features of a plan on one set of points, aligned to their nominals.
-struct AlignedPart {
-  AlignedPart(const InspectionPlan& plan, Features features, const Features& nominals);
-
-  /// Throws GeometryError if the alignment failed.
-  const PartAlignment& aligned() const;
-
-  Features actual;
-  const Features& nominal;
-  PartAlignment alignment;
-  std::string alignment_error;
-};
 
 /// One characteristic on one part.
 struct Measure {
@@ -33,6 +21,15 @@ struct Measure {
   bool ambiguous = false;
   /// It rests on a suspect point, or on a frame that is in doubt.
   bool suspect = false;
+  /// Under a material condition: what that adds to the tolerance, and the feature's size.
+  double bonus = kMissing;
+  double size = kMissing;
+  /// Of a position or a profile.
+  std::shared_ptr<const PlacedZones> placed;
+  /// Of a two-point size. The width of its zone is the distance of the extreme size from `base`, which lies far beyond
+  /// the other extreme, because noise makes both more extreme in the same way.
+  std::vector<OpposedPair> pairs;
+  double base = kMissing;
 };
 
 /// Measures a characteristic as ISO 1101 defines it. With `first`, the part is that of an earlier measure, moved a

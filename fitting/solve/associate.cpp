@@ -4,6 +4,7 @@
 
 #include "core/errors.h"
 #include "fitting/solve/gauss_helmert.h"
+#include "fitting/solve/shape_model.h"
 #include "fitting/solve/starts.h"
 #include "fitting/solve/zones.h"
 
@@ -20,7 +21,7 @@ void check_geometry(const WeightedPoints& cloud, const FitOptions& options, bool
   const int fewest = fewest_points(options, planar);
   if (size < fewest)
     throw GeometryError(fmt::format("too few points: a {} needs at least {}, and has {}", name, fewest, size));
-  if (planar && options.shape != ShapeKind::line && options.shape != ShapeKind::circle)
+  if (planar && traits(options.shape).dimensions > 1)
     throw GeometryError(fmt::format("the points have no z, and a {} needs it", name));
   if (fewest == 1) return;
   // A sample that has all three dimensions settles it.
@@ -72,7 +73,7 @@ struct Sample {
 bool differ(const Surface& a, const Surface& b, double spread) {
   const Shape first = a.shape(Vector3::Zero(), 0);
   const Shape second = b.shape(Vector3::Zero(), 0);
-  return (is_axial(a.kind) && std::abs(first.direction.dot(second.direction)) < 0.995) ||
+  return (has_direction(a.kind) && !is_ring(a.kind) && std::abs(first.direction.dot(second.direction)) < 0.995) ||
          (first.point - second.point).norm() > 0.1 * (spread + first.point.norm());
 }
 
@@ -93,22 +94,24 @@ std::vector<Descent> minima_from(const std::vector<Surface>& starts, const Weigh
   return minima;
 }
 
-/// Puts a circle into the least-squares plane of all points.
-Surface in_plane(const Surface& circle, const WeightedPoints& cloud, const FitOptions& options) {
-  Surface result = principal_surface(cloud, options, circle.planar);
-  if (result.direction().dot(circle.direction()) < 0) result = result.reversed();
-  result.centre.head<2>() = (result.axes.transpose() * (circle.axes * circle.centre)).head<2>();
-  result.radius = circle.radius;
+/// Puts a ring into the least-squares plane of all points.
+Surface in_plane(const Surface& ring, const WeightedPoints& cloud, const FitOptions& options) {
+  Surface plane = principal_surface(cloud, options, ring.planar);
+  if (plane.direction().dot(ring.direction()) < 0) plane = plane.reversed();
+  Surface result = ring;
+  const Vector3 u = across(ring.axes.col(0), plane.direction()).normalized();
+  result.axes << u, cross(plane.direction(), u), plane.direction();
+  result.centre = result.axes.transpose() * (ring.axes * ring.centre);
+  result.centre.z() = plane.centre.z();
   return result;
 }
 
 Descent finish(Surface surface, const WeightedPoints& cloud, const FitOptions& options) {
-  if (surface.kind == ShapeKind::circle) surface = in_plane(surface, cloud, options);
+  if (is_ring(surface.kind)) surface = in_plane(surface, cloud, options);
   Descent minimum = descend(surface, cloud, options, count(cloud.points) > kSecondSample ? 200 : 3000);
   if (minimum.surface.radius > 1e6 * cloud.points[0].norm() && minimum.surface.radius > 1e6 * spread_of(cloud.points)) {
     throw GeometryError(fmt::format("the points are as good as {}, and show no curvature of a {}",
-                                    surface.kind == ShapeKind::circle ? "collinear" : "coplanar",
-                                    name_of(surface.kind)));
+                                    is_ring(surface.kind) ? "collinear" : "coplanar", name_of(surface.kind)));
   }
   if (!minimum.converged) {
     throw GeometryError(fmt::format("the fit does not converge; the points are no {}, or cover too little of it",
@@ -118,7 +121,7 @@ Descent finish(Surface surface, const WeightedPoints& cloud, const FitOptions& o
 }
 
 Association search(const WeightedPoints& cloud, const FitOptions& options, bool planar, int most) {
-  if (!has_radius(options.shape)) {
+  if (!is_curved(options.shape)) {
     const Descent found = finish(principal_surface(cloud, options, planar), cloud, options);
     return {.least_squares = found.surface, .normal = found.normal};
   }
@@ -141,11 +144,8 @@ Association search(const WeightedPoints& cloud, const FitOptions& options, bool 
   return {.least_squares = best.surface, .ambiguous = ambiguous, .normal = best.normal};
 }
 
-Surface oriented(Surface surface, const FitOptions& options) {
-  if (surface.kind == ShapeKind::cone) {
-    surface.half_angle = std::remainder(surface.half_angle, kPi);
-    return surface.half_angle < 0 ? surface.reversed() : surface;
-  }
+Surface oriented(const Surface& surface, const FitOptions& options) {
+  if (const std::optional<Surface> upright = surface.model().upright(surface)) return *upright;
   Eigen::Index largest = 0;
   surface.direction().cwiseAbs().maxCoeff(&largest);
   double sense = options.direction ? 1 : surface.direction()[largest];
@@ -158,8 +158,9 @@ Surface oriented(Surface surface, const FitOptions& options) {
 /// The normal matrix of a surface, for the same surface after `oriented`.
 NormalMatrix reversed_normal(const Surface& before, const Surface& after, const NormalMatrix& normal) {
   SurfaceStep signs = SurfaceStep::Ones();
-  if (after.axes != before.axes) signs << -1, 1, -1, 1, -1, 1, -1;
-  if (std::cos(before.half_angle) < 0) signs[kGrowth] = -1;
+  if (after.axes != before.axes) signs << -1, 1, -1, 1, -1, 1, before.model().reversal();
+  // A cone whose angle has gone beyond a right one has turned inside out.
+  if (before.kind == ShapeKind::cone && std::cos(before.terms[0]) < 0) signs[kGrowth] = -1;
   return signs.asDiagonal() * normal * signs.asDiagonal();
 }
 
@@ -210,8 +211,9 @@ Association associate(const PointSet& points, const FitOptions& options, int sta
   result.least_squares = oriented(found, options);
   result.normal = reversed_normal(found, result.least_squares, result.normal);
   result = complete(result, points, options, true);
-  if (options.shape == ShapeKind::cone) result.surface = oriented(result.surface, options);
-  if (has_radius(options.shape) && options.shape != ShapeKind::cone && result.surface.radius <= options.offset)
+  result.surface = result.surface.model().upright(result.surface).value_or(result.surface);
+  const Shape found_shape = result.surface.shape(Vector3::Zero(), options.offset);
+  if ((has_diameter(options.shape) && found_shape.radius <= 0) || found_shape.minor_radius <= 0)
     throw GeometryError("the offset is larger than the radius of the points; are they inside the surface?");
   return result;
 }
@@ -219,6 +221,7 @@ Association associate(const PointSet& points, const FitOptions& options, int sta
 Association reassociate(const Association& earlier, const PointSet& points, const FitOptions& options) {
   Association result = earlier;
   Surface& surface = result.least_squares;
+  if (!surface.offset_parameter()) surface.standoff = options.offset;
   if (options.direction) {
     const Vector3 turn = cross(surface.direction(), options.direction->normalized());
     surface.axes = rotation_from_vector(surface.direction().dot(*options.direction) < 0 ? -turn : turn) * surface.axes;
@@ -229,7 +232,7 @@ Association reassociate(const Association& earlier, const PointSet& points, cons
 
 void check_options(const FitOptions& options) {
   const ShapeKind shape = options.shape;
-  const bool sized = has_radius(shape) && shape != ShapeKind::cone;
+  const bool sized = has_diameter(shape);
   const bool plain = options.criterion == Criterion::least_squares;
   if (options.criterion >= Criterion::inscribed && !sized) {
     throw ValueError(fmt::format("there is no {} {}; that criterion is for a circle, a sphere or a cylinder",
@@ -237,6 +240,8 @@ void check_options(const FitOptions& options) {
   }
   if (known(options.radius) && !(sized && plain))
     throw ValueError("a radius is fixed for a least-squares circle, sphere or cylinder only");
+  if (known(options.focal_length) && shape != ShapeKind::paraboloid)
+    throw ValueError("a focal length is fixed for a paraboloid only");
   if (known(options.radius) && options.radius + options.offset <= 0)
     throw ValueError("an offset on the inside must be smaller than the radius");
   if (options.direction && !has_direction(shape))
@@ -246,17 +251,13 @@ void check_options(const FitOptions& options) {
 }
 
 int fewest_points(const FitOptions& options, bool planar) {
-  const int parameters = count(free_parameters({.kind = options.shape, .planar = planar}, options));
+  const int parameters =
+      count(free_parameters({.kind = options.shape, .planar = planar || is_ring(options.shape)}, options));
   if (options.shape == ShapeKind::line) return options.direction ? 1 : 2;
-  if (options.shape != ShapeKind::circle) return parameters;
-  return known(options.radius) && (planar || options.direction) ? 2 : 3;
+  return is_ring(options.shape) && !planar && !options.direction ? std::max(parameters, 3) : parameters;
 }
 
-bool needs_depth(const FitOptions& options) {
-  if (options.shape == ShapeKind::cone) return true;
-  return !known(options.radius) &&
-         (options.shape == ShapeKind::sphere || (options.shape == ShapeKind::cylinder && !options.direction));
-}
+bool needs_depth(const FitOptions& options) { return model_of(options.shape).needs_depth(options); }
 
 bool has_equal_sigmas(const PointSet& points) {
   if (!points.has_sigmas()) return true;

@@ -2,6 +2,8 @@
 
 #include <Eigen/Cholesky>
 
+#include "fitting/solve/shape_model.h"
+
 namespace sightline {
 namespace {
 
@@ -25,14 +27,17 @@ Normals sum_normals(const Surface& surface, const WeightedPoints& cloud, const S
     if (k == kParameters || mask[k] != 0) used[size++] = k;
   }
   const int total = count(cloud.points);
+  const ShapeModel& model = surface.model();
+  std::array<Condition, kBlock> conditions;
   for (int which = 0; which < surface.form_conditions(); ++which) {
     for (int first = 0; first < total; first += kBlock) {
       if (total - first < kBlock) block.setZero();
-      for (int i = first; i < std::min(first + kBlock, total); ++i) {
-        const Condition condition = surface.condition(cloud.points[i], which);
-        block.row(i - first).head<kParameters>() = condition.gradient;
-        block(i - first, kParameters) = condition.distance;
-        if (!cloud.weights.empty()) block.row(i - first) *= std::sqrt(cloud.weights[i]);
+      const int taken = std::min(kBlock, total - first);
+      model.conditions(surface, std::span(cloud.points).subspan(first, taken), which, conditions);
+      for (int i = 0; i < taken; ++i) {
+        block.row(i).head<kParameters>() = conditions[i].gradient;
+        block(i, kParameters) = conditions[i].distance;
+        if (!cloud.weights.empty()) block.row(i) *= std::sqrt(cloud.weights[first + i]);
       }
       for (int j = 0; j < size; ++j) {
         for (int k = j; k < size; ++k) sum(used[j], used[k]) += block.col(used[j]).dot(block.col(used[k]));
@@ -57,7 +62,7 @@ Descent descend(const Surface& start, const WeightedPoints& cloud, const FitOpti
   constexpr double kLeastDamping = 1e-15;
   SurfaceStep mask = SurfaceStep::Zero();
   for (const int parameter : free_parameters(start, options)) mask[parameter] = 1;
-  if (start.kind == ShapeKind::circle) mask.segment<3>(kShiftW).setZero();
+  if (is_ring(start.kind)) mask.segment<3>(kShiftW).setZero();
   const double spread = spread_of(cloud.points);
   Descent best{start};
   Normals normals = sum_normals(start, cloud, mask);

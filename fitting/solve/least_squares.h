@@ -24,7 +24,7 @@ struct Descent {
 };
 
 /// Descends from a start to the nearest minimum of the orthogonal distances (Levenberg-Marquardt). An iteration is one
-/// pass over the points that sums the normal equations, so nothing is stored for a point. A circle keeps its plane.
+/// pass over the points that sums the normal equations, so nothing is stored for a point. A ring keeps its plane.
 Descent descend(const Surface& start, const WeightedPoints& cloud, const FitOptions& options,
                 int most_iterations = 500);
 

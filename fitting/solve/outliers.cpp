@@ -23,7 +23,7 @@ std::pair<std::vector<int>, double> nearest(const Surface& surface, const std::v
 
 Surface fit_part(const Surface& start, const std::vector<Vector3>& points, const FitOptions& options) {
   const WeightedPoints cloud{points};
-  if (start.kind != ShapeKind::circle) return descend(start, cloud, options, 40).surface;
+  if (!is_ring(start.kind)) return descend(start, cloud, options, 40).surface;
   return descend(starting_surfaces(cloud, options, start.planar, 1)[0], cloud, options, 40).surface;
 }
 

@@ -3,12 +3,30 @@
 #include <random>
 
 #include "core/lists.h"
+#include "fitting/solve/shape_model.h"
 
 namespace sightline {
 
-Parameter Surface::offset_parameter() const {
-  if (kind == ShapeKind::line) return kShiftU;
-  return kind == ShapeKind::plane ? kShiftW : kGrowth;
+const ShapeModel& Surface::model() const { return model_of(kind); }
+
+std::optional<Parameter> Surface::offset_parameter() const { return model().offset_parameter(); }
+
+Condition Surface::condition(const Vector3& point, int which) const {
+  Condition result;
+  model().conditions(*this, {&point, 1}, which, {&result, 1});
+  return result;
+}
+
+double Surface::deviation(const Vector3& point) const {
+  double value = 0;
+  deviations({&point, 1}, {&value, 1});
+  return value;
+}
+
+void Surface::deviations(std::span<const Vector3> points, std::span<double> values) const {
+  model().distances(*this, points, values);
+  for (std::size_t i = 0; is_spatial_line() && i < points.size(); ++i)
+    values[i] = std::sqrt(square(values[i]) + square(condition(points[i], 1).distance));
 }
 
 Vector3 Surface::foot(const Vector3& point) const {
@@ -25,9 +43,8 @@ Surface Surface::moved(const SurfaceStep& step) const {
   result.centre += step.head<3>();
   if (step[kTiltU] != 0 || step[kTiltV] != 0)
     result.axes = axes * rotation_from_vector({-step[kTiltV], step[kTiltU], 0});
-  result.radius += step[kGrowth] * std::cos(half_angle);
-  result.centre.z() -= step[kGrowth] * std::sin(half_angle);
-  result.half_angle += step[kOpening];
+  model().grow(result, step[kGrowth]);
+  result.terms += step.tail<2>();
   return result;
 }
 
@@ -37,36 +54,33 @@ Surface Surface::reversed() const {
     result.axes.col(axis) *= -1;
     result.centre[axis] *= -1;
   }
-  result.half_angle = -half_angle;
+  result.terms = terms.cwiseProduct(model().reversal());
   return result;
 }
 
 Shape Surface::shape(const Vector3& origin, double offset) const {
-  const Surface actual = moved(offset_parameter(), -offset);
-  Vector3 place = actual.centre;
-  if (is_axial(kind)) place.z() = 0;
-  if (kind == ShapeKind::plane) place.head<2>().setZero();
-  Shape result{kind, origin + axes * place};
+  const std::optional<Parameter> along_normals = offset_parameter();
+  const Surface actual = along_normals ? moved(*along_normals, -offset) : *this;
+  Shape result{kind, axes * actual.centre};
   if (has_direction(kind)) result.direction = direction().normalized();
-  if (has_radius(kind)) result.radius = actual.radius - actual.centre.z() * std::tan(half_angle);
-  if (kind == ShapeKind::cone) result.half_angle = half_angle;
+  model().describe(actual, result);
+  for (Vector3* place : {&result.point, &result.apex, &result.focus}) *place += origin;
   return result;
 }
 
+Surface surface_of(const Shape& shape, const Vector3& origin) {
+  Surface surface{shape.kind, axes_along(has_direction(shape.kind) ? shape.direction : Vector3::UnitZ())};
+  surface.centre = surface.axes.transpose() * (shape.point - origin);
+  surface.model().take_sizes(shape, surface);
+  return surface;
+}
+
 std::vector<int> free_parameters(const Surface& surface, const FitOptions& options) {
-  const ShapeKind kind = surface.kind;
-  const bool planar_line = kind == ShapeKind::line && surface.planar;
-  const bool planar_circle = kind == ShapeKind::circle && surface.planar;
-  const bool tilts = has_direction(kind) && !options.direction && !planar_circle;
-  const std::array<bool, kParameters> free{kind != ShapeKind::plane,
-                                           kind != ShapeKind::plane && !planar_line,
-                                           !is_axial(kind) && !planar_circle,
-                                           tilts,
-                                           tilts && !planar_line,
-                                           has_radius(kind) && !known(options.radius),
-                                           kind == ShapeKind::cone};
-  std::vector<int> parameters = indices(kParameters);
-  std::erase_if(parameters, [&](int parameter) { return !free[parameter]; });
+  std::vector<int> parameters = surface.model().parameters(surface.planar);
+  std::erase_if(parameters, [&](int parameter) {
+    if (parameter == kTiltU || parameter == kTiltV) return options.direction.has_value();
+    return (parameter == kGrowth && known(options.radius)) || (parameter == kFirstTerm && known(options.focal_length));
+  });
   return parameters;
 }
 

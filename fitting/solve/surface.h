@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "core/shapes.h"
@@ -7,8 +8,18 @@
 namespace sightline {
 
 /// The ways in which a surface can change: shifts along its own axes, tilts of its direction towards the first and the
-/// second of them, growth along its normals, and the opening of a cone.
-enum Parameter : std::uint8_t { kShiftU, kShiftV, kShiftW, kTiltU, kTiltV, kGrowth, kOpening, kParameters };
+/// second of them, growth of its radius, and its two further terms.
+enum Parameter : std::uint8_t {
+  kShiftU,
+  kShiftV,
+  kShiftW,
+  kTiltU,
+  kTiltV,
+  kGrowth,
+  kFirstTerm,
+  kSecondTerm,
+  kParameters
+};
 using SurfaceStep = Eigen::Matrix<double, kParameters, 1>;
 using NormalMatrix = Eigen::Matrix<double, kParameters, kParameters>;
 
@@ -21,6 +32,8 @@ struct Condition {
   SurfaceStep gradient;
 };
 
+class ShapeModel;
+
 /// A shape as the solvers see it, among points whose centroid is the origin. It tilts about that origin, so that a tilt
 /// hardly moves a shallow arc whose axis is far away, and no pose is special.
 struct Surface {
@@ -30,22 +43,27 @@ struct Surface {
   /// In those axes.
   Vector3 centre = Vector3::Zero();
   double radius = 0;
-  double half_angle = 0;
-  /// A line or a circle that keeps to its plane, whose normal is v for the line.
+  /// What else describes it, such as the angle of a cone. Its file in fitting/shapes says what they are.
+  Vector2 terms = Vector2::Zero();
+  /// A line or a ring that keeps to its plane, whose normal is v for the line.
   bool planar = false;
+  /// How far the points stand off a shape whose parallel surfaces are of another kind, as those of an ellipse are.
+  double standoff = 0;
 
+  const ShapeModel& model() const;
   Vector3 direction() const { return axes.col(2); }
   bool is_spatial_line() const { return kind == ShapeKind::line && !planar; }
-  /// Two for a curve in space: across and across for a line, radial and out of plane for a circle.
-  int conditions() const { return !planar && (kind == ShapeKind::line || kind == ShapeKind::circle) ? 2 : 1; }
+  /// Two for a curve in space: across and across for a line, radial and out of plane for a ring.
+  int conditions() const { return !planar && traits(kind).dimensions == 1 ? 2 : 1; }
   /// How many of them count towards its form.
   int form_conditions() const { return is_spatial_line() ? 2 : 1; }
-  /// The parameter that adds the same amount to every distance.
-  Parameter offset_parameter() const;
+  /// The parameter that adds the same amount to every distance, if there is one.
+  std::optional<Parameter> offset_parameter() const;
 
   Condition condition(const Vector3& point, int which = 0) const;
   /// The first condition; for a line in space the distance from it.
   double deviation(const Vector3& point) const;
+  void deviations(std::span<const Vector3> points, std::span<double> values) const;
   /// The nearest point of the surface or curve.
   Vector3 foot(const Vector3& point) const;
 
@@ -56,6 +74,9 @@ struct Surface {
   /// Among points whose centroid is at `origin`, and with `offset` taken off along the normals.
   Shape shape(const Vector3& origin, double offset) const;
 };
+
+/// The inverse of `Surface::shape`, without an offset. A size that the shape lacks makes the distances missing.
+Surface surface_of(const Shape& shape, const Vector3& origin);
 
 /// The parameters that a fit with these options determines.
 std::vector<int> free_parameters(const Surface& surface, const FitOptions& options);
@@ -78,39 +99,6 @@ std::vector<Value> picked(const std::vector<Value>& all, const std::vector<int>&
   part.reserve(chosen.size());
   for (const int index : chosen) part.push_back(all[index]);
   return part;
-}
-
-[[gnu::always_inline]] inline Condition Surface::condition(const Vector3& point, int which) const {
-  const Vector3 arm = axes.transpose() * point;
-  const Vector3 local = arm - centre;
-  Condition result{0, Vector3::Zero(), SurfaceStep::Zero()};
-  if (kind == ShapeKind::line || kind == ShapeKind::plane || which == 1) {
-    const int axis = kind == ShapeKind::line ? which : 2;
-    result.distance = local[axis];
-    result.normal[axis] = 1;
-  } else {
-    const Vector3 radial(local.x(), local.y(), kind == ShapeKind::sphere ? local.z() : 0);
-    const double reach = radial.norm();
-    result.normal = reach > 0 ? Vector3(radial * (1 / reach)) : Vector3::UnitX();
-    result.distance = reach - radius;
-    result.gradient[kGrowth] = -1;
-    if (kind == ShapeKind::cone) {
-      const double sine = std::sin(half_angle);
-      const double cosine = std::cos(half_angle);
-      result.gradient[kOpening] = -result.distance * sine - local.z() * cosine;
-      result.distance = result.distance * cosine - local.z() * sine;
-      result.normal = Vector3(cosine * result.normal.x(), cosine * result.normal.y(), -sine);
-    }
-  }
-  result.gradient.head<3>() = -result.normal;
-  result.gradient[kTiltU] = result.normal.z() * arm.x() - result.normal.x() * arm.z();
-  result.gradient[kTiltV] = result.normal.z() * arm.y() - result.normal.y() * arm.z();
-  return result;
-}
-
-inline double Surface::deviation(const Vector3& point) const {
-  const double first = condition(point).distance;
-  return is_spatial_line() ? std::sqrt(square(first) + square(condition(point, 1).distance)) : first;
 }
 
 }  // namespace sightline

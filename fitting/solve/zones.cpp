@@ -33,8 +33,9 @@ class ZoneSearch {
   /// Moves a surface along its normals into the middle of the points, or until it touches them.
   Zone tighten(const Surface& surface, const std::vector<Vector3>& points) const {
     const auto [low, high] = deviation_range(surface, points);
-    if (surface.is_spatial_line()) return {surface, high};
-    const Parameter offset = surface.offset_parameter();
+    const std::optional<Parameter> along_normals = surface.offset_parameter();
+    if (surface.is_spatial_line() || !along_normals) return {surface, std::max(high, -low)};
+    const Parameter offset = *along_normals;
     if (criterion_ == Criterion::minimum_zone) return {surface.moved(offset, (low + high) / 2), (high - low) / 2};
     const bool inside = criterion_ == Criterion::inscribed;
     const Surface touching = surface.moved(offset, inside ? low : high);
@@ -116,8 +117,10 @@ bool add_outside(const Surface& surface, const std::vector<Vector3>& points, Cri
   if (criterion == Criterion::circumscribed || surface.is_spatial_line()) low = -kInfinity;
   if (criterion == Criterion::inscribed) high = kInfinity;
   std::array<std::vector<std::pair<double, int>>, 2> outside;
+  std::vector<double> deviations(points.size());
+  surface.deviations(points, deviations);
   for (int i = 0; i < count(points); ++i) {
-    const double deviation = surface.deviation(points[i]);
+    const double deviation = deviations[i];
     if (deviation < low - margin) outside[0].emplace_back(deviation, i);
     if (deviation > high + margin) outside[1].emplace_back(-deviation, i);
   }
@@ -133,7 +136,7 @@ bool add_outside(const Surface& surface, const std::vector<Vector3>& points, Cri
 
 std::vector<int> zone_parameters(const Surface& surface, const FitOptions& options) {
   std::vector<int> parameters = free_parameters(surface, options);
-  if (surface.kind == ShapeKind::circle)
+  if (is_ring(surface.kind))
     std::erase_if(parameters, [](int parameter) { return parameter >= kShiftW && parameter <= kTiltV; });
   return parameters;
 }
@@ -141,11 +144,17 @@ std::vector<int> zone_parameters(const Surface& surface, const FitOptions& optio
 std::pair<double, double> deviation_range(const Surface& surface, const std::vector<Vector3>& points) {
   double low = kInfinity;
   double high = -kInfinity;
-  for (const Vector3& point : points) {
-    const double deviation = surface.deviation(point);
-    low = std::min(low, deviation);
-    high = std::max(high, deviation);
+  std::array<double, 256> batch{};
+  for (std::size_t first = 0; first < points.size(); first += batch.size()) {
+    const std::size_t taken = std::min(batch.size(), points.size() - first);
+    surface.deviations(std::span(points).subspan(first, taken), batch);
+    for (const double deviation : std::span(batch).first(taken)) {
+      low = std::min(low, deviation);
+      high = std::max(high, deviation);
+    }
   }
+  // A surface whose sizes are impossible has no distances.
+  if (low > high) return {-kInfinity, kInfinity};
   return {low, high};
 }
 

@@ -11,15 +11,12 @@ void read_offset(const Setting& table, const std::optional<Unit>& length, bool h
   const Setting* side = table.find("side");
   if (const Setting* sigma = table.find("sigma_offset"))
     options.sigma_offset = read_size(*sigma, Dimension::length, length);
-  if (offset == nullptr) {
-    if (side != nullptr) side->fail("a side goes with an offset, the distance of the targets from the surface");
-    return;
-  }
+  if (offset == nullptr) return;
   options.offset = read_size(*offset, Dimension::length, length);
-  if (options.shape == ShapeKind::point) offset->fail("a point has no surface to stand off from");
-  if (has_radius(options.shape) && side == nullptr)
-    offset->fail("say on which side the targets are: side is outside for a shaft or a ball, and inside for a bore");
-  if (!has_radius(options.shape) && !has_outside && side == nullptr)
+  if (is_curved(options.shape) && side == nullptr)
+    offset->fail(
+        "say on which side the targets are: side is outside for a shaft or a ball, and inside for a bore or a dish");
+  if (is_fitted(options.shape) && !is_curved(options.shape) && !has_outside && side == nullptr)
     offset->fail("say on which side the targets are: facing names a point or a direction on that side");
   if (side != nullptr && side->choice({"outside", "inside"}) == 1) options.offset *= -1;
 }
@@ -56,8 +53,8 @@ std::optional<Vector3> read_direction(const Setting& setting) {
 }
 
 std::vector<std::string> fit_keys() {
-  return {"criterion", "radius", "diameter",  "direction", "offset",          "sigma_offset",
-          "side",      "facing", "away_from", "weighted",  "reject_outliers", "alpha"};
+  return {"criterion", "radius",    "diameter", "direction",       "offset", "sigma_offset", "side",
+          "facing",    "away_from", "weighted", "reject_outliers", "alpha",  "focal_length"};
 }
 
 FitReferences read_fit_options(const Setting& table, const std::optional<Unit>& length, FitOptions& options) {
@@ -70,6 +67,10 @@ FitReferences read_fit_options(const Setting& table, const std::optional<Unit>& 
     if (known(options.radius)) size->fail("give the radius or the diameter, not both");
     options.radius = share * read_size(*size, Dimension::length, length);
     if (options.radius == 0) size->fail("it must be positive");
+  }
+  if (const Setting* focal_length = table.find("focal_length")) {
+    options.focal_length = read_size(*focal_length, Dimension::length, length);
+    if (options.focal_length == 0) focal_length->fail("it must be positive");
   }
   if (const Setting* direction = table.find("direction")) {
     options.direction = read_direction(*direction);

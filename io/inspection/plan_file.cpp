@@ -5,6 +5,7 @@
 #include "core/text.h"
 #include "io/inspection/characteristics.h"
 #include "io/inspection/fit_settings.h"
+#include "io/model/model_file.h"
 #include "io/points/point_file.h"
 #include "io/text/text_file.h"
 
@@ -12,8 +13,8 @@ namespace sightline {
 namespace {
 
 const std::vector<std::string>& own_keys() {
-  static const std::vector<std::string> keys{"input",     "nominals", "part",          "measurement",
-                                             "alignment", "feature",  "characteristic"};
+  static const std::vector<std::string> keys{"input",     "nominals", "part",           "measurement",
+                                             "alignment", "feature",  "characteristic", "model"};
   return keys;
 }
 
@@ -27,12 +28,14 @@ class PlanReader {
     keys.emplace_back("units");
     root_.allow(keys);
     if (const Setting* units = root_.find("units")) {
-      units->allow({"length", "angle"});
+      units->allow({"length", "angle", "model"});
+      units->read("model", model_unit_, &Setting::unit, Dimension::length);
       units->read("length", file_.length_unit, &Setting::unit, Dimension::length);
       units->read("angle", file_.angle_unit, &Setting::unit, Dimension::angle);
     }
     if (const Setting* input = root_.find("input")) file_.input = input->named_path();
     if (const Setting* nominals = root_.find("nominals")) read_nominals(*nominals);
+    if (const Setting* model = root_.find("model")) read_plan_model(*model);
     if (const Setting* part = root_.find("part")) read_part(*part);
     if (const Setting* measurement = root_.find("measurement")) read_measurement(*measurement);
     const std::vector<Setting> features = root_.items_of("feature");
@@ -56,14 +59,24 @@ class PlanReader {
     if (!nominals) name.fail("the nominals are a table of points, such as id,x,y,z");
     plan_.nominals = {
         .positions = nominals->points.positions, .ids = nominals->points.ids, .planar = nominals->points.planar};
+    plan_.nominal_normals = nominals->normals;
     file_.files.push_back(path);
     file_.warnings.append(nominals->warnings);
   }
 
+  void read_plan_model(const Setting& name) {
+    const std::string path = name.named_file();
+    plan_.model =
+        std::make_shared<CadModel>(read_model(path, model_unit_.value_or(file_.length_unit.value_or(Unit()))));
+    file_.files.push_back(path);
+    file_.warnings.append(plan_.model->warnings);
+  }
+
   void read_part(const Setting& table) {
-    table.allow({"name", "drawing", "serial", "material", "inspector", "date", "note", "temperature", "expansion",
-                 "sigma_temperature", "sigma_expansion"});
-    for (const std::string label : {"Name", "Drawing", "Serial", "Material", "Inspector", "Date", "Note"}) {
+    table.allow({"name", "number", "drawing", "revision", "serial", "material", "inspector", "date", "note",
+                 "temperature", "expansion", "sigma_temperature", "sigma_expansion"});
+    for (const std::string label :
+         {"Name", "Number", "Drawing", "Revision", "Serial", "Material", "Inspector", "Date", "Note"}) {
       if (const Setting* detail = table.find(lower(label))) file_.details.emplace_back(label, detail->text());
     }
     if (table.find("temperature") == nullptr && table.find("expansion") != nullptr)
@@ -73,7 +86,13 @@ class PlanReader {
   }
 
   void read_measurement(const Setting& table) {
-    table.allow({"sigma", "confidence", "trials"});
+    table.allow({"sigma", "confidence", "trials", "offset", "sigma_offset", "instrument", "instrument_serial"});
+    table.read("instrument", file_.instrument, &Setting::text);
+    table.read("instrument_serial", file_.instrument_serial, &Setting::text);
+    if (const Setting* offset = table.find("offset"))
+      file_.offset = read_size(*offset, Dimension::length, file_.length_unit);
+    if (const Setting* sigma = table.find("sigma_offset"))
+      plan_.sigma_offset = read_size(*sigma, Dimension::length, file_.length_unit);
     if (const Setting* sigma = table.find("sigma"))
       plan_.point_sigma = read_size(*sigma, Dimension::length, file_.length_unit);
     table.read("confidence", plan_.confidence, &Setting::probability);
@@ -88,6 +107,9 @@ class PlanReader {
     table.read("best_fit", plan_.best_fit, &Setting::texts);
     if (plan_.datums.empty() == plan_.best_fit.empty())
       table.fail("give either datums or best_fit, with a list of names");
+    // Without a model it is the name of a point.
+    plan_.fit_to_model = plan_.model && plan_.best_fit == std::vector<std::string>{"model"};
+    if (plan_.fit_to_model) plan_.best_fit.clear();
   }
 
   void read_construction(const Setting& table, FeaturePlan& feature) const {
@@ -118,6 +140,7 @@ class PlanReader {
   void read_fit(const Setting& table, FeaturePlan& feature) const {
     feature.fit.shape = static_cast<ShapeKind>(read_choice(table.require("shape"), kShapeNames));
     const FitReferences references = read_fit_options(table, file_.length_unit, feature.fit);
+    feature.states_offset = table.find("offset") != nullptr;
     feature.along = references.along;
     feature.facing = references.facing;
     feature.away_from = references.away_from;
@@ -132,6 +155,8 @@ class PlanReader {
           "say which side of the plane is its outside: facing names a point on that side, away_from one behind it");
     if (feature.construction == Construction::through && (feature.fit.reject_outliers || feature.fit.weighted))
       table.fail("a fit through features takes neither weights nor the rejection of outliers");
+    if (feature.fit.shape == ShapeKind::surface && feature.construction == Construction::through)
+      table.fail("a surface is made of measured points");
     try {
       check_(feature.fit);
     } catch (const ValueError& error) {
@@ -141,14 +166,23 @@ class PlanReader {
 
   void read_feature(const Setting& table) {
     FeaturePlan feature{.id = table.require("id").text()};
-    std::vector<std::string> keys{"id", "nominal", "nominal_direction"};
+    std::vector<std::string> keys{"id", "nominal", "nominal_direction", "side"};
     keys.insert(keys.end(), kConstructionNames.begin(), kConstructionNames.end());
     std::vector<std::string> fitted = fit_keys();
-    fitted.insert(fitted.end(), {"shape", "count", "tangent"});
+    fitted.insert(fitted.end(), {"shape", "count", "tangent", "nominal_diameter", "nominal_major_direction"});
+    for (const ShapeSize& size : kShapeSizes) fitted.push_back("nominal_" + std::string(size.key));
     fitted.insert(fitted.end(), keys.begin(), keys.end());
     table.allow(fitted);
     read_construction(table, feature);
     feature.construction <= Construction::through ? read_fit(table, feature) : table.allow(keys);
+    if (const Setting* side = table.find("side"))
+      feature.side = side->choice({"outside", "inside"}) == 0 ? AirSide::outside : AirSide::inside;
+    read_nominal(table, feature);
+    undefined_.erase(feature.id);
+    plan_.features.push_back(std::move(feature));
+  }
+
+  void read_nominal(const Setting& table, FeaturePlan& feature) const {
     if (const Setting* nominal = table.find("nominal")) {
       const std::vector<Setting> items = nominal->items();
       if (count(items) < 2 || count(items) > 3) nominal->fail("a nominal is a point of the feature: [x, y, z]");
@@ -156,19 +190,30 @@ class PlanReader {
       for (int axis = 0; axis < count(items); ++axis)
         feature.nominal_point[axis] = read_quantity(items[axis], Dimension::length, file_.length_unit);
     }
-    if (const Setting* nominal = table.find("nominal_direction")) {
+    for (const auto& [key, vector] : {std::pair("nominal_direction", &feature.nominal_direction),
+                                      std::pair("nominal_major_direction", &feature.nominal_sizes.major_direction)}) {
+      const Setting* nominal = table.find(key);
+      if (nominal == nullptr) continue;
       const std::optional<Vector3> direction = read_direction(*nominal);
       if (!direction) nominal->fail("a direction is x, y or z, or three numbers");
-      feature.nominal_direction = *direction;
+      *vector = *direction;
     }
-    undefined_.erase(feature.id);
-    plan_.features.push_back(std::move(feature));
+    for (const ShapeSize& size : kShapeSizes) {
+      if (const Setting* nominal = table.find("nominal_" + std::string(size.key)))
+        feature.nominal_sizes.*size.member = size.angular ? read_size(*nominal, Dimension::angle, file_.angle_unit)
+                                                          : read_size(*nominal, Dimension::length, file_.length_unit);
+    }
+    if (const Setting* diameter = table.find("nominal_diameter")) {
+      if (known(feature.nominal_sizes.radius)) diameter->fail("give the radius or the diameter, not both");
+      feature.nominal_sizes.radius = read_size(*diameter, Dimension::length, file_.length_unit) / 2;
+    }
   }
 
   const Setting& root_;
   const std::function<void(const FitOptions&)>& check_;
   PlanFile& file_;
   InspectionPlan& plan_;
+  std::optional<Unit> model_unit_;
   /// The features that are still to come.
   std::set<std::string> undefined_;
 };

@@ -24,6 +24,11 @@ struct PlanFile {
   std::vector<std::string> input_overrides;
   /// How the plan says that files are read, as overrides for the measurement.
   std::vector<std::string> decoding;
+  /// What the plan says of the instrument; empty for nothing.
+  std::string instrument;
+  std::string instrument_serial;
+  /// Of the targets, for the features that state none; missing if the plan does not say.
+  double offset = kMissing;
 };
 
 /// Reads an inspection plan with its nominals. `check` throws ValueError for a fit that cannot be made, whatever the

@@ -12,6 +12,7 @@ namespace {
 
 constexpr ColumnNames kAxis = "axis";
 constexpr std::array<ColumnNames, 6> kCovariance{"cxx|qxx", "cyy|qyy", "czz|qzz", "cxy|qxy", "cxz|qxz", "cyz|qyz"};
+constexpr std::array<ColumnNames, 3> kNormal{"i|nx", "j|ny", "k|nz"};
 /// The axes of the three correlations.
 constexpr std::array<std::array<int, 2>, 3> kPairs{{{0, 1}, {0, 2}, {1, 2}}};
 
@@ -30,6 +31,8 @@ struct Columns : CoordinateColumns {
       if (covariance[k] && !table.header_unit(covariance[k]).empty())
         table.fail(covariance[k], "a covariance takes no unit; it is in the square of the unit of x");
     }
+    for (int k = 0; k < 3 && std::ranges::all_of(kNormal, [&](ColumnNames name) { return table.has(name); }); ++k)
+      normal[k] = table.column(kNormal[k]);
     if (!id) id = target;
     // Of a turning body.
     table.column("pose|position|angle");
@@ -42,6 +45,7 @@ struct Columns : CoordinateColumns {
   Column sighted;
   std::array<Column, 3> correlation;
   std::array<Column, 6> covariance;
+  std::array<Column, 3> normal;
 };
 
 /// The variance of a coordinate; missing if the row gives none.
@@ -99,6 +103,17 @@ void read_position(Table& table, const Columns& columns, PointSet& points) {
   if (covariance) points.covariances.push_back(*covariance);
 }
 
+/// Missing where the cells are empty or hold no unit vector, since such columns may as well count rows of a grid.
+Vector3 read_normal(Table& table, const Columns& columns) {
+  Vector3 normal;
+  for (int axis = 0; axis < 3; ++axis) {
+    std::string text(table.text(columns.normal[axis]));
+    std::ranges::replace(text, ',', '.');
+    normal[axis] = to_number(text).value_or(kMissing);
+  }
+  return std::abs(normal.norm() - 1) < 0.02 ? normal.normalized() : Vector3::Constant(kMissing);
+}
+
 }  // namespace
 
 const std::vector<ColumnNames>& point_vocabulary() {
@@ -131,6 +146,7 @@ void read_coordinate_table(Table& table, bool repeats, PointFile& file) {
         table.fail(*column, "the cell is empty; every point needs a name here");
       if (*column) texts->emplace_back(table.text(*column));
     }
+    if (columns.normal[0]) file.normals.push_back(read_normal(table, columns));
     if (columns.sighted) file.stations.push_back(lower(table.text(columns.sighted)) == "no");
   }
 }

@@ -27,6 +27,12 @@ struct PointFile {
   double understated = 1;
   std::vector<std::string> files;
   Diagnostics warnings;
+  /// For each point, or none: the unit normal of the surface there.
+  std::vector<Vector3> normals;
+  /// Of the probe whose centres the points are, if the file says so.
+  double probe_radius = 0;
+  /// The model and the serial number of each instrument, as far as the input tells them.
+  std::vector<std::string> instruments;
 };
 
 /// Reads a table, bare `x y z` lines, a PLY or PCD cloud, a field file of coordinates, or the JSON of an adjustment,

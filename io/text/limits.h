@@ -20,5 +20,11 @@ inline constexpr int kColumns = 20'000;
 inline constexpr int kNesting = 64;
 inline constexpr int kNetworkPoints = 2'000'000;
 inline constexpr std::size_t kCloudPoints = 50'000'000;
+inline constexpr int kMeshTriangles = 20'000'000;
+/// Of a STEP file, and of what reading it may take.
+inline constexpr std::size_t kStepBytes = 200'000'000;
+inline constexpr int kStepFaces = 50'000;
+inline constexpr int kStepSeconds = 300;
+inline constexpr std::size_t kStepMemory = 8'000'000'000;
 
 }  // namespace sightline::limits

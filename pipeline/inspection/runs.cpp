@@ -47,6 +47,8 @@ FitReferences read_options(const Setting& table, const Unit& length, FitOptions&
   FitReferences references = read_fit_options(table, length, options);
   if (!references.along.empty())
     table.require("direction").fail("a direction is x, y or z, or three numbers such as 0,0,1");
+  if (table.find("side") != nullptr && table.find("offset") == nullptr)
+    table.require("side").fail("a side goes with an offset, the distance of the targets from the surface");
   if (const Setting* unweighted = table.find("unweighted")) options.weighted = !unweighted->flag();
   if (const Setting* regression = table.find("regression"))
     options.regression = static_cast<Regression>(read_choice(*regression, kRegressionNames));
@@ -123,14 +125,17 @@ std::vector<std::string> take_fit_settings(std::vector<std::string>& overrides) 
 }
 
 FitRun run_fit(PointSource source, const std::string& shape, const std::vector<std::string>& settings) {
-  const std::vector<std::string> shapes{"axis", "line", "plane", "circle", "sphere", "cylinder", "cone"};
-  const auto kind = std::ranges::find(shapes.begin() + 1, shapes.end(), lower(shape));
-  if (kind == shapes.end())
+  std::vector<std::string> shapes{"axis"};
+  for (const ShapeTraits& one : kShapes) {
+    if (!one.form.empty()) shapes.emplace_back(one.name);
+  }
+  const auto kind = static_cast<ShapeKind>(std::ranges::find(kShapeNames, lower(shape)) - kShapeNames.begin());
+  if (std::find(shapes.begin() + 1, shapes.end(), lower(shape)) == shapes.end())
     throw InputError("fit", 0, "unknown shape " + quote(shape) + expected_one_of(shape, shapes));
   std::vector<std::string> keys = fit_keys();
   keys.emplace_back("regression");
   const Setting table = fit_table(settings, keys);
-  FitOptions options{.shape = static_cast<ShapeKind>(kind - shapes.begin())};
+  FitOptions options{.shape = kind};
   const FitReferences references = read_options(table, source.length_unit, options);
   FitRun run{source.choose(source.find(names_in(table, "points")))};
   add_sigma(table, source.length_unit, run.points);
@@ -146,7 +151,7 @@ FitRun run_fit(PointSource source, const std::string& shape, const std::vector<s
     throw GeometryError(error, source.files.empty() ? "" : source.files[0] + ": ");
   }
   const double sigma =
-      has_radius(options.shape) && !known(options.radius) ? run.fit.sigma[kRadiusAt] : run.fit.sigma.head<3>().norm();
+      known(run.fit.shape.radius) && !known(options.radius) ? run.fit.sigma[kRadiusAt] : run.fit.sigma.head<3>().norm();
   run.from = provenance_of(source, run.fit.warnings, std::min(sigma, run.fit.rms));
   return run;
 }

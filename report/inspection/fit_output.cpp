@@ -18,16 +18,17 @@ constexpr auto kEntries = std::to_array<Entry>({{"point", kPointAt, 3, Format::l
                                                 {"direction", kDirectionAt, 3, Format::component},
                                                 {"radius", kRadiusAt, 1, Format::length},
                                                 {"half_angle", kHalfAngleAt, 1, Format::angle},
+                                                {"minor_radius", kMinorRadiusAt, 1, Format::length},
+                                                {"major_direction", kMajorDirectionAt, 3, Format::component},
+                                                {"focal_length", kFocalLengthAt, 1, Format::length},
+                                                {"focus", kFocusAt, 3, Format::length},
                                                 {"apex", kApexAt, 3, Format::length},
                                                 {"slope", kSlopeAt, 1, Format::component},
                                                 {"intercept", kInterceptAt, 1, Format::length}});
 
 /// What the width of the zone is called. Only the minimum zone gives the form as ISO 1101 defines it.
 std::string form_name(const ShapeFit& fit) {
-  if (fit.options.criterion != Criterion::minimum_zone) return "form";
-  return std::array{
-      "", "straightness", "flatness", "roundness", "sphericity", "cylindricity", "conicity"}[static_cast<int>(
-      fit.shape.kind)];
+  return std::string(fit.options.criterion == Criterion::minimum_zone ? traits(fit.shape.kind).form : "form");
 }
 
 DeviationMap deviation_map_of(const FitRun& run) {
@@ -98,7 +99,7 @@ Sheet parameters_sheet(const FitRun& run) {
     const std::string_view key = entry.at == kPointAt && is_central(fit.shape.kind) ? "centre" : entry.key;
     for (int k = 0; k < size && known(fit.values[entry.at]); ++k)
       add(entry.size == 3 ? fmt::format("{} {}", key, axis_name(k)) : std::string(key), entry.at + k, 1, entry.format);
-    if (entry.at == kRadiusAt && has_radius(fit.shape.kind)) add("diameter", kRadiusAt, 2, entry.format);
+    if (entry.at == kRadiusAt && known(fit.shape.radius)) add("diameter", kRadiusAt, 2, entry.format);
   }
   const auto size = [](double value) { return Cell(value, Format::length); };
   all.push_back({"form", size(fit.form), size(fit.form_uncertainty.sigma), size(fit.form_uncertainty.expanded()),
@@ -133,10 +134,13 @@ std::string headline_of(const FitRun& run) {
   text += fmt::format("The {} {} of {}: ",
                       fit.options.regression == Regression::orthogonal ? name_of(fit.options.criterion) : "regression",
                       name_of(fit.shape.kind), counted(fit.used, "point"));
-  if (fit.shape.kind == ShapeKind::cone) {
+  if (known(fit.shape.half_angle)) {
     text += "half angle " + stated(kHalfAngleAt, Format::angle) + ", ";
-  } else if (has_radius(fit.shape.kind)) {
+  } else if (known(fit.shape.focal_length)) {
+    text += "focal length " + stated(kFocalLengthAt, Format::length) + ", ";
+  } else if (known(fit.shape.radius)) {
     text += "radius " + stated(kRadiusAt, Format::length) + ", ";
+    if (known(fit.shape.minor_radius)) text += "minor radius " + stated(kMinorRadiusAt, Format::length) + ", ";
   } else if (known(fit.values[kSlopeAt])) {
     text += (fit.options.regression == Regression::x_on_y ? "slope of x on y " : "slope ") +
             stated(kSlopeAt, Format::component) + ", ";
@@ -181,10 +185,11 @@ Document document_of(const FitRun& run) {
                                              style.quantity(std::abs(fit.options.offset), Format::length),
                                              fit.options.offset > 0 ? "outside" : "inside"));
   }
-  if (known(fit.options.radius) || fit.options.direction)
-    facts.emplace_back("Held fixed", !fit.options.direction      ? "radius"
-                                     : known(fit.options.radius) ? "radius and direction"
-                                                                 : "direction");
+  std::vector<std::string> held;
+  if (known(fit.options.radius)) held.emplace_back("radius");
+  if (known(fit.options.focal_length)) held.emplace_back("focal length");
+  if (fit.options.direction) held.emplace_back("direction");
+  if (!held.empty()) facts.emplace_back("Held fixed", fmt::format("{}", fmt::join(held, " and ")));
   return document;
 }
 

@@ -20,8 +20,8 @@ void write_triple(JsonWriter& json, std::string_view key, const Vector3& vector)
 void write_shape(JsonWriter& json, const Shape& shape) {
   write_triple(json, "point", shape.point);
   write_triple(json, "direction", shape.direction);
-  json.field("radius", shape.radius);
-  json.field("half_angle", shape.half_angle);
+  for (const ShapeSize& size : kShapeSizes) json.field(size.key, shape.*size.member);
+  if (shape.major_direction.allFinite()) write_triple(json, "major_direction", shape.major_direction);
 }
 
 void write_deviation_map(JsonWriter& json, const DeviationMap& deviation_map) {

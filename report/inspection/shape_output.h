@@ -17,7 +17,7 @@ void write_heading(JsonWriter& json, const std::string& name, const Provenance& 
 /// A list of three numbers, or `null` if the vector is missing.
 void write_triple(JsonWriter& json, std::string_view key, const Vector3& vector);
 
-/// `point`, `direction`, `radius` and `half_angle`.
+/// `point`, `direction`, and the sizes.
 void write_shape(JsonWriter& json, const Shape& shape);
 
 /// `shape`, its numbers, `extent` and `points`: all that a viewer needs.

@@ -34,7 +34,7 @@ Shape nist_shape(const std::filesystem::path& path) {
   const std::vector<double> numbers = numbers_in(path);
   Shape shape{kinds.at(path.stem().string().substr(0, 3)), kMm * Vector3(numbers.data())};
   if (shape.kind != sphere) shape.direction = Vector3(&numbers[3]);
-  if (has_radius(shape.kind)) shape.radius = kMm * numbers.back() / 2;
+  if (is_curved(shape.kind)) shape.radius = kMm * numbers.back() / 2;
   if (shape.kind == cone) {
     shape.half_angle = numbers[7] * kDegree / 2;
     shape.radius = kMm * numbers[6] / std::cos(shape.half_angle);
@@ -48,7 +48,7 @@ Vector3 differences(const Shape& found, const Shape& wanted) {
   Vector3 result(arm.norm(), 0, 0);
   if (wanted.kind == plane) result[0] = std::abs(arm.dot(wanted.direction));
   if (is_axial(wanted.kind)) result[0] = cross(arm, wanted.direction).norm();
-  if (has_radius(wanted.kind)) result[1] = 2 * std::abs(found.radius - wanted.radius);
+  if (is_curved(wanted.kind)) result[1] = 2 * std::abs(found.radius - wanted.radius);
   if (has_direction(wanted.kind)) result[2] = cross(found.direction, wanted.direction).norm();
   if (wanted.kind == cone) {
     result[1] = std::abs(distance_from(found, wanted.point) - distance_from(wanted, wanted.point));

@@ -197,7 +197,7 @@ TEST(Zones, SetsBuiltWithAKnownZoneGiveIt) {
       const PointSet points = known_zone(kind, width, run < 9 ? 25 : 20000, random);
       EXPECT_NEAR(fit_by(points, kind, minimum_zone).form, width, 1e-12);
       EXPECT_GT(fit_by(points, kind, least_squares).form, width + 1e-10);
-      if (!has_radius(kind)) continue;
+      if (!is_curved(kind)) continue;
       EXPECT_NEAR(fit_by(points, kind, inscribed).shape.radius, 1 - width / 2, 1e-12);
       EXPECT_NEAR(fit_by(points, kind, circumscribed).shape.radius, 1 + width / 2, 1e-12);
     }

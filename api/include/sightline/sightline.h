@@ -96,7 +96,8 @@ struct Fit : Result {
   std::vector<double> residuals;
 };
 
-/// `shape` is line, plane, circle, sphere, cylinder or cone. The settings are those of the table `fit`, such as
+/// `shape` is line, plane, circle, sphere, cylinder, cone, torus, ellipse or paraboloid; the further sizes of the last
+/// three are in `json`. The settings are those of the table `fit`, such as
 /// `fit.criterion=minimum-zone` or `fit.sigma=20 um`.
 Fit fit(const std::string& shape, const std::vector<Vector>& points, const Settings& settings = {});
 
