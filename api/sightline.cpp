@@ -101,7 +101,7 @@ Fit fit(const std::string& shape, const std::vector<Vector>& points, const Setti
 Fit fit_file(const std::string& shape, const std::string& input, const Settings& settings) {
   return guarded([&] {
     Settings others = settings;
-    const Settings own = take_fit_settings(others);
+    const Settings own = take_settings("fit", others);
     return fit_source(load_points(input, others), shape, own);
   });
 }

@@ -103,6 +103,7 @@ Vector2 PatchGrid::clamped(const Vector2& uv) const {
 }
 
 int CadModel::faces() const {
+  if (!exact()) return count(mesh.triangles);
   int sum = 0;
   for (const ModelBody& body : bodies) sum += count(body.faces);
   return sum;

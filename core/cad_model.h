@@ -96,6 +96,7 @@ struct CadModel {
   Diagnostics warnings;
 
   bool exact() const { return !bodies.empty(); }
+  /// Or the triangles of a mesh.
   int faces() const;
 };
 

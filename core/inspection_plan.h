@@ -157,6 +157,11 @@ struct Characteristic {
   bool floats = false;
   /// How far the middle of a profile's zone lies outside the material.
   double zone_middle = 0;
+  /// For the first-article report: where the drawing has it, and a class such as "key" or "critical".
+  std::string location;
+  std::string designator;
+  /// Why it must not be evaluated on these points; empty if it may.
+  std::string obstacle;
 
   bool toleranced() const { return known(lower) || known(upper); }
   bool shifts_datums() const { return std::ranges::any_of(datum_materials, &MaterialCondition::applies); }
@@ -201,6 +206,8 @@ struct InspectionPlan {
   /// Of the targets or the probe, for the points that a characteristic names directly.
   double offset = 0;
   double sigma_offset = 0;
+
+  bool aligns() const { return !datums.empty() || !best_fit.empty() || fit_to_model; }
 };
 
 }  // namespace sightline

@@ -1,4 +1,4 @@
-// The decoding layer and the readers on top of it: tables, workbooks, points, clouds, Gama files and settings.
+// The decoding layer and the readers on top of it: tables, workbooks, points, clouds, STL, Gama files and settings.
 // The first byte chooses the reader and its options. A file is refused with an InputError, or gives finite values.
 
 #include <sys/mman.h>
@@ -10,6 +10,8 @@
 #include "fuzz/target.h"
 #include "io/embedded.h"
 #include "io/job/job.h"
+#include "io/model/mesh_sides.h"
+#include "io/model/stl_file.h"
 #include "io/points/point_file.h"
 #include "io/text/matrix_file.h"
 #include "io/text/table.h"
@@ -69,6 +71,12 @@ void try_points(const std::string& path, const std::vector<std::string>& options
   require(file->points.ids.empty() || count(file->points.ids) == file->points.size(), "each point has a name, or none");
 }
 
+void try_mesh(const std::string& path, std::string_view bytes) {
+  CadModel model{path, read_stl(path, bytes, 1)};
+  turn_outward(model);
+  for (const Vector3& vertex : model.mesh.vertices) require(vertex.allFinite(), "a vertex is finite");
+}
+
 void try_times(const std::string& path) {
   Decoding decoding;
   Table table(path, read_text(path, decoding), {"date", "time", "x"}, decoding);
@@ -90,6 +98,7 @@ void try_input(std::string_view input) {
   Decoding decoding;
   try {
     if (reader < 2) try_job(path, options);
+    if (reader == 3 && (choice & 128U) != 0) return try_mesh(path, input);
     if (reader == 2 || reader == 3 || reader == 7) try_points(path, options);
     if (reader == 4) decoding.configure(read_settings(path));
     if (reader == 5) require(read_covariance_matrix(path, 3, "a point", decoding).size() == 9, "a matrix is whole");

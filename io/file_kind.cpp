@@ -110,6 +110,7 @@ FileKind recognise_file(const std::string& path, std::string_view text) {
   if (format.empty() || format == "GTS-7") refuse_foreign_format(path, text);
   if (!format.empty()) return FileKind::field_file;
   const std::string_view root = xml_root_name(text);
+  if (root == "QIFDocument") return FileKind::qif;
   // A table may begin with a name such as <b>.
   const bool is_xml = trim(text).starts_with("<?") || (!root.empty() && trim(text).ends_with('>'));
   if (root.starts_with("gama-") || extension_of(path) == ".gkf" || extension_of(path) == ".xml" ||
@@ -128,9 +129,10 @@ FileKind recognise_file(const std::string& path, std::string_view text, std::ini
   const FileKind kind = recognise_file(path, text);
   if (std::ranges::find(kinds, kind) != kinds.end()) return kind;
   if (trim(text).empty()) throw InputError(path, 0, "the file is empty; " + expected);
-  const std::array<std::string, 6> names{
+  const std::array<std::string, 7> names{
       "a job",         "a GNU Gama input", "a field file (" + std::string(field_format_of(text)) + ")",
-      "a point cloud", "a JSON document",  "no field file that is known, but perhaps a table"};
+      "a point cloud", "a JSON document",  "no field file that is known, but perhaps a table",
+      "a QIF document"};
   throw InputError(path, 1, "this is " + names[static_cast<int>(kind)] + "; " + expected);
 }
 

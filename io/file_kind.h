@@ -6,7 +6,7 @@
 
 namespace sightline {
 
-enum class FileKind : std::uint8_t { job, gama, field_file, cloud, saved_result, table };
+enum class FileKind : std::uint8_t { job, gama, field_file, cloud, saved_result, table, qif };
 
 /// Whether the path names a job, which is known by its extension `.toml`.
 bool is_job_path(const std::string& path);

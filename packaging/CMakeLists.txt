@@ -1,4 +1,4 @@
-# What `cmake --install` installs, and the three Debian packages that CPack makes of it.
+# What `cmake --install` installs, and the Debian packages that CPack makes of it.
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
@@ -18,6 +18,10 @@ install(DIRECTORY ../docs ../config DESTINATION ${documents} PATTERN make EXCLUD
 
 if(SIGHTLINE_VIEWER)
   install(TARGETS sightline-view COMPONENT viewer)
+endif()
+
+if(SIGHTLINE_STEP)
+  install(TARGETS sightline-step COMPONENT step)
 endif()
 
 set(cmake_files ${CMAKE_INSTALL_LIBDIR}/cmake/Sightline)
@@ -50,11 +54,14 @@ set(CPACK_DEBIAN_PROGRAM_DESCRIPTION "Drives total stations, adjusts their sight
 # It is loaded at run time, so dpkg-shlibdeps does not see it.
 set(CPACK_DEBIAN_PROGRAM_PACKAGE_DEPENDS libcurl4)
 set(CPACK_DEBIAN_PROGRAM_PACKAGE_RECOMMENDS "libopenblas0, ca-certificates")
-set(CPACK_DEBIAN_PROGRAM_PACKAGE_SUGGESTS sightline-viewer)
+set(CPACK_DEBIAN_PROGRAM_PACKAGE_SUGGESTS "sightline-viewer, sightline-step")
 set(CPACK_DEBIAN_PROGRAM_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_SOURCE_DIR}/postinst)
 set(CPACK_DEBIAN_VIEWER_PACKAGE_NAME sightline-viewer)
 set(CPACK_DEBIAN_VIEWER_DESCRIPTION "The 3D view that sightline view starts.")
 set(CPACK_DEBIAN_VIEWER_PACKAGE_DEPENDS "sightline (= ${PROJECT_VERSION}), fonts-dejavu-core, libgl1-mesa-dri, xvfb")
+set(CPACK_DEBIAN_STEP_PACKAGE_NAME sightline-step)
+set(CPACK_DEBIAN_STEP_DESCRIPTION "The reader of STEP models that sightline starts.")
+set(CPACK_DEBIAN_STEP_PACKAGE_DEPENDS "sightline (= ${PROJECT_VERSION})")
 set(CPACK_DEBIAN_DEV_PACKAGE_NAME libsightline-dev)
 set(CPACK_DEBIAN_DEV_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_DEV_DESCRIPTION "The C++ library for adjusting, comparing and fitting.")

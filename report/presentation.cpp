@@ -29,8 +29,8 @@ std::optional<std::vector<std::string>> listed_tables(const fs::path& folder) {
     std::vector<std::string> names = split(line.substr(opening.size(), line.rfind('"') - opening.size()), ' ');
     std::error_code ignored;
     std::erase_if(names, [&](const std::string& name) {
-      return !name.ends_with(".csv") || name.find('/') != std::string::npos ||
-             !fs::is_regular_file(folder / name, ignored);
+      const bool ours = name.ends_with(".csv") || name == "results.qif" || name == "first-article.html";
+      return !ours || name.find('/') != std::string::npos || !fs::is_regular_file(folder / name, ignored);
     });
     return names;
   }
@@ -81,6 +81,10 @@ void write_folder(const Presentation& presentation, const std::string& folder) {
     if (sheet.name.empty() || (sheet.rows == 0 && !fs::exists(path, error))) continue;
     files.emplace_back(path, [&](Output& out) { write_csv(sheet, out); });
     tables.insert(sheet.name + ".csv");
+  }
+  for (const auto& [name, write] : presentation.files) {
+    files.emplace_back(fs::path(folder) / name, write);
+    tables.insert(name);
   }
   document.folder_tables.assign(tables.begin(), tables.end());
   files.emplace_back(fs::path(folder) / "report.html",

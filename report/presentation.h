@@ -22,9 +22,11 @@ struct Presentation {
   std::function<void(Output&)> json;
   /// The input files, which no output may replace.
   std::vector<std::string> inputs;
+  /// Further files for the folder, by their names.
+  std::vector<std::pair<std::string, std::function<void(Output&)>>> files;
 };
 
-/// Writes `report.html`, `result.json` and the CSV tables.
+/// Writes `report.html`, `result.json` the CSV tables and the further files.
 void write_folder(const Presentation& presentation, const std::string& folder);
 
 /// Puts an error in the place of an earlier run's report and JSON, if the folder has them, and removes the tables that

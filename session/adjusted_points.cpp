@@ -2,6 +2,7 @@
 
 #include "core/text.h"
 #include "io/job/observation_table.h"
+#include "pipeline/survey/stored_input.h"
 
 namespace sightline {
 
@@ -24,6 +25,7 @@ PointSource points_now(Session& session) {
   const TableUnits units = read_units(settings);
   source.length_unit = units.length;
   source.angle_unit = units.angle;
+  source.instruments = instruments_of(session.journal.epoch().sightings);
   source.files = {settings.file, session.journal.setup().store()};
   return source;
 }

@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "core/text.h"
+#include "io/job/observation_table.h"
 #include "pipeline/survey/session_notes.h"
 #include "session/display.h"
 #include "session/session.h"
@@ -20,6 +21,31 @@ void nominals(Session& session, const Words& words) {
   session.record({session_notes::note_of(session_notes::kNominals,
                                          {std::filesystem::absolute(words[0]).lexically_normal().string()})});
   session.say(counted(size, "nominal point") + ". With three of them measured: align");
+}
+
+void take_model(Session& session, const Words& words) {
+  if (words == Words{"off"}) {
+    session.record({session_notes::note_of(session_notes::kModel)});
+    return session.say("Points are not compared with a model.");
+  }
+  if (!words.empty()) {
+    Words all = words;
+    // A model that cannot be read is refused before it is recorded.
+    const LiveModel trial(all, read_units(session.journal.setup().settings()).length);
+    for (const Diagnostic& remark : trial.model().warnings) session.warn(remark);
+    all[0] = std::filesystem::absolute(all[0]).lexically_normal().string();
+    session.record({session_notes::note_of(session_notes::kModel, all)});
+  }
+  const LiveModel* live = session.geometry.model();
+  if (!session.geometry.model_failure().empty()) throw ValueError(session.geometry.model_failure());
+  if (live == nullptr)
+    return session.say("There is no model. Name one, as in: model part.step offset=19.05mm tolerance=0.2mm");
+  const auto [low, high] = live->model().mesh.box();
+  session.say(
+      fmt::format("The model has {} and is {} across. In the part's frame, each point near it that has no nominal "
+                  "shows its deviation.",
+                  counted(live->model().faces(), live->model().exact() ? "face" : "triangle"),
+                  session.style.quantity((high - low).norm(), Format::length)));
 }
 
 void show_alignment(Session& session) {
@@ -109,6 +135,8 @@ void part(Session& session, const Words& words) {
 std::vector<SessionCommand> aligning_commands() {
   return {{"align", "[POINT...] | without POINT... | accept | plane A B C... line A B... point A | off",
            "Go to the part's frame: by best fit to the nominals, or by plane, line and point", align, 0, kAnyNumber},
+          {"model", "[FILE [offset=LENGTH] [tolerance=LENGTH] [unit=UNIT] | off]",
+           "Show each point's deviation from a STEP or STL model", take_model, 0, 5},
           {"nominals", "FILE", "Read the nominal points, a table id,x,y,z and perhaps tolerance", nominals, 1, 1},
           {"part", "[TEMPERATURE EXPANSION [SIGMA SIGMA] | off]",
            "Scale the part to 20 degC, as in: part 28 degC 23 ppm/K", part, 0, 8}};

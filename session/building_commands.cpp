@@ -25,7 +25,8 @@ void show_watched(Session& session, PointWatch& watch, const MeasuringTask& task
   watch.point = session.geometry.preview(watch.id, watch.sightings);
   if (!watch.point) return session.say(printable(watch.id) + ": no reading");
   const LivePoint& point = *watch.point;
-  if (point.in_doubt() || !point.nominal.allFinite()) return session.say(describe(point, session.style));
+  if (point.in_doubt() || !point.nominal.allFinite() || known(point.from_model.value))
+    return session.say(describe(point, session.style));
   session.say(std::string(
       trim(fmt::format("{}   {} {}   {}", printable(point.id),
                        fmt::join(moves_to_nominal(point, session.style, session.geometry.vertical().z() > 0.95), "   "),

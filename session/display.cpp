@@ -114,6 +114,11 @@ std::string describe(const LivePoint& point, const Style& style) {
   }
   if (!point.nominal.allFinite()) return words;
   const std::string verdict = verdict_in_words(point);
+  if (known(point.from_model.value))
+    return words + fmt::format("\n  from the model   {}{} ± {}{}", point.from_model.value > 0 ? "+" : "",
+                               style.number(point.from_model.value, fine_length),
+                               style.quantity(normal_limit(0.05) * point.from_model.sigma, fine_length),
+                               verdict.empty() ? "" : "   " + verdict);
   return words + fmt::format("\n  from nominal   {}   length {}{}", three(point.deviation(), fine_length, style, true),
                              style.quantity(point.deviation().norm(), fine_length),
                              verdict.empty() ? "" : "   " + verdict);
@@ -179,7 +184,7 @@ Sheet points_sheet(const std::vector<LivePoint>& points) {
     all.push_back({point.id, point.position.x(), point.position.y(), point.position.z(), sigmas.x(), sigmas.y(),
                    sigmas.z(), expanded.x(), expanded.y(), expanded.z(), off.x(), off.y(), off.z(),
                    1.0 * point.location.rays, point.location.ray_gap, point.location.intersection_angle,
-                   point.in_doubt() ? doubt_in_words(point) : verdict_in_words(point)});
+                   point.in_doubt() ? doubt_in_words(point) : verdict_in_words(point), point.from_model.value});
   }
   Sheet sheet = sheet_of("session-points", "Points",
                          {{"id", "point"},
@@ -198,7 +203,8 @@ Sheet points_sheet(const std::vector<LivePoint>& points) {
                           {"rays", "rays", whole},
                           {"ray_gap", "miss", fine_length},
                           {"intersection_angle", "angle", angle, Detail::report},
-                          {"note", "note"}},
+                          {"note", "note"},
+                          {"from_model", "from model", fine_length}},
                          std::move(all), count(points));
   sheet.note =
       "± is at 95 %, with the uncertainty of the stations and of the alignment. dx, dy and dz are "

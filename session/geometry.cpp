@@ -35,7 +35,7 @@ Conformity LivePoint::verdict() const {
   if (!known(tolerance) || !nominal.allFinite()) return Conformity::reported;
   if (in_doubt() || frame_rejected) return Conformity::undecided;
   const Vector3 along = deviation().normalized();
-  const double sigma = std::sqrt(along.dot(covariance * along));
+  const double sigma = known(from_model.value) ? from_model.sigma : std::sqrt(along.dot(covariance * along));
   const double expanded = normal_limit(0.05) * sigma;
   return decide(deviation().norm(), {sigma, expanded, expanded}, -kInfinity, tolerance);
 }
@@ -164,13 +164,31 @@ void Geometry::put_in_frame(LivePoint& point, const std::string& id) {
   if (frame == nullptr && session_notes::latest(journal_.epoch().notes, session_notes::kDatum) != nullptr) return;
   point.nominal = nominal_of(point.id);
   point.tolerance = tolerances_.of(point.id);
+  if (const LiveModel* part = model()) part->compare(point);
+}
+
+const LiveModel* Geometry::model() {
+  const Note* note = session_notes::latest(journal_.epoch().notes, session_notes::kModel);
+  const std::string source = note != nullptr ? note->text : "";
+  if (std::exchange(model_source_, source) == source) return model_.get();
+  model_.reset();
+  model_failure_.clear();
+  try {
+    if (note != nullptr && !source.empty())
+      model_ =
+          std::make_shared<LiveModel>(session_notes::words_of(*note), read_units(journal_.setup().settings()).length);
+  } catch (const std::runtime_error& error) {
+    model_failure_ = error.what();
+  }
+  return model_.get();
 }
 
 std::string Geometry::nominal_under(const LivePoint& point) {
   if (point.frame_rejected || (alignment() == nullptr && !point.nominal.allFinite())) return "";
+  const double own_miss = known(point.from_model.value) ? kMissing : point.deviation().norm();
   for (const auto& [id, nominal] : nominals()) {
     const double miss = (point.position - nominal).norm();
-    if (id != point.id && miss < kAtNominal && !(point.deviation().norm() < 3 * miss + 1e-4)) return id;
+    if (id != point.id && miss < kAtNominal && !(own_miss < 3 * miss + 1e-4)) return id;
   }
   return "";
 }

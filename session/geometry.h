@@ -9,6 +9,7 @@
 #include "core/diagnostics.h"
 #include "fitting/inspection/inspect.h"
 #include "pipeline/survey/alignment_verdict.h"
+#include "session/live_model.h"
 #include "session/session_journal.h"
 
 namespace sightline {
@@ -33,6 +34,8 @@ struct LivePoint {
   double tolerance = kMissing;
   /// Its frame does not fit the nominals, so no verdict can be given.
   bool frame_rejected = false;
+  /// Its signed distance from the session's model, if that is what gives it its nominal.
+  Estimate from_model;
 
   bool in_doubt() const { return doubtful || suspect; }
   /// Of its distance from the nominal against the tolerance, at 95 %; `reported` if it has none.
@@ -82,6 +85,9 @@ class Geometry {
 
   /// Those that are in force. If their table has to be read, adds what there is to say about it to `warnings`.
   const Nominals& nominals(Diagnostics* warnings = nullptr);
+  /// Null if there is none, and if it cannot be read any more; `model_failure` then says why.
+  const LiveModel* model();
+  const std::string& model_failure() const { return model_failure_; }
   /// Missing if it has none.
   Vector3 nominal_of(const std::string& id);
   /// In the frame of the orientation; missing if it has no coordinates.
@@ -129,6 +135,11 @@ class Geometry {
   Nominals nominals_;
   Tolerances tolerances_;
   std::map<std::string, Vector3> nominal_by_id_;
+
+  /// The words that it was read by.
+  std::string model_source_;
+  std::shared_ptr<const LiveModel> model_;
+  std::string model_failure_;
 };
 
 }  // namespace sightline

@@ -154,6 +154,7 @@ void write_point(JsonWriter& json, const LivePoint& point) {
   json.field("doubtful", point.doubtful);
   json.field("suspect", point.suspect);
   json.field("tolerance", point.tolerance);
+  if (known(point.from_model.value)) write_estimate(json, "from_model", point.from_model);
   write_text_or_null(json, "verdict",
                      point.verdict() != Conformity::reported ? std::string(name_of(point.verdict())) : "");
   for (const auto& [key, vector] : {std::pair("nominal", point.nominal), {"deviation", point.deviation()}})

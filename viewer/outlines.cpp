@@ -43,6 +43,15 @@ void add_outline(Picture& picture, const Outline& outline, const Colour& colour)
     if ((outline.shape == "cylinder" || outline.shape == "cone") && k % 2 == 0)
       profile.emplace_back(outline.radius + part.z() * std::tan(outline.half_angle), part.z());
   }
+  for (int k = 0; k <= 8; ++k) {
+    const Vector2 turn(std::cos(kTurn * k / 8), std::sin(kTurn * k / 8));
+    const double rim = std::sqrt(4 * outline.focal_length * std::max(high.z(), 0.0)) * k / 8;
+    if (outline.shape == "torus") profile.emplace_back(Vector2(outline.radius, 0) + outline.minor_radius * turn);
+    if (outline.shape == "paraboloid") profile.emplace_back(rim, rim * rim / (4 * outline.focal_length));
+  }
+  const Vector3 semi_axes(outline.radius, outline.minor_radius, 0);
+  for (int piece = 0; piece < kPieces && outline.shape == "ellipse"; ++piece)
+    line(around(piece, 1, 0).cwiseProduct(semi_axes), around(piece + 1, 1, 0).cwiseProduct(semi_axes));
   if (outline.shape == "circle") profile.emplace_back(outline.radius, 0);
   if (outline.shape == "line" || outline.shape == "cylinder" || outline.shape == "cone")
     line({0, 0, low.z()}, {0, 0, high.z()});

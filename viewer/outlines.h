@@ -16,6 +16,8 @@ struct Outline {
   Vector3 high;
   double radius = 0;
   double half_angle = 0;
+  double minor_radius = 0;
+  double focal_length = 0;
 };
 
 /// A right-handed frame whose last axis has this direction.

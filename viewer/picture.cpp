@@ -10,45 +10,10 @@
 #include "core/distributions.h"
 #include "core/errors.h"
 #include "core/text.h"
-#include "viewer/outlines.h"
+#include "viewer/shape_pictures.h"
 
 namespace sightline::viewer {
 namespace {
-
-using nlohmann::json;
-
-/// A member, or null.
-const json& in(const json& object, const char* key) {
-  static const json none;
-  return object.is_object() && object.contains(key) ? object[key] : none;
-}
-
-double number(const json& value) {
-  if (value.is_string()) throw ValueError(quote(value.get<std::string>()) + " is a text where a number belongs");
-  return value.is_number() ? value.get<double>() : kMissing;
-}
-
-std::string text(const json& value) {
-  return value.is_string() ? value.get<std::string>() : value.is_number() ? value.dump() : "";
-}
-double or_zero(double value) { return known(value) ? value : 0; }
-
-/// Lists hold only the axes that a point has: all, x and y, or z.
-int first_axis(const json& list) { return list.size() == 1 ? 2 : 0; }
-
-Vector3 vector_in(const json& list) {
-  Vector3 vector = Vector3::Zero();
-  for (int i = 0; list.is_array() && i < std::min(3, count(list)); ++i)
-    vector[first_axis(list) + i] = or_zero(number(list[i]));
-  return vector;
-}
-
-Matrix3 matrix_in(const json& rows) {
-  Matrix3 matrix = Matrix3::Zero();
-  for (int i = 0; rows.is_array() && i < std::min(3, count(rows)); ++i)
-    matrix.row(first_axis(rows) + i) = vector_in(rows[i]);
-  return matrix;
-}
 
 /// Points that have only a height stand in a row.
 Vector3 place_of(const json& point, int index) {
@@ -69,11 +34,6 @@ void add_ellipsoid(Picture& picture, const json& point, const Vector3& centre, c
   const auto [values, vectors] = spectrum3(covariance * kLimits[std::min(3, count(listed)) - 1]);
   picture.ellipsoids.push_back({centre, vectors * values.cwiseMax(0.0).cwiseSqrt().asDiagonal(), colour, solid});
   picture.explain(Symbol::ellipse, colour, solid ? "95 % confidence ellipsoid" : "95 % ellipsoid of no movement");
-}
-
-void add_marker(Picture& picture, const Picture::Marker& marker, const std::string& meaning) {
-  picture.markers.push_back(marker);
-  picture.explain(marker.symbol, marker.colour, meaning);
 }
 
 using Places = std::map<std::string, Vector3>;
@@ -215,85 +175,6 @@ void draw_comparison(Picture& picture, const json& result) {
     picture.verdict = deformed ? "DEFORMED, and no group of points stayed stable" : "No group of points stayed stable";
 }
 
-Outline outline_in(const json& shape) {
-  const json& extent = in(shape, "extent");
-  return {
-      text(in(shape, "shape")),
-      vector_in(in(shape, "point")),
-      extent.is_object() ? matrix_in(in(extent, "axes")).transpose() : axes_about(vector_in(in(shape, "direction"))),
-      vector_in(in(extent, "low")),
-      vector_in(in(extent, "high")),
-      or_zero(number(in(shape, "radius"))),
-      or_zero(number(in(shape, "half_angle")))};
-}
-
-void add_whiskers(Picture& picture, const json& shape) {
-  for (const json& point : in(shape, "points")) {
-    const double deviation = or_zero(number(in(point, "deviation")));
-    const Vector3 along = deviation * vector_in(in(point, "normal"));
-    const Vector3 foot = vector_in(in(point, "position")) - along;
-    if (in(point, "rejected") == true) {
-      add_marker(picture, {foot, Symbol::diamond, kInk, text(in(point, "id")), 1}, "rejected point");
-      continue;
-    }
-    picture.markers.push_back({foot, Symbol::speck, kInk, text(in(point, "id")), -1});
-    picture.pointers.push_back({foot, along, picture.scale.at(deviation * 1e3), false});
-  }
-}
-
-void draw_shapes(Picture& picture, const json& result) {
-  std::vector<const json*> shapes;
-  for (const json& feature : in(result, "features")) {
-    if (feature.contains("shape")) shapes.push_back(&feature);
-  }
-  if (!result.contains("features")) shapes.push_back(&result);
-  std::set<std::string> failed;
-  for (const json& characteristic : in(result, "characteristics")) {
-    if (in(characteristic, "verdict") != "does not conform") continue;
-    for (const json& id : in(characteristic, "features")) failed.insert(text(id));
-  }
-  picture.scale = {"deviation, mm; + is outside"};
-  for (const json* shape : shapes) {
-    for (const json& point : in(*shape, "points")) {
-      if (in(point, "rejected") != true)
-        picture.scale.reach = std::max(picture.scale.reach, 1e3 * std::abs(or_zero(number(in(point, "deviation")))));
-    }
-  }
-  for (const json* shape : shapes) {
-    const std::string id = shape->contains("id") ? text((*shape)["id"]) : text(in(*shape, "shape"));
-    const bool bad = failed.contains(id);
-    add_outline(picture, outline_in(*shape), bad ? kOrange : kGrey);
-    add_marker(picture,
-               {vector_in(in(*shape, "point")), bad ? Symbol::diamond : Symbol::square, bad ? kOrange : kBlue, id,
-                bad ? 3 : 2},
-               bad ? "feature out of tolerance" : "feature");
-    add_whiskers(picture, *shape);
-  }
-  picture.explain(Symbol::line, kGrey, "fitted shape");
-  picture.explain(Symbol::bar, kOrange, "deviation of a point");
-  picture.verdict = result.contains("verdict") ? "The part: " + text(result["verdict"])
-                                               : fmt::format("rms {:.3g} mm", 1e3 * number(in(result, "rms")));
-}
-
-void draw_axes(Picture& picture, const json& result) {
-  for (const json& axis : in(result, "axes")) {
-    const Matrix3 frame = axes_about(vector_in(in(axis, "direction")));
-    double reach = 0;
-    for (const json& target : in(axis, "targets")) {
-      const Outline circle{"circle",        vector_in(in(target, "centre")),      frame, Vector3::Zero(),
-                           Vector3::Zero(), or_zero(number(in(target, "radius")))};
-      add_outline(picture, circle, kBlue);
-      add_marker(picture, {circle.point + circle.radius * frame.col(0), Symbol::dot, kBlue, text(in(target, "id"))},
-                 "the circle of a target");
-      reach = std::max(reach, circle.radius + std::abs(or_zero(number(in(target, "height")))));
-    }
-    const Vector3 point = vector_in(in(axis, "point"));
-    picture.lines.push_back({point - reach * frame.col(2), point + reach * frame.col(2), kOrange, true});
-    picture.markers.push_back({point + reach * frame.col(2), Symbol::speck, kOrange, text(in(axis, "id")), 2});
-    picture.explain(Symbol::bar, kOrange, "rotation axis");
-  }
-}
-
 Picture picture_of(const json& result, const std::string& name) {
   const std::string schema = text(in(result, "schema"));
   if (schema == "sightline.error/1") throw InputError(name, 0, "this run had no result: " + text(in(result, "error")));
@@ -303,6 +184,8 @@ Picture picture_of(const json& result, const std::string& name) {
   const json& points = in(result, "points");
   if (in(result, "shape") == "axis") {
     draw_axes(picture, result);
+  } else if (schema.starts_with("sightline.deviate/")) {
+    draw_deviations(picture, result);
   } else if (result.contains("shape") || result.contains("features")) {
     draw_shapes(picture, result);
   } else if (points.is_array() && !points.empty() && points[0].contains("displacement")) {

@@ -19,8 +19,12 @@ inline const Colour kBlue{0, 0.45, 0.70};
 inline const Colour kSky{0.34, 0.71, 0.91};
 inline const Colour kOrange{0.84, 0.37, 0};
 inline const Colour kGreen{0, 0.62, 0.45};
+// The two signs of a value. Orange is kept for what has failed or moved.
+inline const Colour kPurple{0.46, 0.16, 0.51};
+inline const Colour kTeal{0, 0.52, 0.48};
+inline const Colour kModelColour{0.97, 0.96, 0.92};
 
-/// From blue through grey to orange about 0, or from grey to orange from 0 on.
+/// From teal through grey to purple about 0; or, for a test value, from grey at 0 to orange at its limit.
 struct ColourScale {
   std::string title;
   double reach = 0;
@@ -29,7 +33,7 @@ struct ColourScale {
   Colour at(double value) const {
     const double share = reach > 0 && known(value) ? std::clamp(value / reach, -1.0, 1.0) : 0;
     const Colour middle(0.78, 0.79, 0.8);
-    return middle + std::abs(share) * ((share < 0 ? kBlue : kOrange) - middle);
+    return middle + std::abs(share) * ((!both_signs ? kOrange : share < 0 ? kTeal : kPurple) - middle);
   }
 };
 
@@ -65,6 +69,14 @@ struct Picture {
     Colour colour = kInk;
     /// An arrow; otherwise a whisker.
     bool head = true;
+    /// It ends at `from`, because the material would hide it if it began there.
+    bool arrives = false;
+  };
+  /// An arrow at something that is out of tolerance. It is not magnified.
+  struct Failure {
+    Vector3 place;
+    Vector3 outward;
+    std::string label;
   };
   struct Face {
     std::array<Vector3, 3> corners;
@@ -86,6 +98,9 @@ struct Picture {
   /// The strain mesh.
   std::vector<Face> faces;
   std::vector<Line> edges;
+  /// The CAD model that the result carries.
+  std::vector<Face> model;
+  std::vector<Failure> failures;
   std::vector<Key> legend;
   /// None if it has no title.
   ColourScale scale;

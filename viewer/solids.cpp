@@ -49,14 +49,25 @@ class Builder {
     }
   }
 
-  void pointer(const Picture::Pointer& one, double magnification, bool fine) {
+  void pointer(Picture::Pointer one, double magnification, bool fine) {
     const Vector3 vector = magnification * one.vector;
+    if (one.arrives) one.from -= vector;
     if (!fine || !one.head || !(vector.norm() > 0)) return line(one.from, one.from + vector, one.colour, fine);
     const double head = std::min(0.02 * stage_.size, 0.45 * vector.norm());
     const Vector3 neck = one.from + vector - head * vector.normalized();
     cone(one.from, neck, Vector2::Constant(head / 9), one.colour, 8);
     cone(neck, neck + 1e-3 * head * vector.normalized(), {0, head / 3}, one.colour, 10);
     cone(neck, one.from + vector, {head / 3, 0}, one.colour, 10);
+  }
+
+  /// `relief` is how much a second light darkens them, where their colour means nothing.
+  void faces(const std::vector<Picture::Face>& all, double relief = 0) {
+    for (const auto& [corners, colour] : all) {
+      const double light =
+          1 - relief * std::abs(cross(corners[1] - corners[0], corners[2] - corners[0]).normalized().x());
+      solids.add_triangle(corners[0] - stage_.centre, corners[1] - stage_.centre, corners[2] - stage_.centre,
+                          light * colour);
+    }
   }
 
   Solids solids;
@@ -99,9 +110,10 @@ Stage::Stage(const std::vector<Picture>& pictures) {
   for (const Picture& picture : pictures) {
     for (const Picture::Marker& marker : picture.markers) include(marker.position);
     for (const Picture::Line& line : picture.lines) include(line.to);
+    for (const Picture::Face& face : picture.model) std::ranges::for_each(face.corners, include);
     for (const Picture::Ellipsoid& one : picture.ellipsoids) semi_axes.push_back(one.axes.colwise().norm().maxCoeff());
     for (const Picture::Pointer& one : picture.pointers)
-      longest = std::max(longest, one.vector.norm() * (one.head ? 1 : 2));
+      longest = std::max(longest, one.vector.norm() * (one.head && picture.model.empty() ? 1 : 2));
     crowd = std::max(crowd, count(picture.ellipsoids));
   }
   centre = (low + high) / 2;
@@ -137,11 +149,10 @@ Solids solids_of(const Picture& picture, const Stage& stage, const Look& look, b
     builder.pointer(pointer, look.magnification, count(picture.pointers) <= kMostFine);
   for (int i = 0; look.strain && i < count(picture.edges); ++i)
     builder.line(picture.edges[i].from, picture.edges[i].to, picture.edges[i].colour, picture.edges[i].thick);
-  for (int i = 0; look.strain && i < count(picture.faces); ++i) {
-    const auto& [corners, colour] = picture.faces[i];
-    builder.solids.add_triangle(corners[0] - stage.centre, corners[1] - stage.centre, corners[2] - stage.centre,
-                                colour);
-  }
+  if (look.strain) builder.faces(picture.faces);
+  if (look.model) builder.faces(picture.model, 0.07);
+  for (const Picture::Failure& failure : picture.failures)
+    builder.pointer({failure.place + failure.outward, -failure.outward, kOrange}, 1, true);
   for (int i = 0; all_triangles && i < std::min(count(picture.markers), kMostSolid); ++i) {
     const Picture::Marker& marker = picture.markers[i];
     builder.ellipsoid(marker.position, Matrix3::Identity() * stage.size * (marker.symbol <= Symbol::dot ? 2e-3 : 6e-3),

@@ -204,6 +204,9 @@ class Window : public open3d::visualization::Visualizer {
     for (const Picture::Pointer& one : picture().pointers)
       include(one.from + show_.look.magnification * one.vector - stage.centre);
     if (show_.look.model) std::ranges::for_each(show_.model.vertices, include);
+    for (const Picture::Face& face : picture().model) {
+      for (const Vector3& corner : face.corners) include(corner - stage.centre);
+    }
 
     auto& view = GetViewControl();
     const Vector2 room(std::max(view.GetWindowWidth() - kPanelWidth - 130, 50),
@@ -264,7 +267,7 @@ Solids read_model(const std::string& path, double unit, const Stage& stage) {
     if (triangle.minCoeff() < 0 || triangle.maxCoeff() >= count(mesh.vertices_))
       throw InputError(path, 0, "a triangle has a corner that the file lacks");
     const auto at = [&](int corner) { return Vector3(unit * mesh.vertices_[triangle[corner]] - stage.centre); };
-    model.add_triangle(at(0), at(1), at(2), {0.97, 0.96, 0.92});
+    model.add_triangle(at(0), at(1), at(2), kModelColour);
   }
   return model;
 }

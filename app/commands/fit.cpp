@@ -16,7 +16,7 @@ struct FitArguments {
 
 int run_fit_command(const CommonArguments& common, const FitArguments& arguments) {
   std::vector<std::string> overrides = common.overrides;
-  const std::vector<std::string> settings = take_fit_settings(overrides);
+  const std::vector<std::string> settings = take_settings("fit", overrides);
   if (lower(arguments.shape) != "axis") {
     if (!arguments.second.empty()) throw InputError(arguments.second, 0, "only fit axis takes a second file");
     FitRun result = run_fit(load_points(arguments.file, overrides), arguments.shape, settings);

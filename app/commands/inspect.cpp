@@ -37,7 +37,10 @@ Command inspect_command() {
                   {"INPUT", &arguments->input, "",
                    "A session, an input or result of adjust, or a file of points; without it, the plan's own", true},
                   {"--temperature", SettingKey{"part.temperature"}, "T", "Of the part, such as \"22.4 degC\""},
-                  {"--serial", SettingKey{"part.serial"}, "TEXT", "The part's serial number, for the report"}},
+                  {"--serial", SettingKey{"part.serial"}, "TEXT", "The part's serial number, for the report"},
+                  {"--instrument", SettingKey{"measurement.instrument"}, "TEXT",
+                   "The instrument's model, for the report"},
+                  {"--instrument-serial", SettingKey{"measurement.instrument_serial"}, "TEXT", "Its serial number"}},
       .run = [arguments](const CommonArguments& common) { return run_inspect_command(common, *arguments); },
       .adjusts = true};
 }

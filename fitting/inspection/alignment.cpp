@@ -124,28 +124,56 @@ PartAlignment place(const std::vector<Datum>& datums, std::vector<Cue> cues,
       free -= way * way.transpose();
     }
   }
+  result.sliding = free;
   result.free_shifts = static_cast<int>(std::lround(free.trace()));
   return result;
 }
 
+/// The summed distances of features from their nominals along one direction, as far as no open motion can change them.
+double misfit_along(const Vector3& way, bool slides, const std::vector<std::pair<Vector3, Shape>>& pairs) {
+  std::vector<double> misses;
+  for (const auto& [place, target] : pairs) {
+    if ((leaving(target) * way - way).norm() < kNearlyParallel) misses.push_back(way.dot(place - target.point));
+  }
+  const double common = slides && !misses.empty() ? median(misses) : 0;
+  double sum = 0;
+  for (const double miss : misses) sum += std::abs(miss - common);
+  return sum;
+}
+
 /// The summed distances of the features from their nominals, and a length that is large beside any deviation.
-std::pair<double, double> misfit(const Similarity& motion, const Features& actual, const Features& nominal) {
+/// `primary` is the nominal direction about which an open rotation turns.
+std::pair<double, double> misfit(const PartAlignment& placed, const Vector3& primary, const Features& actual,
+                                 const Features& nominal) {
   double sum = 0;
   double size = 0;
+  std::vector<std::pair<Vector3, Shape>> pairs;
   const Feature* first = nullptr;
   for (const Feature& feature : actual.all()) {
     const Feature* ideal = nominal.find(feature.id);
     if (ideal == nullptr || !feature.error.empty() || feature.shape.kind == ShapeKind::surface) continue;
-    const Vector3 place = motion(feature.shape.point);
+    const Vector3 place = placed.motion(feature.shape.point);
     Shape target = ideal->shape;
     target.kind = feature.shape.kind;
-    const double distance = (place - nearest_on(target, place)).norm();
-    if (known(distance)) sum += distance;
+    if (const double distance = (place - nearest_on(target, place)).norm(); known(distance)) {
+      sum += distance;
+      pairs.emplace_back(place, target);
+    }
     if (first == nullptr) first = &feature;
     size = std::max({size, (feature.shape.point - first->shape.point).norm(),
                      (feature.outline.front() - feature.outline.back()).norm()});
   }
-  return {sum, 0.02 * size};
+  if (placed.free_rotations > 0)
+    return {misfit_along(primary, (placed.sliding * primary).norm() > 0.5, pairs), 0.02 * size};
+  if (placed.free_shifts == 0) return {sum, 0.02 * size};
+  // Without what lies along the open shift.
+  sum = 0;
+  const Spectrum3 ways = spectrum3(placed.sliding);
+  for (const auto& [place, target] : pairs) {
+    if (target.kind != ShapeKind::plane || (placed.sliding * target.direction).norm() < kNearlyParallel)
+      sum += ((Matrix3::Identity() - placed.sliding) * (place - nearest_on(target, place))).norm();
+  }
+  return {sum + misfit_along(ways.vectors.col(2), true, pairs), 0.02 * size};
 }
 
 PartAlignment best_fit(const InspectionPlan& plan, const Features& actual, const Features& nominal) {
@@ -201,14 +229,15 @@ PartAlignment align_to_datums(const std::vector<std::string>& names, const Featu
   }
   const std::vector<Cue> cues = find_cues(datums);
   PartAlignment best = place(datums, cues, guess);
-  auto [least, margin] = guess ? std::pair(0.0, 0.0) : misfit(best.motion, actual, nominal);
+  const Vector3 primary = cues.empty() ? Vector3::UnitZ() : cues[0].nominal;
+  auto [least, margin] = guess ? std::pair(0.0, 0.0) : misfit(best, primary, actual, nominal);
   for (unsigned senses = 1; senses < 1U << cues.size() && least > margin; ++senses) {
     std::vector<Cue> turned = cues;
     for (unsigned k = 0; k < cues.size(); ++k) {
       if (((senses >> k) & 1U) != 0 && cues[k].reversible) turned[k].actual *= -1;
     }
     const PartAlignment other = place(datums, turned);
-    const double distance = misfit(other.motion, actual, nominal).first;
+    const double distance = misfit(other, primary, actual, nominal).first;
     if (distance >= least - margin) continue;
     best = other;
     least = distance;

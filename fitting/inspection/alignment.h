@@ -11,6 +11,8 @@ struct PartAlignment {
   /// How many of the three rotations and of the three shifts it leaves open.
   int free_rotations = 0;
   int free_shifts = 0;
+  /// Projects onto the shifts that it leaves open.
+  Matrix3 sliding = Matrix3::Zero();
   /// Of a best fit: how many points took part, and their root mean square distance from their nominals.
   int points = 0;
   double rms = kMissing;

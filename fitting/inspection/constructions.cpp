@@ -125,4 +125,10 @@ const Feature& require_geometry(const Feature& feature) {
   return feature;
 }
 
+Matrix3 leaving(const Shape& shape) {
+  if (is_central(shape.kind)) return Matrix3::Identity();
+  const Matrix3 along = shape.direction * shape.direction.transpose();
+  return is_axial(shape.kind) ? Matrix3(Matrix3::Identity() - along) : along;
+}
+
 }  // namespace sightline

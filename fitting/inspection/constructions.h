@@ -37,4 +37,7 @@ const Feature& require_geometry(const Feature& feature);
 /// "the plane 'A'".
 std::string describe(const Feature& feature);
 
+/// Takes a plane, an axis or a centre to the part of a vector that leaves it.
+Matrix3 leaving(const Shape& shape);
+
 }  // namespace sightline

@@ -44,7 +44,8 @@ DeviationMap profile_map(const Characteristic& characteristic, const Feature& fe
   const std::vector<Vector3> points = profile_points(feature);
   const Gaps& gaps = placed.members.at(characteristic.id).gaps;
   const Scatter scatter = scatter_of({points});
-  DeviationMap map{.shape = {ShapeKind::surface, scatter.mean, scatter.axes.col(0)}, .ids = std::move(ids)};
+  DeviationMap map = map_deviations({ShapeKind::surface, scatter.mean, scatter.axes.col(0)}, points);
+  map.ids = std::move(ids);
   for (int i = 0; i < count(points); ++i) {
     const Vector3 normal = placed.motion.rotation.transpose() * gaps.normals.col(i).normalized();
     map.marks.push_back({points[i] - feature.standoff * normal, normal, gaps.values[i] + characteristic.zone_middle});
@@ -72,7 +73,7 @@ class Inspector {
  public:
   Inspector(const Drawing& drawing, PointSet points, Features actual, const Suspicion& suspicion)
       : plan_(drawing.plan), drawing_(drawing), points_(std::move(points)), part_(drawing, std::move(actual)) {
-    if (!aligns()) part_.alignment.suspect = suspicion.frame;
+    if (!plan_.aligns()) part_.alignment.suspect = suspicion.frame;
   }
 
   Inspection run() {
@@ -98,8 +99,6 @@ class Inspector {
   }
 
  private:
-  bool aligns() const { return !plan_.datums.empty() || !plan_.best_fit.empty() || plan_.fit_to_model; }
-
   FeatureResult describe_feature(int index) {
     const Feature& feature = part_.actual.all()[index];
     FeatureResult result{.id = feature.id, .error = feature.error, .criterion = feature.options.criterion};
@@ -183,10 +182,12 @@ class Inspector {
     CharacteristicResult& result = result_.characteristics.emplace_back(CharacteristicResult{characteristic});
     std::optional<TrialErrors>& errors = errors_.emplace_back();
     try {
+      if (!characteristic.obstacle.empty()) throw GeometryError(characteristic.obstacle);
       const Measure first = measure(characteristic, part_);
       errors.emplace(characteristic.type, first, measure(characteristic, true_part, &first));
       result.actual = first.value;
       result.offset = first.offset;
+      if (first.zone) result.zone_dimensions = zone_dimensions(characteristic, *first.zone);
       if (first.placed) result.datum_shift = first.placed->datum_shift;
       if (known(first.bonus)) {
         result.stated_tolerance = characteristic.upper;
@@ -206,13 +207,20 @@ class Inspector {
     }
   }
 
+  int zone_dimensions(const Characteristic& characteristic, const Deviations& zone) const {
+    if (zone.group < 3) return zone.group;
+    const ShapeKind kind = part_.actual.get(characteristic.features[0]).shape.kind;
+    if (kind == ShapeKind::plane || characteristic.type == Measurand::symmetry) return 1;
+    return characteristic.type == Measurand::position && is_central(kind) && !is_ring(kind) ? 3 : 2;
+  }
+
   void simulate(const PointSet& truth, const AlignedPart& true_part) {
     const bool weighted = std::ranges::any_of(plan_.features, [](const FeaturePlan& own) { return own.fit.weighted; });
     const int trials = trials_for({.trials = plan_.trials}, weighted ? truth : PointSet{truth.positions}, 2000);
     result_.trials = trials;
     PointNoise noise(truth);
     noise.balance(trials, 2);
-    const Vector3 fixed = aligns() ? centroid(truth.positions) : Vector3::Zero();
+    const Vector3 fixed = plan_.aligns() ? centroid(truth.positions) : Vector3::Zero();
     PointSet moved = truth;
     std::vector<Quantities> squares(result_.features.size(), Quantities::Zero());
     for (int trial = 0; trial < trials; ++trial) {
@@ -315,6 +323,7 @@ Inspection inspect(const InspectionPlan& plan, PointSet points, const Suspicion&
   if (model) model->complete(completed, actual, warnings);
   const Drawing drawing{completed, nominal_features(completed), model.get()};
   Inspection result = Inspector(drawing, std::move(points), std::move(actual), suspicion).run();
+  if (model && !(plan.aligns() && result.alignment_error.empty())) result.model_pose = model->pose().inverse();
   result.warnings.prepend(warnings);
   return result;
 }

@@ -46,6 +46,8 @@ struct CharacteristicResult {
   bool size_fails = false;
   /// The farthest that a datum at a material condition has left its place.
   double datum_shift = kMissing;
+  /// Of its zone: 1 between two surfaces, 2 in a cylinder or a circle, 3 in a sphere.
+  int zone_dimensions = 1;
 
   double deviation() const { return actual - plan.nominal; }
 };
@@ -58,6 +60,8 @@ struct Inspection {
   /// From the points as given to the part's frame at 20 °C.
   PartAlignment alignment;
   std::string alignment_error;
+  /// From the frame of the plan's model to that of the results. They differ only if the plan has no alignment.
+  Similarity model_pose;
   int trials = 0;
   /// If the points had no sigmas: the one that their residuals give.
   double estimated_sigma = kMissing;

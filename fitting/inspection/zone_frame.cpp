@@ -6,13 +6,6 @@
 namespace sightline {
 namespace {
 
-/// Takes a plane, an axis or a centre to the part of a vector that leaves it.
-Matrix3 leaving(const Shape& shape) {
-  if (is_central(shape.kind)) return Matrix3::Identity();
-  const Matrix3 along = shape.direction * shape.direction.transpose();
-  return is_axial(shape.kind) ? Matrix3(Matrix3::Identity() - along) : along;
-}
-
 /// The motions that keep these combinations of a shift and a rotation at 0, as orthonormal columns.
 Matrix keeping(const Matrix& held, const Matrix& motions) {
   if (columns(motions) == 0 || rows(held) == 0) return motions;

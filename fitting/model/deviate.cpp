@@ -160,7 +160,8 @@ class Deviator {
     const double extent = (high - low).norm();
     const double span =
         2 * scatter_of({picked(points_.positions, picked(used, thinned(count(used), 2000)))}).spreads.norm();
-    if (median(sizes) > 0.02 * extent || (fits() && count(used) > 6 && span < 0.004 * extent)) {
+    if (median(sizes) > 0.02 * extent ||
+        (fits() && count(used) > 6 && (span < 0.004 * extent || result_.rms > 0.02 * span))) {
       doubt(
           fmt::format("the points do not look like this model: they spread over about {:.3g} m and lie typically "
                       "{:.3g} m from it, and it is {:.3g} m across. Check the units of both{}",
@@ -206,15 +207,14 @@ class Deviator {
       steps += product(shared.middleCols(3L * aligning_[k], 3) + reference_variance_ * gain, gain.transpose());
     }
     const Vector by_offset = fits() ? Vector(gains_.colwise().sum().transpose()) : Vector::Zero(unknowns);
-    // A minimum zone rests on as many points as it has unknowns, and not on the mean of all.
+    // A minimum zone jumps with its few extreme points. Its deviations are those in the pose that it has chosen.
     const bool zone = options_.alignment == ModelAlignment::minimum_zone;
-    if (zone) steps *= std::max(1.0, 0.5 * count(aligning_) / (unknowns + 1));
     for (int i = 0; i < points_.size(); ++i) {
       PointDeviation& point = result_.points[i];
       const Vector3 normal = result_.motion.rotation.transpose() * point.normal;
-      const Vector lever = lever_of(point);
+      const Vector lever = zone ? Vector::Zero(unknowns) : lever_of(point);
       const double variance = normal.dot(points_.covariance(i) * normal) + lever.dot(steps * lever) -
-                              (zone ? 0 : 2 * lever.dot(shared.middleCols(3L * i, 3) * normal));
+                              2 * lever.dot(shared.middleCols(3L * i, 3) * normal);
       point.sigma = std::sqrt(std::max(variance, 0.0) + square(options_.sigma_offset * (1 - lever.dot(by_offset))));
     }
     result_.profile_uncertainty = result_.used <= kMostSimulatedDeviations ? simulate_profile() : bound_profile();

@@ -153,21 +153,22 @@ std::vector<std::string> motions_in_words(const Matrix& motions, double spread) 
 }  // namespace
 
 Diagnostics ModelFit::warnings() const {
-  Diagnostics all;
+  Diagnostics warnings;
   if (searched) {
-    all.add(
+    warnings.add(
         "pose_searched",
         std::string("the points were far from the model, so their pose was searched for; ") +
             (ambiguous && undetermined.empty() ? "a quite different one fits as well, as on a symmetric part. " : "") +
             "look at the picture, or align by named points first");
   }
   if (!undetermined.empty())
-    all.add("motion_undetermined", fmt::format("the best fit does not determine {}: the points slide along the model "
-                                               "that way. Measure a face across it, or lock it",
-                                               list_names(undetermined)));
+    warnings.add("motion_undetermined",
+                 fmt::format("the best fit does not determine {}: the points slide along the model "
+                             "that way. Measure a face across it, or lock it",
+                             list_names(undetermined)));
   if (!registration.converged)
-    all.add("fit_in_doubt", "the best fit to the model did not converge; are these points of this part?");
-  return all;
+    warnings.add("fit_in_doubt", "the best fit to the model did not converge; are these points of this part?");
+  return warnings;
 }
 
 ModelFit fit_to_model(const CadModel& model, const ModelSurface& surface, const std::vector<Vector3>& points,

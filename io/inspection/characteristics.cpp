@@ -16,7 +16,7 @@ bool is_placed(Measurand type) { return type == Measurand::position || is_profil
 
 std::vector<std::string> keys_of(Measurand type) {
   using enum Measurand;
-  std::vector<std::string> keys{"id", "type", "feature", "features", "tolerance", "sigma"};
+  std::vector<std::string> keys{"id", "type", "feature", "features", "tolerance", "sigma", "location", "designator"};
   if (is_profile(type)) keys.insert(keys.end(), {"upper", "lower", "outside"});
   if (!is_zone(type) && !is_profile(type)) keys.insert(keys.end(), {"nominal", "upper", "lower", "min", "max"});
   if (type >= parallelism || is_profile(type)) keys.insert(keys.end(), {"datum", "datums"});
@@ -172,6 +172,8 @@ Characteristic read_one(const Setting& table, const std::optional<Unit>& length,
   const bool angular = result.type == Measurand::angle;
   read_limits(table, angular ? Dimension::angle : Dimension::length, angular ? angle : length, result);
   table.read("id", result.id, &Setting::text);
+  table.read("location", result.location, &Setting::text);
+  table.read("designator", result.designator, &Setting::text);
   table.read("along", result.along, &Setting::text);
   if (const Setting* section = table.find("section")) result.section = read_size(*section, Dimension::length, length);
   if (result.type == Measurand::angularity) {

@@ -16,6 +16,9 @@ void read_bare_points(std::string_view text, Decoding& decoding, PointFile& file
 
 void read_saved_adjustment(const std::string& text, PointFile& file);
 
+/// The measured point sets of QIF 3 results. A point is named after its feature: `BORE_1`, `BORE_2` and so on.
+void read_qif_points(const std::string& text, PointFile& file);
+
 /// A cloud's header is text. `bytes` is the whole file if it goes on in binary, and its decoded text if not.
 bool is_binary_cloud(std::string_view beginning);
 void read_ply(std::string_view bytes, PointFile& file);

@@ -60,6 +60,8 @@ bool read_points(std::string text, bool repeats, const Setting& settings, Decodi
   if (kind == FileKind::gama) return false;
   if (kind == FileKind::cloud) {
     is_ply(text) ? read_ply(text, file) : read_pcd(text, file);
+  } else if (kind == FileKind::qif) {
+    read_qif_points(text, file);
   } else if (kind == FileKind::saved_result) {
     read_saved_adjustment(text, file);
   } else if (kind == FileKind::field_file) {

@@ -5,11 +5,23 @@
 #include <vector>
 
 #include "core/diagnostics.h"
+#include "core/inspection_plan.h"
 #include "core/point_set.h"
 #include "core/units.h"
 #include "io/text/text_file.h"
 
 namespace sightline {
+
+/// The points that a measuring program took on one feature. Its name stands for them all.
+struct ProbedFeature {
+  std::string name;
+  std::vector<int> points;
+  /// Of the probe whose centres they are; 0 if they lie on the surface.
+  double probe_radius = 0;
+  AirSide side = AirSide::unknown;
+  /// Of a plane: the normal that points out of the material.
+  std::optional<Vector3> facing;
+};
 
 /// The points of a file, in metres.
 struct PointFile {
@@ -29,15 +41,14 @@ struct PointFile {
   Diagnostics warnings;
   /// For each point, or none: the unit normal of the surface there.
   std::vector<Vector3> normals;
-  /// Of the probe whose centres the points are, if the file says so.
-  double probe_radius = 0;
+  std::vector<ProbedFeature> probed;
   /// The model and the serial number of each instrument, as far as the input tells them.
   std::vector<std::string> instruments;
 };
 
-/// Reads a table, bare `x y z` lines, a PLY or PCD cloud, a field file of coordinates, or the JSON of an adjustment,
-/// recognised by content. Gives nothing for an input that has to be adjusted first. Of the overrides, the length unit,
-/// the `decoding_keys` and the covariance count. With `repeats` a name may stand twice. Throws InputError.
+/// Reads a table, bare `x y z` lines, a PLY or PCD cloud, QIF results, a field file of coordinates, or the JSON of an
+/// adjustment, recognised by content. Gives nothing for an input that has to be adjusted first. Of the overrides, the
+/// length unit, the `decoding_keys` and the covariance count. With `repeats` a name may stand twice. Throws InputError.
 std::optional<PointFile> read_point_file(const std::string& path, const std::vector<std::string>& overrides,
                                          bool repeats = false);
 

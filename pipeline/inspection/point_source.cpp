@@ -79,9 +79,26 @@ void PointSource::align(const Setting& settings, const std::vector<Note>& notes,
     covariance = motion.rotation * covariance * motion.rotation.transpose();
 }
 
+std::vector<std::string> PointSource::point_names(const std::vector<std::string>& names) const {
+  std::vector<std::string> all;
+  for (const std::string& name : names) {
+    const auto feature = std::ranges::find(probed, name, &ProbedFeature::name);
+    const std::vector<std::string> own =
+        feature != probed.end() ? picked(points.ids, feature->points) : std::vector{name};
+    all.insert(all.end(), own.begin(), own.end());
+  }
+  return all;
+}
+
+const ProbedFeature* PointSource::probed_at(int point) const {
+  const auto found =
+      std::ranges::lower_bound(probed, point, {}, [](const ProbedFeature& own) { return own.points.back(); });
+  return found != probed.end() ? &*found : nullptr;
+}
+
 std::vector<int> PointSource::find(const std::vector<std::string>& names) const {
   PointFinder::Found found{indices(points.size())};
-  if (!names.empty()) found = PointFinder(points).find(names);
+  if (!names.empty()) found = PointFinder(points).find(point_names(names));
   if (!found.missing.empty()) {
     throw GeometryError("there is no point " + list_names(found.missing) +
                         (count(found.missing) == 1 ? did_you_mean(found.missing[0], points.ids) : ""));
@@ -149,6 +166,7 @@ PointSource load_points(const std::string& path, const std::vector<std::string>&
                            : points_of(std::make_shared<Solution>(adjust_job(std::move(job)).solution));
   source.length_unit = length;
   source.angle_unit = angle;
+  if (stored) source.instruments = stored->instruments;
   if (stored && source.solution) follow_alignment(*stored, source);
   return source;
 }

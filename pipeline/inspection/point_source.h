@@ -29,6 +29,10 @@ struct PointSource : PointFile {
   /// Takes the points into a session's frame, and tests that against its nominals. Throws GeometryError.
   void align(const Setting& settings, const std::vector<Note>& notes, const Nominals& nominals);
 
+  /// The names, with those of probed features replaced by the names of their points.
+  std::vector<std::string> point_names(const std::vector<std::string>& names) const;
+  /// The feature on which a point was probed, or null.
+  const ProbedFeature* probed_at(int point) const;
   /// The points that these names, patterns and ranges find, or all without names. The place of an instrument is found
   /// only by its own name. Throws GeometryError for a name that finds nothing.
   std::vector<int> find(const std::vector<std::string>& names) const;

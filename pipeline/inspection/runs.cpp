@@ -8,6 +8,7 @@
 #include "core/lists.h"
 #include "core/text.h"
 #include "io/inspection/fit_settings.h"
+#include "pipeline/inspection/probe_offsets.h"
 
 namespace sightline {
 namespace {
@@ -15,24 +16,6 @@ namespace {
 template <typename Value>
 void append(std::vector<Value>& to, const std::vector<Value>& more) {
   to.insert(to.end(), more.begin(), more.end());
-}
-
-Provenance provenance_of(const PointSource& source, const Diagnostics& warnings, double sigma) {
-  Provenance from{source.files,
-                  warnings,
-                  source.angle_unit.value_or(parse_unit("deg", Dimension::angle)),
-                  source.length_unit,
-                  sigma > 0 ? sigma : 1e-7,
-                  source.in_metres};
-  from.warnings.append(source.warnings);
-  if (known(source.part.temperature))
-    from.warnings.add(
-        "part_scaled",
-        fmt::format("lengths are those at 20 degC, of a part at {:g} degC; their sigmas lack the {:.0f} ppm "
-                    "by which that scale is uncertain",
-                    source.part.temperature, 1e6 * source.part.sigma_scale()));
-  if (source.solution) from.adjustment = source.solution->summary;
-  return from;
 }
 
 Setting fit_table(const std::vector<std::string>& settings, std::vector<std::string> keys) {
@@ -111,15 +94,43 @@ bool fails_a_test(const Fitted& fit) {
 
 }  // namespace
 
+Provenance provenance_of(const PointSource& source, const Diagnostics& warnings, double sigma) {
+  Provenance from{source.files,
+                  warnings,
+                  source.angle_unit.value_or(parse_unit("deg", Dimension::angle)),
+                  source.length_unit,
+                  sigma > 0 ? sigma : 1e-7,
+                  source.in_metres};
+  from.warnings.append(source.warnings);
+  if (known(source.part.temperature))
+    from.warnings.add(
+        "part_scaled",
+        fmt::format("lengths are those at 20 degC, of a part at {:g} degC; their sigmas lack the {:.0f} ppm "
+                    "by which that scale is uncertain",
+                    source.part.temperature, 1e6 * source.part.sigma_scale()));
+  if (source.solution) from.adjustment = source.solution->summary;
+  from.instruments = source.instruments;
+  return from;
+}
+
+void scale_understated(PointSource& source, PointSet& points) {
+  if (source.understated <= 1) return;
+  points.scale_variance(square(source.understated));
+  source.warnings.add("sigmas_scaled",
+                      fmt::format("the adjustment failed its global test, so the sigmas of the points are "
+                                  "multiplied by its sigma0, {:.2f}",
+                                  source.understated));
+}
+
 bool FitRun::negative() const { return !fit.doubts.empty() || fails_a_test(fit); }
 
 bool AxisRun::negative() const { return fit.poorly_determined || fails_a_test(fit); }
 
-std::vector<std::string> take_fit_settings(std::vector<std::string>& overrides) {
+std::vector<std::string> take_settings(const std::string& table, std::vector<std::string>& overrides) {
   std::vector<std::string> settings;
   std::erase_if(overrides, [&](const std::string& assignment) {
-    if (assignment.starts_with("fit.")) settings.push_back(assignment);
-    return assignment.starts_with("fit.");
+    if (assignment.starts_with(table + ".")) settings.push_back(assignment);
+    return assignment.starts_with(table + ".");
   });
   return settings;
 }
@@ -137,7 +148,13 @@ FitRun run_fit(PointSource source, const std::string& shape, const std::vector<s
   const Setting table = fit_table(settings, keys);
   FitOptions options{.shape = kind};
   const FitReferences references = read_options(table, source.length_unit, options);
-  FitRun run{source.choose(source.find(names_in(table, "points")))};
+  const std::vector<int> chosen = source.find(names_in(table, "points"));
+  if (const double radius = table.find("offset") == nullptr ? probe_radius_of(source, chosen) : 0; radius > 0)
+    source.warnings.add("offset_not_applied",
+                        fmt::format("the points are the centres of a probe of radius {:.9g} mm, and the shape passes "
+                                    "through those. Give that offset, and its side, to get the surface",
+                                    1e3 * radius));
+  FitRun run{source.choose(chosen)};
   add_sigma(table, source.length_unit, run.points);
   if (const std::string id = references.facing + references.away_from; !id.empty()) {
     const Vector3 line = centroid(picked(source.points.positions, source.find({id}))) - centroid(run.points.positions);
@@ -199,6 +216,7 @@ InspectionRun run_inspection(PlanFile plan, PointSource source) {
     throw GeometryError("the survey has no scale, so it cannot be compared with a drawing; add a scale bar");
   if (!source.frame_error.empty() && plan.plan.datums.empty() && plan.plan.best_fit.empty())
     throw GeometryError(source.frame_error + "; name the session file, or give the plan an [alignment]");
+  apply_probe_offsets(plan, source);
   std::vector<int> used = points_used(plan.plan, source.points);
   std::vector<std::string> names = named_points(plan.plan);
   for (const FeaturePlan& feature : plan.plan.features) append(names, feature.sources);
@@ -208,13 +226,7 @@ InspectionRun run_inspection(PlanFile plan, PointSource source) {
   for (Vector3& position : points.positions) position /= source.part.scale();
   if (!known(plan.plan.part.temperature)) plan.plan.part = source.part;
   source.part = {};
-  if (source.understated > 1) {
-    points.scale_variance(square(source.understated));
-    source.warnings.add("sigmas_scaled",
-                        fmt::format("the adjustment failed its global test, so the sigmas of the points are "
-                                    "multiplied by its sigma0, {:.2f}",
-                                    source.understated));
-  }
+  scale_understated(source, points);
   InspectionRun run{.inspection = inspect(plan.plan, std::move(points), source.suspicion)};
   std::vector<double> sigmas;
   for (const CharacteristicResult& result : run.inspection.characteristics) {
@@ -226,6 +238,8 @@ InspectionRun run_inspection(PlanFile plan, PointSource source) {
   source.files.insert(source.files.begin(), plan.files.begin(), plan.files.end());
   source.warnings.append(plan.warnings);
   run.from = provenance_of(source, run.inspection.warnings, sigmas.empty() ? 1e-5 : median(sigmas));
+  if (!(plan.instrument + plan.instrument_serial).empty())
+    run.from.instruments = {std::string(trim(plan.instrument + " " + plan.instrument_serial))};
   run.plan = std::move(plan);
   return run;
 }

@@ -21,7 +21,15 @@ struct Provenance {
   bool in_metres = true;
   /// The summary of the adjustment that gave the points, if one did.
   std::optional<Summary> adjustment;
+  /// The model and serial number of each, as far as they are known.
+  std::vector<std::string> instruments;
 };
+
+/// `sigma` is a typical one of the result.
+Provenance provenance_of(const PointSource& source, const Diagnostics& warnings, double sigma);
+
+/// Allows for an adjustment that failed its global test, with a warning.
+void scale_understated(PointSource& source, PointSet& points);
 
 struct FitRun {
   PointSet points;
@@ -47,8 +55,8 @@ struct InspectionRun {
   Provenance from;
 };
 
-/// Takes the overrides of the table `fit` out of a list.
-std::vector<std::string> take_fit_settings(std::vector<std::string>& overrides);
+/// Takes the overrides of a table, such as `fit`, out of a list.
+std::vector<std::string> take_settings(const std::string& table, std::vector<std::string>& overrides);
 
 /// `settings` are assignments such as `fit.criterion=minimum-zone`. These throw InputError and GeometryError.
 FitRun run_fit(PointSource source, const std::string& shape, const std::vector<std::string>& settings);

@@ -30,6 +30,8 @@ inline constexpr const char* kDatum = "datum";
 inline constexpr const char* kRenamed = "renamed";
 /// The path of a table of points.
 inline constexpr const char* kNominals = "nominals";
+/// The path of a CAD model, and `key=value` for its offset, unit and tolerance; nothing if there is none any more.
+inline constexpr const char* kModel = "model";
 /// `off`; `fit` and ids; or `plane` and ids, `line` and ids, `point` and an id.
 inline constexpr const char* kAlign = "align";
 /// The operator accepts an alignment that does not fit: its root mean square in metres at that time.

@@ -68,7 +68,14 @@ std::optional<StoredSurvey> read_stored_survey(const std::string& input, const s
                      "epoch " + std::to_string(id) + " is not complete: it is still being measured, or was broken off");
   if (epoch.info.kind == kRehearsal)
     job.warnings.add("emulated_epoch", "epoch " + std::to_string(id) + " is a rehearsal on emulated instruments");
-  return StoredSurvey{std::move(job), settings, epoch.notes, drift.points};
+  return StoredSurvey{std::move(job), settings, epoch.notes, drift.points, instruments_of(epoch.sightings)};
+}
+
+std::vector<std::string> instruments_of(const std::vector<Sighting>& sightings) {
+  std::set<std::string> names;
+  for (const Sighting& sighting : sightings) names.insert(sighting.instrument);
+  names.erase("");
+  return {names.begin(), names.end()};
 }
 
 Job read_survey(const std::string& input, const std::vector<std::string>& overrides) {

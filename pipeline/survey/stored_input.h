@@ -39,7 +39,11 @@ struct StoredSurvey {
   std::vector<Note> notes;
   /// The points that a station measured while it had drifted.
   std::set<std::string> suspects;
+  std::vector<std::string> instruments;
 };
+
+/// The model and serial number of each instrument that took one of these sightings.
+std::vector<std::string> instruments_of(const std::vector<Sighting>& sightings);
 
 /// A stored epoch with what its session decided; nothing if the input is no such thing.
 std::optional<StoredSurvey> read_stored_survey(const std::string& input, const std::vector<std::string>& overrides);

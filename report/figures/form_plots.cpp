@@ -69,23 +69,29 @@ class FormPlot {
 
   std::string draw(const std::string& title) {
     const ShapeKind kind = deviation_map_.shape.kind;
-    kind == ShapeKind::line ? along() : is_flange() ? unrolled() : kind == ShapeKind::plane ? slant() : polar();
+    kind == ShapeKind::line ? along() : is_flange() ? unrolled() : is_sheet() ? slant() : polar();
     return canvas_.svg(title);
   }
 
   std::string caption() const {
     const ShapeKind kind = deviation_map_.shape.kind;
-    return fmt::format("{} {}. Orange is outside or above, blue inside or below{}.",
+    return fmt::format("{} {}. Purple is outside or above, teal inside or below{}.",
                        counted(count(deviation_map_.marks), "point"),
                        kind == ShapeKind::line    ? "along the line"
                        : is_flange()              ? "on the plane, unrolled around their circle"
                        : kind == ShapeKind::plane ? "on the plane"
+                       : is_sheet()               ? "on the surface, drawn flat"
                                                   : "seen along the axis",
-                       known(tolerance_) && kind != ShapeKind::plane ? "; dashed is the tolerance" : "");
+                       known(tolerance_) && !is_sheet() ? "; dashed is the tolerance" : "");
   }
 
  private:
   double deviation(int mark) const { return deviation_map_.marks[mark].deviation; }
+
+  bool is_sheet() const {
+    const ShapeKind kind = deviation_map_.shape.kind;
+    return kind == ShapeKind::plane || kind == ShapeKind::paraboloid || kind == ShapeKind::surface;
+  }
 
   void whisker(int mark, const Vector2& foot, const Vector2& tip, double value) {
     const std::string side = value >= 0 ? "above" : "below";
@@ -274,9 +280,9 @@ Figure draw_tolerances(const std::vector<CharacteristicResult>& results) {
       return Vector2(
           x(((is_zone(result.plan.type) ? std::max(value, 0.0) : value) - lower) / (result.plan.upper - lower)), y);
     };
-    const std::string colour = result.verdict == Conformity::conforms    ? "below"
+    const std::string colour = result.verdict == Conformity::conforms    ? "passes"
                                : result.verdict == Conformity::undecided ? "doubt"
-                                                                         : "above";
+                                                                         : "fails";
     canvas.text({8, y - 4},
                 fmt::format("{}  {} {}", result.plan.id, name_of(result.plan.type), list_names(result.plan.features)),
                 "start");

@@ -9,6 +9,7 @@
 #include "io/embedded.h"
 #include "report/html/glossary.h"
 #include "report/html/provenance.h"
+#include "report/html/tolerance_frames.h"
 #include "report/layout/render.h"
 
 namespace sightline {
@@ -55,8 +56,9 @@ data sheet_data(const Sheet& sheet, const Style& style) {
     std::string& html = parts[row == 0 ? 0 : 1];
     html += mark.empty() ? "<tr>" : "<tr class=" + mark + ">";
     for (int column = 0; column < count(grid.numeric); ++column) {
+      const std::string& cell = grid.rows[row][column];
       html += fmt::format("<{0}{1}>{2}</{0}>", row == 0 ? "th" : "td", grid.numeric[column] ? "" : " class=t",
-                          html_escape(printable(grid.rows[row][column])));
+                          grid.frames[column] ? tolerance_frame_html(cell) : html_escape(printable(cell)));
     }
     html += "</tr>\n";
   }
@@ -113,6 +115,10 @@ void write_html(const Document& document, const PlanView& plan, const Style& sty
   page.set("folder_tables", fmt::format("{}", fmt::join(document.folder_tables, " ")));
   page.set("verdict", std::array{"good", "bad", "open"}[static_cast<int>(document.verdict)]);
   page.set("headline", document.headline);
+  page.set("has_identity", !document.identity.empty());
+  page.set("identity", pairs_of(document.identity));
+  page.set("has_signatures", !document.signatures.empty());
+  page.set("signatures", list_of(document.signatures));
   page.set("alarms", list_of(document.alarms));
   page.set("warnings", list_of(document.warnings.messages()));
   page.set("has_advice", !document.advice.empty());

@@ -3,7 +3,7 @@
 (() => {
   const names = new Intl.Collator(undefined, {numeric: true});
 
-  /** @typedef {{mark: string, cells: string[]}} Row */
+  /** @typedef {{mark: string, cells: string[], contents?: Node[][]}} Row */
 
   /**
    * @param {HTMLTableElement} table
@@ -11,7 +11,12 @@
    */
   function rowsOf(table) {
     const shown = Array.from(table.tBodies[0].rows, row => {
-      return {mark: row.className, cells: Array.from(row.cells, cell => cell.textContent ?? '')};
+      const cells = Array.from(row.cells);
+      return {
+        mark: row.className,
+        cells: cells.map(cell => cell.textContent ?? ''),
+        contents: cells.map(cell => Array.from(cell.childNodes))
+      };
     });
     const more = (table.nextElementSibling?.textContent ?? '').split('\n').filter(line => line !== '');
     return shown.concat(more.map(line => line.split('\t')).map(([mark, ...cells]) => ({mark, cells})));
@@ -34,8 +39,9 @@
       return +isNaN(a.number) - +isNaN(b.number) || sign * (a.number - b.number) || 0;
     });
     Array.from(table.tBodies[0].rows).forEach((line, index) => {
-      line.className = keyed[index].row.mark;
-      keyed[index].row.cells.forEach((text, at) => line.cells[at].textContent = text);
+      const {mark, cells, contents} = keyed[index].row;
+      line.className = mark;
+      cells.forEach((text, at) => line.cells[at].replaceChildren(...contents?.[at] ?? [text]));
     });
   }
 

@@ -3,148 +3,16 @@
 #include "core/text.h"
 #include "report/adjustment/adjustment_output.h"
 #include "report/figures/form_plots.h"
+#include "report/figures/model_view.h"
+#include "report/html/html_report.h"
+#include "report/inspection/callouts.h"
+#include "report/inspection/hand_over.h"
+#include "report/inspection/inspection_sheets.h"
 #include "report/inspection/shape_output.h"
-#include "report/json_parts.h"
+#include "report/layout/render.h"
 
 namespace sightline {
 namespace {
-
-Format format_of(const Characteristic& characteristic) {
-  return characteristic.type == Measurand::angle ? Format::angle : Format::length;
-}
-
-void write_characteristic(JsonWriter& json, const CharacteristicResult& result) {
-  const Characteristic& plan = result.plan;
-  const double least = result.actual - result.uncertainty.below;
-  json.field("id", plan.id);
-  json.field("type", name_of(plan.type));
-  json.key("features").array(plan.features);
-  json.key("datums").array(plan.datums);
-  json.field("nominal", plan.nominal);
-  json.field("lower_limit", plan.lower);
-  json.field("upper_limit", plan.upper);
-  json.field("actual", result.actual);
-  json.field("deviation", result.deviation());
-  json.field("sigma", result.uncertainty.sigma);
-  json.field("uncertainty", result.uncertainty.expanded());
-  json.key("interval")
-      .array(std::array{is_zone(plan.type) && least < 0 ? 0 : least, result.actual + result.uncertainty.above});
-  json.field("verdict", name_of(result.verdict));
-  write_text_or_null(json, "error", result.error);
-  if (plan.type == Measurand::position) write_triple(json, "offset", result.offset);
-  if (result.deviation_map) json.key("zone").object([&] { write_deviation_map(json, *result.deviation_map); });
-}
-
-void write_feature(JsonWriter& json, const FeatureResult& feature) {
-  json.field("id", feature.id);
-  write_text_or_null(json, "error", feature.error);
-  json.field("from", kConstructionNames[static_cast<int>(feature.construction)]);
-  if (!feature.error.empty()) return;
-  json.field("criterion", name_of(feature.criterion));
-  json.field("rms", feature.rms);
-  json.field("form", feature.form);
-  json.field("poorly_determined", feature.poorly_determined);
-  json.key("sigma").object([&] { write_shape(json, feature.sigma); });
-  if (feature.nominal) json.key("nominal").object([&] { write_shape(json, *feature.nominal); });
-  write_deviation_map(json, feature.deviation_map);
-}
-
-std::string_view alignment_method(const InspectionPlan& plan) {
-  return !plan.datums.empty() ? "datums" : !plan.best_fit.empty() ? "best_fit" : "none";
-}
-
-Sheet characteristics_sheet(const InspectionRun& run) {
-  const std::vector<CharacteristicResult>& results = run.inspection.characteristics;
-  const Style style = style_of(run.from);
-  using enum Format;
-  Sheet sheet{
-      .name = "characteristics",
-      .title = "Characteristics, in " + style.unit(length) + " and " + style.unit(angle),
-      .note = fmt::format("With {:g} % probability the true value lies between the actual less U- and the actual "
-                          "plus U+. Noise widens a zone, so its U- is the larger. By ISO 14253-1 a characteristic "
-                          "conforms, or does not, only if that whole interval says so.",
-                          100 * run.plan.plan.confidence),
-      .columns = {{"id", "no."}, {"type", "type"}, {"features", "feature"}, {"datums", "datum"}},
-      .rows = count(results),
-      .terminal_rows = 10000};
-  for (const char* heading : {"nominal", "min", "max", "actual", "deviation", "U-", "U+"})
-    sheet.columns.push_back({"", heading, number});
-  for (const char* key : {"nominal", "lower_limit", "upper_limit", "actual", "deviation", "uncertainty_below",
-                          "uncertainty_above", "uncertainty"})
-    sheet.columns.push_back({key, "", mixed, Detail::csv});
-  sheet.columns.insert(sheet.columns.end(),
-                       {{"unit", "", text, Detail::csv}, {"verdict", "verdict"}, {"error", "", text, Detail::csv}});
-  sheet.row = [&, style](int row) {
-    const CharacteristicResult& result = results[row];
-    const Characteristic& plan = result.plan;
-    const std::array values{plan.nominal,
-                            plan.lower,
-                            plan.upper,
-                            result.actual,
-                            result.deviation(),
-                            result.uncertainty.below,
-                            result.uncertainty.above};
-    Cells cells{plan.id, name_of(plan.type), fmt::format("{}", fmt::join(plan.features, " ")),
-                fmt::format("{}", fmt::join(plan.datums, "|"))};
-    for (const double value : values) cells.emplace_back(known(value) ? style.number(value, format_of(plan)) : "");
-    cells.insert(cells.end(), values.begin(), values.end());
-    cells.insert(cells.end(), {result.uncertainty.expanded(), format_of(plan) == angle ? "rad" : "m",
-                               name_of(result.verdict), result.error});
-    return cells;
-  };
-  sheet.verdict = [&](int row) {
-    const Conformity verdict = results[row].verdict;
-    return verdict == Conformity::undecided                                     ? Verdict::open
-           : verdict == Conformity::conforms || verdict == Conformity::reported ? Verdict::good
-                                                                                : Verdict::bad;
-  };
-  return sheet;
-}
-
-Sheet features_sheet(const Inspection& inspection) {
-  using enum Format;
-  constexpr Detail kCsv = Detail::csv;
-  return {.name = "features",
-          .title = "Features",
-          .note = "In the part's frame at 20 °C. The form is the width of the zone about the fitted shape.",
-          .columns = {{"id", "feature"},
-                      {"shape", "shape"},
-                      {"points", "points", whole},
-                      {"x", "x", length},
-                      {"y", "y", length},
-                      {"z", "z", length},
-                      {"sigma_point", "sigma", fine_length},
-                      {"i", "", component, kCsv},
-                      {"j", "", component, kCsv},
-                      {"k", "", component, kCsv},
-                      {"diameter", "diameter", length},
-                      {"sigma_diameter", "sigma", fine_length},
-                      {"half_angle", "half angle", angle},
-                      {"form", "form", fine_length},
-                      {"error", "remark"}},
-          .rows = count(inspection.features),
-          .row = [&](int row) -> Cells {
-            const FeatureResult& feature = inspection.features[row];
-            const Shape& shape = feature.deviation_map.shape;
-            const int points = count(feature.deviation_map.marks);
-            return {feature.id,
-                    feature.error.empty() ? name_of(shape.kind) : "",
-                    points > 0 ? points : kMissing,
-                    shape.point.x(),
-                    shape.point.y(),
-                    shape.point.z(),
-                    feature.sigma.point.norm(),
-                    shape.direction.x(),
-                    shape.direction.y(),
-                    shape.direction.z(),
-                    2 * shape.radius,
-                    2 * feature.sigma.radius,
-                    shape.half_angle,
-                    feature.form,
-                    feature.poorly_determined ? "poorly determined" : feature.error};
-          },
-          .terminal_rows = 0};
-}
 
 /// Each cause once, with the characteristics that it stops.
 std::vector<std::string> errors_of(const Inspection& inspection) {
@@ -164,15 +32,38 @@ std::vector<std::string> errors_of(const Inspection& inspection) {
   return errors;
 }
 
+/// The points of all profiles on the plan's model.
+std::vector<Figure> model_figures(const InspectionRun& run, const Style& style) {
+  DeviationMap all;
+  std::vector<int> failed;
+  for (const CharacteristicResult& result : run.inspection.characteristics) {
+    if (!is_profile(result.plan.type) || !result.deviation_map) continue;
+    for (int k = 0; k < count(result.deviation_map->marks); ++k) {
+      const DeviationMap::Mark& mark = result.deviation_map->marks[k];
+      if (result.verdict == Conformity::does_not_conform &&
+          2 * std::abs(mark.deviation - result.plan.zone_middle) > stated_tolerance(result))
+        failed.push_back(count(all.marks));
+      all.marks.push_back(mark);
+      all.ids.push_back(result.deviation_map->id(k));
+    }
+  }
+  if (!run.plan.plan.model || all.marks.empty()) return {};
+  all.move(run.inspection.model_pose.inverse());
+  std::vector<Figure> figures = draw_on_model(run.plan.plan.model->mesh, all, failed, style);
+  figures.push_back(draw_histogram(all, kMissing, style));
+  return figures;
+}
+
 std::vector<Figure> figures_of(const InspectionRun& run) {
   const Style style = style_of(run.from);
   std::vector<Figure> figures{draw_tolerances(run.inspection.characteristics)};
   if (figures[0].svg.empty()) figures.clear();
+  std::ranges::move(model_figures(run, style), std::back_inserter(figures));
   std::vector<std::string> drawn;
   for (const CharacteristicResult& result : run.inspection.characteristics) {
-    if (!result.deviation_map) continue;
+    if (!result.deviation_map || result.plan.type == Measurand::point_profile) continue;
     const Characteristic& plan = result.plan;
-    const std::string title = fmt::format("No. {}, {} of {}: {}, {}.", plan.id, name_of(plan.type), plan.features[0],
+    const std::string title = fmt::format("No. {}, {}: {}, {}.", plan.id, subject_of(plan),
                                           style.quantity(result.actual, Format::length), name_of(result.verdict));
     // The sections of a circular run-out have a zone each, which one picture cannot show.
     const bool one_zone = plan.type != Measurand::runout || result.deviation_map->shape.kind == ShapeKind::circle;
@@ -191,12 +82,12 @@ void add_facts(const InspectionRun& run, Document& document) {
   const Inspection& inspection = run.inspection;
   const Style style = style_of(run.from);
   auto& facts = document.facts;
-  facts = run.plan.details;
   if (run.from.adjustment) facts.emplace_back("Adjustment", brief(*run.from.adjustment));
   std::string alignment = "none; the points are taken to be in the part's frame";
   if (!plan.datums.empty()) alignment = fmt::format("datums {}", fmt::join(plan.datums, "|"));
-  if (!plan.best_fit.empty()) {
-    alignment = fmt::format("best fit of {}, rms {}", counted(inspection.alignment.points, "point"),
+  if (!plan.best_fit.empty() || plan.fit_to_model) {
+    alignment = fmt::format("best fit of {}{}, rms {}", counted(inspection.alignment.points, "point"),
+                            plan.fit_to_model ? " to the model" : "",
                             style.quantity(inspection.alignment.rms, Format::fine_length));
   }
   facts.emplace_back("Alignment",
@@ -222,7 +113,7 @@ std::vector<std::string> advice_of(const Inspection& inspection) {
   if (inspection.verdict == Conformity::conforms)
     return {"Accept the part: every characteristic is within its tolerance by more than its uncertainty."};
   std::vector<std::string> advice;
-  if (inspection.count_of(Conformity::does_not_conform) > 0)
+  if (inspection.verdict == Conformity::does_not_conform)
     advice.emplace_back(
         "Hold the part for rework or a concession: a characteristic is outside its tolerance by more "
         "than its uncertainty.");
@@ -235,91 +126,89 @@ std::vector<std::string> advice_of(const Inspection& inspection) {
   return advice;
 }
 
+/// What the report and the first-article form share.
+Document signed_document(const InspectionRun& run, const std::string& title) {
+  const std::string name = part_detail(run, "Name");
+  Document document{.title = title + " of " + (name.empty() ? run.plan.files[0] : name),
+                    .verdict = mark_of(run.inspection.verdict),
+                    .headline = headline_of(run.inspection),
+                    .alarms = errors_of(run.inspection),
+                    .warnings = run.from.warnings,
+                    .inputs = run.from.files,
+                    .identity = run.plan.details,
+                    .signatures = {"Inspected by", "Approved by"}};
+  for (auto& [label, text] : document.identity) {
+    if (label == "Name" || label == "Number" || label == "Serial") label = "Part " + lower(label);
+  }
+  document.identity.emplace_back("Instrument", instruments_text(run.from));
+  add_facts(run, document);
+  return document;
+}
+
 Document document_of(const InspectionRun& run) {
   const Inspection& inspection = run.inspection;
   std::vector<std::pair<std::string, const DeviationMap*>> deviation_maps;
   deviation_maps.reserve(inspection.features.size());
   for (const FeatureResult& feature : inspection.features)
     deviation_maps.emplace_back(feature.id, &feature.deviation_map);
-  const auto name = std::ranges::find(run.plan.details, "Name", [](const auto& detail) { return detail.first; });
-  Document document{
-      .title = "Inspection of " + (name != run.plan.details.end() ? name->second : run.plan.files[0]),
-      .verdict = inspection.verdict == Conformity::conforms    ? Verdict::good
-                 : inspection.verdict == Conformity::undecided ? Verdict::open
-                                                               : Verdict::bad,
-      .headline = headline_of(inspection),
-      .alarms = errors_of(inspection),
-      .warnings = run.from.warnings,
-      .sheets = {characteristics_sheet(run), features_sheet(inspection), deviations_sheet(deviation_maps)},
-      .leading_sheets = 1,
-      .inputs = run.from.files,
-      .figures = [&] { return figures_of(run); },
-      .advice = advice_of(inspection)};
-  document.sheets[2].terminal_rows = 0;
-  add_facts(run, document);
+  Document document = signed_document(run, "Inspection");
+  document.sheets = {characteristics_sheet(run), positions_sheet(inspection), features_sheet(inspection),
+                     deviations_sheet(deviation_maps)};
+  document.leading_sheets = 2;
+  document.figures = [&] { return figures_of(run); };
+  document.advice = advice_of(inspection);
+  document.sheets[3].terminal_rows = 0;
   return document;
 }
 
-}  // namespace
-
-void write_result(JsonWriter& json, const InspectionRun& run) {
-  const Inspection& inspection = run.inspection;
-  const InspectionPlan& plan = run.plan.plan;
-  json.object([&] {
-    write_heading(json, "inspect", run.from);
-    json.field("verdict", name_of(inspection.verdict));
-    json.field("passed", inspection.verdict == Conformity::conforms);
-    json.key("summary").object([&] {
-      for (int k = 0; k < count(kConformityNames); ++k) {
-        std::string key(kConformityNames[k]);
-        std::ranges::replace(key, ' ', '_');
-        json.field(key, inspection.count_of(static_cast<Conformity>(k)));
-      }
-    });
-    json.key("part").object([&] {
-      for (const auto& [label, text] : run.plan.details) json.field(lower(label), text);
-      json.field("temperature", plan.part.temperature);
-      json.field("scale", plan.part.scale());
-      json.field("sigma_scale", plan.part.sigma_scale());
-    });
-    json.field("confidence", plan.confidence);
-    json.field("trials", inspection.trials);
-    json.field("estimated_sigma", inspection.estimated_sigma);
-    json.key("alignment").object([&] {
-      json.field("method", alignment_method(plan));
-      json.key("features").array(plan.datums.empty() ? plan.best_fit : plan.datums);
-      json.field("rms", inspection.alignment.rms);
-      write_text_or_null(json, "error", inspection.alignment_error);
-    });
-    write_frame(json, inspection.alignment.motion);
-    json.key("characteristics").objects(inspection.characteristics, [&](const CharacteristicResult& result) {
-      write_characteristic(json, result);
-    });
-    json.key("features").objects(inspection.features, [&](const FeatureResult& feature) {
-      write_feature(json, feature);
-    });
-  });
+/// Such as "2 are undecided (no. 4, flatness of A; no. 7, diameter of H1)". Empty for none.
+std::string items_with(const Inspection& inspection, Conformity verdict, std::string_view state) {
+  constexpr int kMostNamed = 4;
+  std::vector<std::string> items;
+  for (const CharacteristicResult& result : inspection.characteristics) {
+    if (result.verdict == verdict) items.push_back(fmt::format("no. {}, {}", result.plan.id, subject_of(result.plan)));
+  }
+  const int all = count(items);
+  if (all == 0) return "";
+  if (all > kMostNamed) {
+    items.resize(kMostNamed);
+    items.back() = "and others";
+  }
+  return fmt::format(", {} {} {} ({})", all, all == 1 ? "is" : "are", state, fmt::join(items, "; "));
 }
+
+}  // namespace
 
 std::string headline_of(const Inspection& inspection) {
   std::string text =
       std::array{"THE PART CONFORMS.", "THE PART DOES NOT CONFORM.", "UNDECIDED: THE PART DOES NOT PASS.",
                  "INCOMPLETE: THE PART DOES NOT PASS."}[static_cast<int>(inspection.verdict)];
   const int toleranced = count(inspection.characteristics) - inspection.count_of(Conformity::reported);
-  text += fmt::format(" Proven to conform: {} of {}.", inspection.count_of(Conformity::conforms),
-                      counted(toleranced, "characteristic"));
-  for (const auto& [verdict, label] :
-       {std::pair(Conformity::does_not_conform, "Out of tolerance"), std::pair(Conformity::undecided, "Undecided"),
-        std::pair(Conformity::not_evaluated, "Not evaluated")}) {
-    std::vector<std::string> ids;
-    for (const CharacteristicResult& result : inspection.characteristics) {
-      if (result.verdict == verdict) ids.push_back(result.plan.id);
-    }
-    if (!ids.empty()) text += fmt::format(" {}: {}.", label, list_names(ids));
+  const int conforming = inspection.count_of(Conformity::conforms);
+  text += fmt::format(" Of {}, {} {}{}{}{}.", counted(toleranced, "characteristic"), conforming,
+                      conforming == 1 ? "conforms" : "conform",
+                      items_with(inspection, Conformity::does_not_conform, "out of tolerance"),
+                      items_with(inspection, Conformity::undecided, "undecided"),
+                      items_with(inspection, Conformity::not_evaluated, "not evaluated"));
+  std::vector<std::string> sizes;
+  for (const CharacteristicResult& result : inspection.characteristics) {
+    if (result.size_fails) sizes.push_back(result.plan.features[0]);
   }
+  if (!sizes.empty()) text += " The size of " + list_names(sizes) + " is beyond its limits.";
   return text;
 }
 
-Presentation present(const InspectionRun& run) { return present_run(run, document_of); }
+Presentation present(const InspectionRun& run) {
+  Presentation presentation = present_run(run, document_of);
+  presentation.files = {{"results.qif", [&run](Output& out) { write_qif(run, out); }},
+                        {"first-article.csv", [&run](Output& out) { write_csv(first_article_sheet(run), out); }},
+                        {"first-article.html", [&run](Output& out) {
+                           Document form = signed_document(run, "First-article inspection");
+                           form.sheets = {first_article_sheet(run)};
+                           form.leading_sheets = 1;
+                           write_html(form, {}, style_of(run.from), out);
+                         }}};
+  return presentation;
+}
 
 }  // namespace sightline

@@ -50,6 +50,24 @@ void write_frame(JsonWriter& json, const Similarity& motion) {
   });
 }
 
+void write_model(JsonWriter& json, const CadModel& model, const Similarity& pose) {
+  const TriangleMesh mesh = coarsened(model.mesh, 20000);
+  json.key("model").object([&] {
+    json.field("file", model.path);
+    json.field("exact", model.exact());
+    json.field("bodies", count(model.bodies));
+    json.field("faces", model.faces());
+    json.key("vertices").array(mesh.vertices, [&](const Vector3& vertex) {
+      json.array(Vector3((1e6 * pose(vertex)).array().round() / 1e6));
+    });
+    json.key("triangles").array(mesh.triangles, [&](const std::array<int, 3>& corners) { json.array(corners); });
+  });
+}
+
+std::string instruments_text(const Provenance& from) {
+  return from.instruments.empty() ? "not stated" : fmt::format("{}", fmt::join(from.instruments, "; "));
+}
+
 void write_sigma_test(JsonWriter& json, const std::optional<ChiSquareTest>& test, double sigma0) {
   test ? json.key("global_test").object([&] { write_test(json, *test, "failed"); }) : json.key("global_test").null();
   json.field("sigma0", sigma0);

@@ -11,6 +11,12 @@ inline Style style_of(const Provenance& from) {
   return {from.angle_unit, from.length_unit, from.sigma, from.in_metres};
 }
 
+inline Verdict mark_of(Conformity verdict) {
+  return verdict == Conformity::undecided                                     ? Verdict::open
+         : verdict == Conformity::conforms || verdict == Conformity::reported ? Verdict::good
+                                                                              : Verdict::bad;
+}
+
 /// The usual heading, and `files`.
 void write_heading(JsonWriter& json, const std::string& name, const Provenance& from);
 
@@ -25,6 +31,12 @@ void write_deviation_map(JsonWriter& json, const DeviationMap& deviation_map);
 
 /// The field `frame`, which takes the points of the input to the coordinates of the document.
 void write_frame(JsonWriter& json, const Similarity& motion);
+
+/// The field `model`: its file, and few enough triangles to draw it, moved by `pose`.
+void write_model(JsonWriter& json, const CadModel& model, const Similarity& pose = {});
+
+/// The instruments for the head of a report.
+std::string instruments_text(const Provenance& from);
 
 /// The fields `global_test` and `sigma0`.
 void write_sigma_test(JsonWriter& json, const std::optional<ChiSquareTest>& test, double sigma0);

@@ -54,6 +54,8 @@ struct SheetColumn {
   std::string heading;
   Format format = Format::text;
   Detail detail = Detail::terminal;
+  /// Its cells are tolerance frames of ISO 1101, with a `|` between their boxes. The report draws them.
+  bool frames = false;
 };
 
 enum class Verdict : std::uint8_t { good, bad, open };
@@ -99,8 +101,12 @@ struct Document {
   std::function<std::vector<Figure>()> figures;
   /// What to do about the verdict, for the report.
   std::vector<std::string> advice;
-  /// The CSV files that runs have written into the folder of the report, which it lists for the next run.
+  /// The tables and other files that runs have written into the folder of the report, which it lists for the next run.
   std::vector<std::string> folder_tables;
+  /// What was measured, and with what. It stands before the headline.
+  std::vector<std::pair<std::string, std::string>> identity;
+  /// The report has a place for each of these to sign, such as "Inspected by".
+  std::vector<std::string> signatures;
 
   /// Adds the grave warnings to `alarms`, and the others to `warnings`.
   void take_warnings(const Diagnostics& all) {

@@ -51,6 +51,12 @@ void write_paragraph(std::string line, const std::string& text, Output& out) {
   out << line << '\n';
 }
 
+void write_facts(const std::vector<std::pair<std::string, std::string>>& facts, Output& out) {
+  std::size_t width = 0;
+  for (const auto& [label, value] : facts) width = std::max(width, label.size());
+  for (const auto& [label, value] : facts) write_paragraph(fmt::format("  {:<{}}  ", label, width), value, out);
+}
+
 std::string_view si_unit(Format format) {
   if (format == Format::length || format == Format::fine_length) return "[m]";
   return format == Format::angle || format == Format::fine_angle ? "[rad]" : "";
@@ -70,6 +76,7 @@ Grid::Grid(const Sheet& sheet, const Style& style, Detail detail, int most_rows)
     };
     if (column.detail > detail || std::ranges::none_of(cells, filled)) continue;
     numeric.push_back(column.format != Format::text);
+    frames.push_back(column.frames);
     rows[0].push_back(style.heading(column));
     for (int row = 0; row < count(cells); ++row) rows[row + 1].push_back(style.cell(cells[row][index], column));
   }
@@ -77,16 +84,15 @@ Grid::Grid(const Sheet& sheet, const Style& style, Detail detail, int most_rows)
 
 void write_text(const Document& document, const Style& style, Output& out) {
   out << printable(document.title) << "\n\n";
+  write_facts(document.identity, out);
+  if (!document.identity.empty()) out << '\n';
   for (const std::string& alarm : document.alarms) write_paragraph("*** ", alarm, out);
   write_paragraph("", document.headline, out);
   for (int i = 0; i < document.leading_sheets; ++i) write_sheet(document.sheets[i], style, out);
   if (!document.warnings.empty()) out << '\n';
   for (const Diagnostic& warning : document.warnings) write_paragraph("Warning: ", warning.message, out);
   if (!document.facts.empty()) out << '\n';
-  std::size_t width = 0;
-  for (const auto& [label, value] : document.facts) width = std::max(width, label.size());
-  for (const auto& [label, value] : document.facts)
-    write_paragraph(fmt::format("  {:<{}}  ", label, width), value, out);
+  write_facts(document.facts, out);
   for (int i = document.leading_sheets; i < count(document.sheets); ++i) write_sheet(document.sheets[i], style, out);
 }
 

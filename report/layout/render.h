@@ -12,6 +12,7 @@ struct Grid {
 
   std::vector<std::vector<std::string>> rows;
   std::vector<bool> numeric;
+  std::vector<bool> frames;
 };
 
 void write_text(const Document& document, const Style& style, Output& out);

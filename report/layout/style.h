@@ -17,6 +17,8 @@ class Style {
   std::string unit(Format format) const;
   /// The metres in a unit of sigmas and deviations: an inch for lengths in inches, and otherwise a millimetre.
   double fine_factor() const { return length_.name == "in" ? length_.factor : 1e-3; }
+  /// The metres or radians in the unit of `Format::length` or `Format::angle`.
+  double factor(Format format) const { return format != Format::angle ? length_.factor : gon_ ? kGon : kDegree; }
   /// Without the unit; a dash for a missing value.
   std::string number(double value, Format format) const;
   std::string quantity(double value, Format format) const;

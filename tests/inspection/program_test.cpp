@@ -64,7 +64,7 @@ TEST(FitProgram, GivesTheKeysOfTheInterfaceInSiUnits) {
   EXPECT_LT(json_from({"fit", "cylinder", file, "--length-unit", "mm", "--criterion", "minimum-zone"})["form"],
             result["form"]);
   EXPECT_EQ(run_program({"fit", "plane", file, "--criterion", "inscribed"}).status, 2);
-  EXPECT_EQ(run_program({"fit", "torus", file}).status, 2);
+  EXPECT_EQ(run_program({"fit", "helix", file}).status, 2);
   EXPECT_EQ(run_program({"fit", "plane", file, "--check"}).status, 3);
   EXPECT_THAT(json_from({"fit", "cone", file, "--points", "1..5"}, 1)["error"], HasSubstr("too few points"));
 }
@@ -112,8 +112,8 @@ TEST(InspectProgram, TheExampleGoesFromSightingsToItsReport) {
   const Scratch scratch;
   const Exit exit = run_program({"inspect", kHousing, "-o", scratch.path("part"), "--serial", "<b>=1"});
   EXPECT_EQ(exit.status, 0) << exit.err;
-  EXPECT_THAT(exit.out, HasSubstr("THE PART DOES NOT CONFORM. Proven to conform: 14 of 16 characteristics. Out of "
-                                  "tolerance: 13.3. Undecided: 6."));
+  EXPECT_THAT(exit.out, HasSubstr("THE PART DOES NOT CONFORM. Of 16 characteristics, 14 conform, 1 is out of tolerance "
+                                  "(no. 13.3, position of H3)"));
   EXPECT_THAT(read_file(scratch.path("part/report.html")),
               AllOf(HasSubstr("No. 4, cylindricity of drum"), HasSubstr("<svg"), HasSubstr("&lt;b&gt;=1"),
                     Not(HasSubstr("://"))));

@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <regex>
 
+#include "tests/fitting/made_shapes.h"
 #include "tests/support/live.h"
 
 namespace sightline::testing {
@@ -78,6 +79,26 @@ TEST_F(MeasuredFixture, APartDoesNotPassOnADoubtfulPointOrOutOfTolerance) {
   EXPECT_EQ(
       session("inspect " + plan + " characteristic.2.tolerance=0.2mm\ninspect " + plan + "\n", 0)["inspections"].size(),
       1U);
+}
+
+TEST_F(MeasuredFixture, APointWithoutANominalShowsItsDeviationFromTheModel) {
+  const json plain = session(measuring + "remeasure P10 from T3\n", 0);
+  const auto point_in = [](const json& result) {
+    return *std::ranges::find_if(result["points"], [](const json& one) { return one["id"] == "A1"; });
+  };
+  // A sheet that faces upwards, 5.3 mm below the end of the scale bar.
+  const Vector3 below(point_in(plain)["x"], point_in(plain)["y"], point_in(plain)["z"].get<double>() - 5.3e-3);
+  std::string stl = "solid\nfacet normal 0 0 1\nouter loop\n";
+  for (const Vector3& arm : {Vector3(-0.1, -0.1, 0), Vector3(0.1, -0.1, 0), Vector3(0, 0.1, 0)})
+    stl += "vertex " + bare_text({below + arm});
+  const std::string model = folder.write("sheet.stl", stl + "endloop\nendfacet\nendsolid\n");
+  session(fmt::format("model {} offset=5mm tolerance=0.1mm unit=m\n", model), 0);
+  // It is still in force when the session goes on.
+  const json point = point_in(session("points\n", 0));
+  EXPECT_NEAR(point["from_model"], 0.3e-3, 1e-9);
+  EXPECT_NEAR(point["sigma_from_model"], point["sz"], 1e-12);
+  EXPECT_EQ(point["verdict"], "does not conform");
+  EXPECT_FALSE(point_in(session("model off\n", 0)).contains("from_model"));
 }
 
 }  // namespace

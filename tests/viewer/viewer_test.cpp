@@ -52,6 +52,8 @@ class Viewer : public ::testing::Test {
   }
 
   static bool orange(int red, int green, int blue) { return red > blue + 90 && red > green + 40; }
+  static bool purple(int red, int green, int blue) { return red > green + 30 && blue > green + 30; }
+  static bool teal(int red, int green, int blue) { return green > red + 60 && blue > red + 60 && green > blue; }
   static bool blue(int red, int /*green*/, int own) { return own > red + 90; }
 
   /// A square of 10 m whose centre moves 1 mm along x, far from the origin.
@@ -90,10 +92,23 @@ TEST_F(Viewer, AnArrowStandsWhereAndAsLongAsItShould) {
 TEST_F(Viewer, StrainIsColouredByItsSign) {
   render(comparison({"--strain-field"}), {"--azimuth", "180", "--elevation", "90", "--hide", "labels"});
   // Stretched behind the point, and squeezed ahead of it.
-  EXPECT_GT(blot(orange).pixels, 50000);
-  EXPECT_GT(blot(blue).pixels, 50000);
+  EXPECT_GT(blot(purple).pixels, 50000);
+  EXPECT_GT(blot(teal).pixels, 50000);
   render(scratch.path("out"), {"--hide", "strain"});
-  EXPECT_LT(blot(orange).pixels, 5000);
+  EXPECT_LT(blot(purple).pixels, 5000);
+}
+
+TEST_F(Viewer, OrangeIsOnlyForWhatFailedAndTheModelComesWithTheResult) {
+  for (const char* tolerance : {"0.12 mm", "1 mm"}) {
+    ASSERT_EQ(run_program({"deviate", "config/model/ramp.stl", "config/model/points.csv", "--align", "best-fit",
+                           "--offset", "6.35 mm", "--tolerance", tolerance, "-o", scratch.path("out")})
+                  .status,
+              0);
+    render(scratch.path("out"), {"--hide", "labels"});
+    EXPECT_GT(blot(purple).pixels, 100);
+    EXPECT_GT(blot([](int red, int, int own) { return red > 180 && red > own + 6 && red < own + 20; }).pixels, 100000);
+    EXPECT_EQ(blot(orange).pixels > 100, tolerance[0] == '0');
+  }
 }
 
 TEST_F(Viewer, ShowsANetworkAndAPartOverItsModel) {

@@ -1,7 +1,7 @@
 // The live page of a session, for a tablet beside the instrument.
 
 import {call, follow, make, part, showInstruments} from './live.js';
-import {AXES, coordinate, fine, showReadout} from './session_readout.js';
+import {AXES, coordinate, distance, fine, showReadout} from './session_readout.js';
 import {drawMap} from './site_map.js';
 
 /** @type {any} */
@@ -56,8 +56,7 @@ function pointRow(point) {
                                              '';
   return make(
       'tr', doubt ? 'bad' : '', make('td', 'text', point.id + doubt),
-      ...AXES.map(axis => make('td', '', coordinate(status, point[axis]))),
-      make('td', '', fine(status, point.deviation ? Math.hypot(...point.deviation) : null)));
+      ...AXES.map(axis => make('td', '', coordinate(status, point[axis]))), make('td', '', distance(status, point)));
 }
 
 function showMap() {

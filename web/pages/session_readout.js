@@ -6,7 +6,7 @@ import {fixed, make, part} from './live.js';
  * @typedef {{id: string, x?: number, y?: number, z?: number, sx?: ?number, sy?: ?number, sz?: ?number, rays?: number,
  *            ray_gap?: ?number, intersection_angle?: ?number, doubtful?: boolean, suspect?: boolean,
  *            deviation?: ?number[], tolerance?: ?number, verdict?: ?string, verdict_text?: string,
- *            moves?: string[]}} Point
+ *            moves?: string[], from_model?: number}} Point
  * @typedef {{length_unit: string, fine_unit: string, angle_unit: string, oriented: boolean, frame: ?string,
  *            trouble: ?string, watch: ?Point}} Status
  */
@@ -44,6 +44,16 @@ export function fine(status, value, signed = false) {
 }
 
 /**
+ * From its nominal; or from the model, with a sign.
+ * @param {Status} status
+ * @param {Point} point
+ */
+export function distance(status, point) {
+  if (point.from_model !== undefined) return fine(status, point.from_model, true);
+  return fine(status, point.deviation ? Math.hypot(...point.deviation) : null);
+}
+
+/**
  * @param {Status} status
  * @param {Point|undefined} point
  */
@@ -55,12 +65,14 @@ function qualityOf(status, point) {
                              'Stored. The stations are not oriented yet.';
   if (point.suspect) return '✕ SUSPECT: it rests on a station that had drifted.';
   if (point.doubtful) return '✕ The instruments are NOT ON THE SAME TARGET. Aim again, then press Re-measure.';
-  const off = point.deviation ? `${fine(status, Math.hypot(...point.deviation))} ${status.fine_unit} from nominal` : '';
+  const onModel = point.from_model !== undefined;
+  const off =
+      point.deviation ? `${distance(status, point)} ${status.fine_unit} from ${onModel ? 'the model' : 'nominal'}` : '';
   const allowed = `${off}, of ${fine(status, point.tolerance)} allowed`;
   if (status.watch) return point.verdict_text ? `${point.verdict_text}: ${allowed}` : off;
   if (point.verdict === 'does not conform') return `✕ OUT OF TOLERANCE: ${allowed}`;
   if (point.verdict === 'undecided') return `? Undecided: ${allowed}`;
-  const inside = point.verdict === 'conforms' ? `✓ In tolerance: ${allowed}. ` : '';
+  const inside = point.verdict === 'conforms' ? `✓ In tolerance: ${allowed}. ` : onModel ? `${off}. ` : '';
   if ((point.rays ?? 0) < 2) return `${inside}From one station, so nothing checks it.`;
   const gon = status.angle_unit === 'gon';
   return `${inside || '✓ '}${point.rays} rays meet within ${fine(status, point.ray_gap)} ${status.fine_unit}, at ` +
