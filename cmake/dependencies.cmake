@@ -15,6 +15,8 @@ find_package(ZLIB REQUIRED)
 
 find_path(CHOLMOD_HEADERS cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
+find_library(BLAS_LIBRARY blas REQUIRED)
+find_library(LAPACK_LIBRARY lapack REQUIRED)
 find_library(EDIT_LIBRARY edit REQUIRED)
 find_library(MOSQUITTO_LIBRARY mosquitto REQUIRED)
 find_library(QHULL_LIBRARY qhull_r REQUIRED)

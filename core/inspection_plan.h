@@ -6,6 +6,7 @@
 
 #include "core/cad_model.h"
 #include "core/point_set.h"
+#include "core/process.h"
 #include "core/shapes.h"
 
 // What to inspect on a part, as plain data in SI units. Wherever a feature is named, a measured point may stand.
@@ -162,6 +163,8 @@ struct Characteristic {
   std::string designator;
   /// Why it must not be evaluated on these points; empty if it may.
   std::string obstacle;
+  /// Under a material condition, that of the result less its bonus.
+  ProcessPrior process;
 
   bool toleranced() const { return known(lower) || known(upper); }
   bool shifts_datums() const { return std::ranges::any_of(datum_materials, &MaterialCondition::applies); }

@@ -3,12 +3,15 @@
 #include <array>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <string>
 #include <string_view>
 
 #include "core/numbers.h"
 
 namespace sightline {
+
+class GeoidGrid;
 
 struct EarthOptions {
   /// A sphere, whose plumb lines meet at its centre. On a flat Earth they are parallel to z.
@@ -25,6 +28,8 @@ struct EarthOptions {
   double deflection_east = 0;
   /// Of the origin, which gives the meridians. Without it, north is everywhere that of the map.
   double latitude = kMissing;
+  /// The level surface over the sphere, by east and north; null if it is the sphere itself.
+  std::shared_ptr<const GeoidGrid> geoid;
 };
 
 enum class Loss : std::uint8_t { squared, huber, cauchy };

@@ -57,6 +57,11 @@ constexpr auto kUnits = std::to_array<UnitEntry>({
     {"bar", Dimension::pressure, 1e5},
     {"mmHg|torr", Dimension::pressure, 133.322387415},
     {"inHg", Dimension::pressure, 3386.389},
+    {"mGal", Dimension::gravity, 1e-5},
+    {"uGal|µgal|μgal", Dimension::gravity, 1e-8},
+    {"Gal", Dimension::gravity, 1e-2},
+    {"m/s2|m/s^2|m/s²", Dimension::gravity, 1},
+    {"um/s2|µm/s2|um/s^2|µm/s²", Dimension::gravity, 1e-6},
 });
 
 std::string usual_name(const UnitEntry& entry) { return std::string(entry.names.substr(0, entry.names.find('|'))); }

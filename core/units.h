@@ -13,7 +13,7 @@ namespace sightline {
 inline constexpr double kFoot = 0.3048;
 inline constexpr double kUsSurveyFoot = 1200.0 / 3937;
 
-enum class Dimension : std::uint8_t { length, angle, ratio, temperature, expansion, time, pressure };
+enum class Dimension : std::uint8_t { length, angle, ratio, temperature, expansion, time, pressure, gravity };
 
 struct Unit {
   std::string name = "m";

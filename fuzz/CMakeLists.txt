@@ -41,7 +41,7 @@ target_link_libraries(field_formats PRIVATE pugixml::pugixml)
 sources(drivers acquisition/drivers/* acquisition/weather acquisition/settings acquisition/link/address
         acquisition/corrections core/sighting)
 sources(readers io/text/* io/text/xlsx/* io/file_kind io/network_builder io/job/* io/gama/* io/points/*
-        io/model/stl_file io/model/mesh_sides core/cad_model core/network core/point_set core/sighting core/algebra)
+        io/geoid/* io/saved/* io/write/* core/geoid_grid io/model/stl_file io/model/mesh_sides core/cad_model core/network core/point_set core/sighting core/algebra)
 target_link_libraries(readers PRIVATE ${SIGHTLINE_READING_LIBRARIES} nlohmann_json::nlohmann_json pugixml::pugixml
                                       tomlplusplus::tomlplusplus)
 # The algebra parses nothing, and takes minutes to compile with checks.

@@ -6,8 +6,8 @@
 
 #include "core/text.h"
 #include "core/time.h"
-#include "io/points/json_document.h"
 #include "io/store/results.h"
+#include "io/text/json_document.h"
 #include "io/text/text_file.h"
 #include "pipeline/survey/stored_input.h"
 #include "report/adjustment/adjustment_output.h"

@@ -3,7 +3,7 @@ find_package(OpenSSL REQUIRED)
 find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
 include(GoogleTest)
 
-add_library(sightline_simulation STATIC support/simulation.cpp support/scenes.cpp)
+add_library(sightline_simulation STATIC support/simulation.cpp support/scenes.cpp support/buried_masses.cpp)
 sightline_settings(sightline_simulation)
 target_link_libraries(sightline_simulation PUBLIC sightline_core)
 
@@ -28,7 +28,7 @@ sightline_settings(sightline-make-example)
 target_link_libraries(sightline-make-example PRIVATE sightline_simulation)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/support/(simulation|scenes|weathered_site|site_trials|files|process|make_example|make_model)\\.cpp$")
+list(FILTER sources EXCLUDE REGEX "/support/(simulation|scenes|buried_masses|weathered_site|site_trials|files|process|make_example|make_model)\\.cpp$")
 list(FILTER sources EXCLUDE REGEX "/package/consumer/")
 add_executable(sightline-tests ${sources})
 sightline_settings(sightline-tests GLUE)

@@ -1,5 +1,7 @@
 #include "adjust/model/earth.h"
 
+#include "core/geoid_grid.h"
+
 namespace sightline {
 namespace {
 
@@ -26,7 +28,13 @@ Earth::Earth(const Network& network, const EarthOptions& options)
     options_.origin[axis] = origin_[axis];
     lean_[axis] =
         options.deflection_east * network.compass.east[axis] + options.deflection_north * network.compass.north[axis];
+    compass_.col(axis) << network.compass.east[axis], network.compass.north[axis];
   }
+  geoid_at_origin_ = geoid_rise(Vector3::Zero());
+}
+
+double Earth::geoid_rise(const Vector3& map) const {
+  return options_.geoid ? options_.geoid->at(east_north(map)).height - geoid_at_origin_ : 0;
 }
 
 Earth Earth::flattened() const {
@@ -60,9 +68,15 @@ Place Earth::place(const Vector3& coordinates) const {
     place.jacobian = normal_frame.transpose();
     place.jacobian.leftCols<2>() *= (radius + height) / (radius * (1 + q));
   }
-  place.horizon = rotation_from_vector(cross(lean_, Vector3::UnitZ())) * normal_frame;
-  place.north = known(options_.latitude) ? Vector3(place.horizon * pole()) : north_;
+  Vector3 lean = lean_;
   place.level = height + lean_.dot(place.map);
+  if (options_.geoid) {
+    const GeoidGrid::Value geoid = options_.geoid->at(east_north(place.map));
+    lean.head<2>() += compass_.transpose() * geoid.lean;
+    place.level -= geoid.height - geoid_at_origin_;
+  }
+  place.horizon = rotation_from_vector(cross(lean, Vector3::UnitZ())) * normal_frame;
+  place.north = known(options_.latitude) ? Vector3(place.horizon * pole()) : north_;
   return place;
 }
 

@@ -15,7 +15,7 @@ struct Place {
   Matrix3 horizon;
   /// Stereographic east and north, and the height above the sphere.
   Vector3 map;
-  /// The height that levelling measures: `map.z()` plus the slope of the deflected level surface.
+  /// The height that levelling measures: `map.z()` less the rise of the level surface from the origin.
   double level = 0;
 
   /// Towards the north, in the horizon's frame.
@@ -47,12 +47,20 @@ class Earth {
 
   Place place(const Vector3& coordinates) const;
 
+  /// East and north of a place on the map, as a geoid takes them.
+  Vector2 east_north(const Vector3& map) const { return compass_ * (map + origin_).head<2>(); }
+  /// How much higher the geoid is there than at the origin; 0 without one.
+  double geoid_rise(const Vector3& map) const;
+
  private:
   EarthOptions options_;
   Vector3 origin_;
   /// How far the plumb line leans, along x and y.
   Vector3 lean_;
   Vector3 north_;
+  /// Takes x and y to east and north.
+  Eigen::Matrix2d compass_;
+  double geoid_at_origin_ = 0;
 };
 
 }  // namespace sightline

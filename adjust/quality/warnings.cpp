@@ -6,6 +6,8 @@
 #include <set>
 
 #include "core/ellipsoid.h"
+#include "core/errors.h"
+#include "core/geoid_grid.h"
 #include "core/text.h"
 
 namespace sightline {
@@ -175,6 +177,47 @@ void warn_of_flat_earth(const Survey& survey, const Fit& fit, Diagnostics& warni
           1e3 * (1 - earth.refraction) * square(worst_length) / (2 * earth.radius), worst_length));
 }
 
+/// Throws GeometryError for points that the geoid does not cover.
+void check_geoid(const Survey& survey, const Fit& fit, Diagnostics& warnings) {
+  const Network& network = survey.network;
+  const GeoidGrid* geoid = survey.earth.options().geoid.get();
+  if (geoid == nullptr) return;
+  if (std::ranges::none_of(network.points, [](const Point& point) { return known(point.given[0]); }) &&
+      std::ranges::count(network.observations, Kind::coordinate_x, &Observation::kind) == 0)
+    throw GeometryError("no point has given x and y, so nothing says where on the geoid the network lies");
+  const auto place_of = [&](int point) {
+    return survey.earth.east_north((fit.selection.axes[point] & kPlan) != 0
+                                       ? survey.earth.place(fit.state.position[point]).map
+                                       : survey.earth.given(network.points[point]));
+  };
+  std::set<int> outside;
+  double worst = 1;
+  int worst_station = kNone;
+  for (int row = 0; row < fit.rows(); ++row) {
+    const Observation& observation = network.observations[fit.model.observations()[row]];
+    const bool levelling = observation.kind == Kind::height_difference;
+    for (const int point : {observation.from, levelling ? observation.to : kNone}) {
+      if (point != kNone && (levelling || is_in_own_frame(observation.kind)) && place_of(point).allFinite() &&
+          !geoid->covers(place_of(point)))
+        outside.insert(point);
+    }
+    if (observation.kind != Kind::zenith || !network.points[observation.from].mounting.upright()) continue;
+    const double ratio = geoid->at(place_of(observation.from)).sigma_deflection / fit.model.sigma(row);
+    if (ratio > worst) std::tie(worst, worst_station) = std::pair(ratio, observation.from);
+  }
+  if (!outside.empty())
+    throw GeometryError(fmt::format("the geoid {} does not cover {}; it must be in the network's own east and north",
+                                    geoid->file(), list_names(network.ids({outside.begin(), outside.end()}))));
+  if (worst_station != kNone)
+    warnings.add(
+        "geoid_uncertain",
+        fmt::format(
+            "the geoid counts as exact, but at {} its plumb line is uncertain by {:.2f} arcsec, which is {:.1f} times "
+            "the sigma of a zenith angle; give such stations that as their sigma_tilt",
+            printable(network.points[worst_station].id),
+            geoid->at(place_of(worst_station)).sigma_deflection / kDegree * 3600, worst));
+}
+
 void warn_of_instruments(const Network& network, const Solution& solution, Diagnostics& warnings) {
   std::vector<std::string> open;
   for (const InstrumentErrorResult& result : solution.instrument_errors) {
@@ -218,6 +261,7 @@ void add_warnings(const Survey& survey, const Fit& fit, Solution& solution) {
   warn_of_rejections(survey.network, solution, warnings);
   warn_of_fit(solution, warnings);
   warn_of_flat_earth(survey, fit, warnings);
+  check_geoid(survey, fit, warnings);
   warn_of_instruments(survey.network, solution, warnings);
   if (fit.model.conditions() > 0)
     warnings.add("mean_scale_held",

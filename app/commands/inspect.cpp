@@ -38,6 +38,8 @@ Command inspect_command() {
                    "A session, an input or result of adjust, or a file of points; without it, the plan's own", true},
                   {"--temperature", SettingKey{"part.temperature"}, "T", "Of the part, such as \"22.4 degC\""},
                   {"--serial", SettingKey{"part.serial"}, "TEXT", "The part's serial number, for the report"},
+                  {"--earlier", SettingKey{"process.results"}, "DIR,...",
+                   "Results of earlier parts, from which the process is learnt for the risks"},
                   {"--instrument", SettingKey{"measurement.instrument"}, "TEXT",
                    "The instrument's model, for the report"},
                   {"--instrument-serial", SettingKey{"measurement.instrument_serial"}, "TEXT", "Its serial number"}},

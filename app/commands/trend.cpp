@@ -5,6 +5,7 @@
 #include "pipeline/analysis/analysis_input.h"
 #include "pipeline/survey/setup.h"
 #include "pipeline/trend/series_input.h"
+#include "pipeline/trend/structure_input.h"
 #include "report/trend/trend_output.h"
 
 namespace sightline {
@@ -81,7 +82,8 @@ void read_trend(const Setting& table, const Decoding& decoding, std::vector<Poin
 void read_field(const Setting& settings, Decoding& decoding, const Unit& length, FieldRequest& field,
                 std::vector<std::string>& inputs) {
   const Setting& table = settings.require("field");
-  table.allow({"grid", "places", "time", "trend", "covariance"});
+  table.allow({"grid", "places", "time", "trend", "covariance", "outline", "joints", "mesh"});
+  field.structure = read_structure(table, length, decoding, inputs);
   table.read("grid", field.grid, &Setting::positive, Dimension::length);
   if (const Setting* time = table.find("time")) field.time = time_of(*time, decoding);
   if (const Setting* trend = table.find("trend"))
@@ -101,8 +103,8 @@ void read_field(const Setting& settings, Decoding& decoding, const Unit& length,
       field.places.emplace_back(points.id(i),
                                 restricted(points.positions[i], points.planar ? kPlan : kSpace, kMissing));
   }
-  if (!known(field.grid) && field.places.empty())
-    table.fail("a field needs a grid or places: --grid \"1 m\" or --at FILE");
+  if (!known(field.grid) && field.places.empty() && field.structure.outlines.empty())
+    table.fail("a field needs a grid, places or an outline: --grid \"1 m\", --at FILE or --outline FILE");
 }
 
 std::string series_named_by(const Setting& settings, bool site) {
@@ -163,6 +165,9 @@ Command trend_command() {
                   {"--at", SettingKey{"field.places"}, "POINTS", "The displacement field at these places"},
                   {"--function", SettingKey{"field.covariance"}, "gaussian|hirvonen|markov",
                    "Its covariance function (the likeliest)"},
+                  {"--outline", SettingKey{"field.outline"}, "FILE",
+                   "The corners x,y of the structure, for a field of finite elements"},
+                  {"--joints", SettingKey{"field.joints"}, "FILE", "The lines joint,x,y along which it is cut"},
                   {"--run", SettingKey{"trend.run"}, "N", "The run of a store (the live service)"},
                   {"--threads", SettingKey{"trend.threads"}, "N", "Series at a time (one for each core)"}},
       .run = [path](const CommonArguments& common) { return run_trend_command(common, *path); },

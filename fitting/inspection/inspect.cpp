@@ -276,6 +276,27 @@ class Inspector {
       result.verdict = Conformity::undecided;
       result.error = "another feature of its pattern is missing, and would have a say in where the zones lie";
     }
+    if (plan.toleranced() && result.error.empty()) assess(*errors, result);
+  }
+
+  void assess(const TrialErrors& errors, CharacteristicResult& result) {
+    const Characteristic& plan = result.plan;
+    const double bonus = known(result.bonus) ? result.bonus : 0;
+    result.risk_case = {result.actual - bonus,
+                        result.uncertainty,
+                        plan_.confidence,
+                        variance_dof_,
+                        plan.lower,
+                        plan.upper - bonus,
+                        is_zone(plan.type) && !known(result.bonus),
+                        plan.process};
+    result.risk = assess_risk(result.risk_case);
+    result.simulated_errors = errors.errors();
+    if (plan.process.given() && !known(result.risk.conforming_with_process))
+      result_.warnings.add("process_disagrees",
+                           fmt::format("no. {} is far from what its process makes, so its probability rests on the "
+                                       "measurement alone; the process may have changed",
+                                       plan.id));
   }
 
   void check_size(const TrialErrors& errors, CharacteristicResult& result) {
@@ -307,6 +328,19 @@ class Inspector {
 
 int Inspection::count_of(Conformity conformity) const {
   return static_cast<int>(std::ranges::count(characteristics, conformity, &CharacteristicResult::verdict));
+}
+
+std::pair<double, double> Inspection::conforming() const {
+  double least = 1;
+  double most = 1;
+  for (const CharacteristicResult& result : characteristics) {
+    if (!result.plan.toleranced()) continue;
+    if (!known(result.risk.probability())) return {kMissing, kMissing};
+    const double own = result.size_fails ? 0 : result.risk.probability();
+    least -= 1 - own;
+    most = std::min(most, own);
+  }
+  return {std::max(least, 0.0), most};
 }
 
 bool Inspection::complete() const {

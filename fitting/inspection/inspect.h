@@ -7,6 +7,7 @@
 #include "fitting/conformity.h"
 #include "fitting/deviation_map.h"
 #include "fitting/inspection/alignment.h"
+#include "fitting/risk.h"
 
 namespace sightline {
 
@@ -48,6 +49,11 @@ struct CharacteristicResult {
   double datum_shift = kMissing;
   /// Of its zone: 1 between two surfaces, 2 in a cylinder or a circle, 3 in a sphere.
   int zone_dimensions = 1;
+  /// Of one with limits. Under a material condition the case is that of the result less its bonus.
+  RiskCase risk_case;
+  Risk risk;
+  /// The errors of its simulated results.
+  std::vector<double> simulated_errors;
 
   double deviation() const { return actual - plan.nominal; }
 };
@@ -68,6 +74,9 @@ struct Inspection {
   Diagnostics warnings;
 
   int count_of(Conformity conformity) const;
+  /// The probability that all characteristics conform is between these, however they are correlated. Both are missing
+  /// if one of them has none.
+  std::pair<double, double> conforming() const;
   /// Everything in the plan could be computed.
   bool complete() const;
 };

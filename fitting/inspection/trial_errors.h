@@ -13,6 +13,8 @@ class TrialErrors {
 
   const Measure& first() const { return first_; }
   void add(const Measure& trial);
+  /// For each trial. Those of a zone are the linear part of its error.
+  const std::vector<double>& errors() const { return errors_; }
 
   /// Missing if too many of the `trials` gave no measure. Under a material condition it holds that of the bonus, and so
   /// is the uncertainty of the distance from the limit.
@@ -26,7 +28,6 @@ class TrialErrors {
   Measure first_;
   Measure truth_;
   std::optional<ZoneErrors> zone_;
-  /// For each trial. Those of a zone are the linear part of its error.
   std::vector<double> errors_;
   std::vector<double> folds_;
   std::vector<double> bonuses_;

@@ -16,7 +16,8 @@ bool is_placed(Measurand type) { return type == Measurand::position || is_profil
 
 std::vector<std::string> keys_of(Measurand type) {
   using enum Measurand;
-  std::vector<std::string> keys{"id", "type", "feature", "features", "tolerance", "sigma", "location", "designator"};
+  std::vector<std::string> keys{"id",    "type",     "feature",    "features", "tolerance",
+                                "sigma", "location", "designator", "process"};
   if (is_profile(type)) keys.insert(keys.end(), {"upper", "lower", "outside"});
   if (!is_zone(type) && !is_profile(type)) keys.insert(keys.end(), {"nominal", "upper", "lower", "min", "max"});
   if (type >= parallelism || is_profile(type)) keys.insert(keys.end(), {"datum", "datums"});
@@ -106,6 +107,16 @@ void read_limits(const Setting& table, Dimension dimension, const std::optional<
   if (!known(result.nominal)) result.nominal = (lower + upper) / 2;
 }
 
+void read_process(const Setting& table, Dimension dimension, const std::optional<Unit>& unit, Characteristic& result) {
+  table.allow({"mean", "sigma"});
+  result.process = {read_quantity(table.require("mean"), dimension, unit),
+                    read_size(table.require("sigma"), dimension, unit)};
+  if (result.process.sigma == 0) table.require("sigma").fail("it must be positive");
+  if (!result.toleranced()) table.fail("a process serves the risk of a verdict, and this characteristic has no limits");
+  if (is_zone(result.type) && !result.material.applies() && !(result.process.sigma <= 2 * result.process.mean))
+    table.require("mean").fail("the width of a zone is positive, so its mean is at least half its sigma");
+}
+
 /// Each is a name, or a table with a material condition.
 void read_datums(const Setting& table, const std::optional<Unit>& length, Characteristic& result) {
   const Setting* datums = one_or_more(table, "datum");
@@ -171,6 +182,8 @@ Characteristic read_one(const Setting& table, const std::optional<Unit>& length,
   result.material = read_material(table, length);
   const bool angular = result.type == Measurand::angle;
   read_limits(table, angular ? Dimension::angle : Dimension::length, angular ? angle : length, result);
+  if (const Setting* process = table.find("process"))
+    read_process(*process, angular ? Dimension::angle : Dimension::length, angular ? angle : length, result);
   table.read("id", result.id, &Setting::text);
   table.read("location", result.location, &Setting::text);
   table.read("designator", result.designator, &Setting::text);

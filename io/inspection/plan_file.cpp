@@ -13,8 +13,8 @@ namespace sightline {
 namespace {
 
 const std::vector<std::string>& own_keys() {
-  static const std::vector<std::string> keys{"input",     "nominals", "part",           "measurement",
-                                             "alignment", "feature",  "characteristic", "model"};
+  static const std::vector<std::string> keys{"input",   "nominals",       "part",  "measurement", "alignment",
+                                             "feature", "characteristic", "model", "process"};
   return keys;
 }
 
@@ -48,6 +48,11 @@ class PlanReader {
     plan_.characteristics = read_characteristics(root_.items_of("characteristic"), file_.length_unit, file_.angle_unit);
     if (plan_.characteristics.empty())
       root_.fail("there is nothing to inspect; a plan has a [[characteristic]] with a type, a feature and a tolerance");
+    if (const Setting* process = root_.find("process")) {
+      process->allow({"results"});
+      for (const Setting& name : process->require("results").items())
+        file_.earlier_results.push_back(name.named_path());
+    }
   }
 
  private:

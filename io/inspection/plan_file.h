@@ -29,6 +29,8 @@ struct PlanFile {
   std::string instrument_serial;
   /// Of the targets, for the features that state none; missing if the plan does not say.
   double offset = kMissing;
+  /// Results of earlier parts, or folders that hold them.
+  std::vector<std::string> earlier_results;
 };
 
 /// Reads an inspection plan with its nominals. `check` throws ValueError for a fit that cannot be made, whatever the

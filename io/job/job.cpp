@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "core/geoid_grid.h"
 #include "core/lists.h"
 #include "core/text.h"
 #include "io/file_kind.h"
@@ -124,6 +125,7 @@ class JobReader {
     for (const Setting& body : settings_.items_of("body")) read_body(body, units_.length, builder_, decoding_);
     for (const Setting& bar : settings_.items_of("hidden_point_bar")) read_hidden_point_bar(bar, builder_);
     read_options(settings_, job_.options);
+    if (job_.options.earth.geoid) builder_.network.files.push_back(job_.options.earth.geoid->file());
     if (const Setting* derived = settings_.find("derived")) job_.requests = read_requests(*derived, builder_);
     if (const Setting* covariance = settings_.find("covariance")) read_covariance(*covariance);
     job_.network = std::move(builder_.network);

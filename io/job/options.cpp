@@ -1,5 +1,7 @@
 #include "io/job/options.h"
 
+#include "io/geoid/geoid_model_file.h"
+
 namespace sightline {
 namespace {
 
@@ -28,8 +30,8 @@ void read_tests(const Setting& table, AdjustOptions& options) {
 }
 
 void read_earth(const Setting& table, EarthOptions& earth) {
-  table.allow(
-      {"model", "radius", "refraction", "origin", "coordinates", "deflection_north", "deflection_east", "latitude"});
+  table.allow({"model", "radius", "refraction", "origin", "coordinates", "deflection_north", "deflection_east",
+               "latitude", "geoid"});
   if (const Setting* model = table.find("model")) earth.round = model->choice({"flat", "sphere"}) == 1;
   if (const Setting* kind = table.find("coordinates")) earth.map_coordinates = kind->choice({"cartesian", "map"}) == 1;
   table.read("radius", earth.radius, &Setting::positive, Dimension::length);
@@ -46,8 +48,13 @@ void read_earth(const Setting& table, EarthOptions& earth) {
     if (count(parts) != 2) origin->fail(R"(x and y are expected, such as ["934000 m", "332000 m"])");
     for (int axis = 0; axis < 2; ++axis) earth.origin[axis] = parts[axis].quantity(Dimension::length);
   }
-  if (table.find("model") == nullptr && !table.members.empty())
+  if (const Setting* geoid = table.find("geoid")) {
+    if (table.find("model") != nullptr && !earth.round) geoid->fail(R"(a geoid lies over model = "sphere")");
+    earth.round = true;
+    earth.geoid = read_geoid_model(geoid->named_file());
+  } else if (table.find("model") == nullptr && !table.members.empty()) {
     table.fail(R"(the key 'model' is missing; these settings apply to model = "sphere")");
+  }
 }
 
 }  // namespace

@@ -5,7 +5,7 @@
 #include "core/errors.h"
 #include "core/text.h"
 #include "io/points/formats.h"
-#include "io/points/json_document.h"
+#include "io/text/json_document.h"
 
 namespace sightline {
 namespace {

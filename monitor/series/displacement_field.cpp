@@ -16,11 +16,14 @@ void add_grid(const TrendAnalysis& analysis, DisplacementField& field) {
   const double step = analysis.options.field.grid;
   Eigen::Array2d low = Eigen::Array2d::Constant(kInfinity);
   Eigen::Array2d high = -low;
-  for (const Vector3& place : analysis.places) {
-    if (!place.head<2>().allFinite()) continue;
-    low = low.min((place.head<2>().array() / step).floor());
-    high = high.max((place.head<2>().array() / step).ceil());
-  }
+  const auto include = [&](const Vector2& place) {
+    if (!place.allFinite()) return;
+    low = low.min((place.array() / step).floor());
+    high = high.max((place.array() / step).ceil());
+  };
+  for (const Vector3& place : analysis.places) include(place.head<2>());
+  for (const NamedLine& outline : analysis.options.field.structure.outlines)
+    std::ranges::for_each(outline.points, include);
   const Eigen::Array2d size = high - low + 1;
   if (!size.allFinite()) throw GeometryError("a displacement field needs x and y of the points");
   if (size.prod() > kMostNodes)
@@ -34,10 +37,10 @@ void add_grid(const TrendAnalysis& analysis, DisplacementField& field) {
   }
 }
 
-/// Of the series that cover nearly all of the time from the start; the others would show too little movement.
-FieldComponent collocate(TrendAnalysis& analysis, const DisplacementField& field, int axis, Axes axes) {
-  std::vector<Vector3> places;
-  std::vector<Estimate> moved;
+/// Of each point along one axis. It is missing for a point without a place, and for a series that does not cover nearly
+/// all of the time from the start, which would show too little movement.
+std::vector<Estimate> movements(TrendAnalysis& analysis, const DisplacementField& field, int axis, Axes axes) {
+  std::vector<Estimate> moved(analysis.points.size());
   std::vector<std::string> partial;
   const double slack = 0.1 * (field.time - field.start);
   for (int k = 0; k < count(analysis.series); ++k) {
@@ -49,13 +52,45 @@ FieldComponent collocate(TrendAnalysis& analysis, const DisplacementField& field
       partial.push_back(analysis.name(k));
       continue;
     }
-    places.push_back(place);
-    moved.push_back(model.estimate(model.basis(field.time) - model.basis(field.start)));
+    moved[series.point] = model.estimate(model.basis(field.time) - model.basis(field.start));
   }
   if (!partial.empty())
     analysis.warnings.add(
         "series_left_out",
         "the field leaves out series that lack a place or do not cover its time: " + list_names(partial, 8));
+  return moved;
+}
+
+void add_elements(TrendAnalysis& analysis, DisplacementField& field, Axes measured) {
+  std::vector<MovedPoint> points;
+  points.reserve(analysis.points.size());
+  for (int p = 0; p < count(analysis.points); ++p)
+    points.push_back({analysis.points[p].id, analysis.places[p].head<2>()});
+  for (const int axis : axis_list(measured)) {
+    const std::vector<Estimate> moved = movements(analysis, field, axis, kPlan);
+    for (int p = 0; p < count(points); ++p) points[p].moved[axis] = moved[p];
+  }
+  std::erase_if(points, [](const MovedPoint& point) { return !point.place.allFinite(); });
+  std::vector<Vector2> places;
+  places.reserve(field.places.size());
+  for (const auto& [id, place] : field.places) places.emplace_back(place.head<2>());
+  const ElementField& elements =
+      field.elements.emplace(element_field(analysis.options.field.structure, points, places));
+  analysis.warnings.append(elements.warnings);
+  for (const int axis : axis_list(measured)) {
+    FieldComponent& component = field.components.emplace_back(
+        FieldComponent{axis, {}, elements.left_out_rms[axis], elements.left_out_ratio[axis]});
+    for (const Displacement& own : elements.places) component.displacements.push_back(own[axis]);
+  }
+}
+
+FieldComponent collocate(TrendAnalysis& analysis, const DisplacementField& field, int axis, Axes axes) {
+  std::vector<Estimate> moved = movements(analysis, field, axis, axes);
+  std::vector<Vector3> places;
+  for (int p = 0; p < count(moved); ++p) {
+    if (known(moved[p].value)) places.push_back(restricted(analysis.places[p], axes));
+  }
+  std::erase_if(moved, [](const Estimate& own) { return !known(own.value); });
   Vector values(count(moved));
   Vector noise(count(moved));
   for (int k = 0; k < count(moved); ++k) {
@@ -91,7 +126,7 @@ std::pair<Vector3, Vector3> DisplacementField::at(int place) const {
 
 void add_displacement_field(TrendAnalysis& analysis) {
   const FieldRequest& request = analysis.options.field;
-  if (!known(request.grid) && request.places.empty()) return;
+  if (!known(request.grid) && request.places.empty() && request.structure.outlines.empty()) return;
   const auto [start, end] = analysis.span();
   DisplacementField field{start, end};
   Axes measured = 0;
@@ -105,7 +140,11 @@ void add_displacement_field(TrendAnalysis& analysis) {
   field.places.insert(field.places.end(), request.places.begin(), request.places.end());
   Axes axes = measured;
   for (const auto& [id, place] : field.places) axes &= known_axes(place);
-  for (const int axis : axis_list(measured)) field.components.push_back(collocate(analysis, field, axis, axes));
+  if (request.structure.outlines.empty()) {
+    for (const int axis : axis_list(measured)) field.components.push_back(collocate(analysis, field, axis, axes));
+  } else {
+    add_elements(analysis, field, measured);
+  }
   analysis.field = std::move(field);
 }
 

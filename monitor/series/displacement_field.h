@@ -4,7 +4,7 @@
 
 namespace sightline {
 
-/// Collocates the lasting movements of the fitted series, axis by axis, if the options ask for a field.
+/// Interpolates the lasting movements of the fitted series, axis by axis, if the options ask for a field.
 /// Throws GeometryError if the points cannot carry one.
 void add_displacement_field(TrendAnalysis& analysis);
 

@@ -138,6 +138,17 @@ TimeSeries without_line(TimeSeries series) {
   return series;
 }
 
+TimeSeries noise_in(const TrendAnalysis& analysis, const AnalysedSeries& series) {
+  return series.significant_overall ? without_line(observed_in(analysis, series)) : observed_in(analysis, series);
+}
+
+void add_wavelets(TrendAnalysis& analysis) {
+  side_by_side(count(analysis.series), analysis.options.threads, [&](int first, int end) {
+    for (AnalysedSeries& series : std::span(analysis.series).subspan(first, end - first))
+      series.wavelets = wavelet_variance(noise_in(analysis, series), series.model.spacing);
+  });
+}
+
 SeriesDetail look_closely(const TrendAnalysis& analysis, int index, int leader) {
   const AnalysedSeries& series = analysis.series[index];
   const SeriesModel& model = series.model;
@@ -162,6 +173,7 @@ SeriesDetail look_closely(const TrendAnalysis& analysis, int index, int leader) 
   const int lags = std::min(analysis.options.lags, count(times) / 3);
   detail.autocovariance = lag_covariance(residuals, residuals, model.spacing, 0, lags);
   detail.spectrum = amplitude_spectrum(passing);
+  detail.time_scale = time_scale_map(noise_in(analysis, series), model.spacing);
   const bool by_temperature = analysis.options.against.empty() && !temperatures.empty();
   if (!by_temperature && (leader == kNone || leader == index)) return detail;
   detail.against = by_temperature ? "temperature" : analysis.name(leader);
@@ -272,6 +284,7 @@ TrendAnalysis analyse_trends(std::vector<PointHistory> points, const TrendOption
   TrendAnalysis analysis{.points = std::move(points), .options = options};
   fit_all(analysis);
   judge_all(analysis);
+  add_wavelets(analysis);
   add_details(analysis);
   add_common_motion(analysis);
   add_displacement_field(analysis);

@@ -4,10 +4,12 @@
 
 #include "core/collocation.h"
 #include "core/diagnostics.h"
+#include "monitor/field/element_field.h"
 #include "monitor/series/acceleration.h"
 #include "monitor/series/common_motion.h"
 #include "monitor/series/series_model.h"
 #include "monitor/series/signals.h"
+#include "monitor/series/wavelets.h"
 
 namespace sightline {
 
@@ -21,6 +23,8 @@ struct FieldRequest {
   double time = kMissing;
   SpatialTrend trend = SpatialTrend::linear;
   std::optional<CovarianceShape> shape;
+  /// With an outline, the field is one of finite elements and not of collocation.
+  StructurePlan structure;
 };
 
 struct TrendOptions {
@@ -50,6 +54,8 @@ struct AnalysedSeries {
   /// The epochs of its point that were taken out as spikes.
   int removed = 0;
   std::optional<Acceleration> acceleration;
+  /// Of the series, less a straight line if that is significant overall.
+  WaveletVariance wavelets;
 
   /// Its steps are significant together, so that a jump and its return do not count.
   bool stepped() const;
@@ -72,6 +78,7 @@ struct SeriesDetail {
   /// What it follows at a positive lag; empty if there is nothing to correlate it with.
   std::string against;
   LagCovariance cross;
+  TimeScaleMap time_scale;
 };
 
 struct FieldComponent {
@@ -92,6 +99,8 @@ struct DisplacementField {
   int grid_columns = 0;
   int grid_rows = 0;
   std::vector<FieldComponent> components;
+  /// If it is one of finite elements. Its components then have no covariance function.
+  std::optional<ElementField> elements;
 
   /// The displacement of a place, and its sigmas; missing on an axis that was not measured.
   std::pair<Vector3, Vector3> at(int place) const;

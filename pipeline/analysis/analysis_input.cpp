@@ -9,8 +9,8 @@
 #include "core/ellipsoid.h"
 #include "core/text.h"
 #include "io/job/options.h"
+#include "io/saved/saved_json.h"
 #include "pipeline/adjustment.h"
-#include "pipeline/analysis/saved_json.h"
 #include "pipeline/survey/stored_input.h"
 
 namespace sightline {

@@ -1,8 +1,10 @@
 #include "core/ellipsoid.h"
 #include "core/lists.h"
+#include "io/geoid/geoid_model_file.h"
+#include "io/saved/saved_json.h"
+#include "io/store/store.h"
 #include "io/write/json_values.h"
 #include "pipeline/analysis/saved_files.h"
-#include "pipeline/analysis/saved_json.h"
 
 namespace sightline {
 namespace {
@@ -221,6 +223,7 @@ SurveyBlock block_in(const Json& saved, const std::string& name) {
                    sphere[4],
                    sphere[5],
                    saved.value("latitude", kMissing)};
+    if (saved.contains("geoid")) block.earth.geoid = geoid_grid_in(saved.at("geoid"), name);
   }
   for (const BlockPoint& point : block.equations.emplace(equations_in(saved)).points) block.shared.insert(point.id);
   if (saved.contains("readings")) read_readings(saved, block);
@@ -241,6 +244,7 @@ void save_block(const SurveyBlock& block, const std::string& path) {
                                           earth.deflection_north, earth.deflection_east});
       json.field("map_coordinates", earth.map_coordinates);
       if (known(earth.latitude)) json.field("latitude", earth.latitude);
+      if (earth.geoid) json.key("geoid").object([&] { write_geoid_grid(json, *earth.geoid); });
     }
     write_equations(json, block.equations.value_or(ReducedEquations()));
     if (block.network) write_readings(json, *block.network, block.positions);
@@ -248,6 +252,7 @@ void save_block(const SurveyBlock& block, const std::string& path) {
 }
 
 std::optional<SurveyBlock> read_block(const std::string& path) {
+  if (Store::recognises(path)) return std::nullopt;
   std::optional<SurveyBlock> block;
   read_document(path, "block", [&](const Json& saved) { block = block_in(saved, path); });
   return block;

@@ -1,8 +1,8 @@
 #include "core/errors.h"
 #include "core/lists.h"
+#include "io/saved/saved_json.h"
 #include "io/write/json_values.h"
 #include "pipeline/analysis/saved_files.h"
-#include "pipeline/analysis/saved_json.h"
 
 namespace sightline {
 namespace {

@@ -8,6 +8,7 @@
 #include "core/lists.h"
 #include "core/text.h"
 #include "io/inspection/fit_settings.h"
+#include "pipeline/inspection/earlier_parts.h"
 #include "pipeline/inspection/probe_offsets.h"
 
 namespace sightline {
@@ -208,7 +209,9 @@ AxisRun run_axis_fit(std::vector<PointSource> sources, const std::vector<std::st
 }
 
 PlanFile load_plan(const std::string& path, const std::vector<std::string>& overrides) {
-  return read_plan(path, overrides, check_options);
+  PlanFile plan = read_plan(path, overrides, check_options);
+  learn_processes(plan);
+  return plan;
 }
 
 InspectionRun run_inspection(PlanFile plan, PointSource source) {

@@ -1,3 +1,4 @@
+#include "core/geoid_grid.h"
 #include "core/lists.h"
 #include "report/adjustment/adjustment_output.h"
 #include "report/adjustment/frame_output.h"
@@ -31,6 +32,13 @@ void write_point(JsonWriter& json, const Solution& solution, int index) {
   json.field("sighted", point.sighted);
   write_uncertainty(json, point.covariance, point.axes);
   if (solution.options.earth.round) json.key("map").array(point.map);
+  if (const GeoidGrid* geoid = solution.options.earth.geoid.get()) {
+    const Compass& compass = solution.network.compass;
+    const Vector2 map =
+        (point.map.head<2>().allFinite() ? point.map : Vector3(solution.network.points[index].given.data())).head<2>();
+    const Vector2 place(map.dot(Vector2(compass.east.data())), map.dot(Vector2(compass.north.data())));
+    json.field("geoid_height", geoid->covers(place) ? geoid->at(place).height : kMissing);
+  }
   if (point.rays < 2) return;
   json.field("rays", point.rays);
   json.field("ray_gap", point.ray_gap);
@@ -161,6 +169,7 @@ void write_earth(JsonWriter& json, const EarthOptions& earth) {
   json.field("deflection_north", earth.deflection_north);
   json.field("deflection_east", earth.deflection_east);
   json.field("latitude", earth.latitude);
+  if (earth.geoid) json.field("geoid", earth.geoid->file());
 }
 
 }  // namespace

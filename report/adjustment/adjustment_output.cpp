@@ -4,6 +4,7 @@
 
 #include <bit>
 
+#include "core/geoid_grid.h"
 #include "core/lists.h"
 #include "core/text.h"
 #include "report/adjustment/frame_output.h"
@@ -107,6 +108,7 @@ Document document_of(const Adjustment& adjustment, const Style& style) {
                                           earth.radius, earth.origin[0], earth.origin[1], earth.refraction)
                             : "flat"},
       {"Sigmas", describe_sigmas(summary)}};
+  if (earth.geoid) document.facts.emplace_back("Geoid", earth.geoid->file());
   if (summary.dof > 0) {
     document.facts.emplace_back("Global test",
                                 fmt::format("vtpv {:.2f} against {:.2f} (chi-square at {:g} %)", summary.vtpv,

@@ -1,5 +1,6 @@
 #include "core/text.h"
 #include "report/inspection/callouts.h"
+#include "report/inspection/risk_output.h"
 #include "report/inspection/shape_output.h"
 #include "report/json_parts.h"
 
@@ -24,6 +25,7 @@ void write_characteristic(JsonWriter& json, const CharacteristicResult& result) 
       .array(std::array{is_zone(plan.type) && least < 0 ? 0 : least, result.actual + result.uncertainty.above});
   json.field("verdict", name_of(result.verdict));
   write_text_or_null(json, "error", result.error);
+  write_risk(json, result);
   if (plan.material.applies()) {
     json.field("modifier", kModifierNames[static_cast<int>(plan.material.modifier)]);
     json.field("tolerance", stated_tolerance(result));
@@ -63,6 +65,7 @@ void write_result(JsonWriter& json, const InspectionRun& run) {
     write_heading(json, "inspect", run.from);
     json.field("verdict", name_of(inspection.verdict));
     json.field("passed", inspection.verdict == Conformity::conforms);
+    json.key("probability_conforming").array(std::array{inspection.conforming().first, inspection.conforming().second});
     json.key("summary").object([&] {
       for (int k = 0; k < count(kConformityNames); ++k) {
         std::string key(kConformityNames[k]);

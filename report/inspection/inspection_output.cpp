@@ -8,6 +8,7 @@
 #include "report/inspection/callouts.h"
 #include "report/inspection/hand_over.h"
 #include "report/inspection/inspection_sheets.h"
+#include "report/inspection/risk_output.h"
 #include "report/inspection/shape_output.h"
 #include "report/layout/render.h"
 
@@ -58,6 +59,7 @@ std::vector<Figure> figures_of(const InspectionRun& run) {
   const Style style = style_of(run.from);
   std::vector<Figure> figures{draw_tolerances(run.inspection.characteristics)};
   if (figures[0].svg.empty()) figures.clear();
+  std::ranges::move(risk_figures(run), std::back_inserter(figures));
   std::ranges::move(model_figures(run, style), std::back_inserter(figures));
   std::vector<std::string> drawn;
   for (const CharacteristicResult& result : run.inspection.characteristics) {
@@ -104,6 +106,9 @@ void add_facts(const InspectionRun& run, Document& document) {
   if (known(inspection.estimated_sigma))
     facts.emplace_back("Sigma of a point",
                        style.quantity(inspection.estimated_sigma, Format::fine_length) + ", from the residuals");
+  if (const auto [least, most] = inspection.conforming(); known(least) && inspection.verdict == Conformity::undecided)
+    facts.emplace_back("Whole part", "conforms with a probability of " + percentage(least) +
+                                         (percentage(most) != percentage(least) ? " to " + percentage(most) : ""));
   facts.emplace_back("Decision rule", fmt::format("ISO 14253-1, with {:g} % coverage from {} trials. The results hold "
                                                   "for the measured points; the surface between them is not seen",
                                                   100 * plan.confidence, inspection.trials));
@@ -120,7 +125,8 @@ std::vector<std::string> advice_of(const Inspection& inspection) {
   if (inspection.count_of(Conformity::undecided) > 0)
     advice.emplace_back(
         "An undecided characteristic is within its uncertainty of a limit, so this measurement can "
-        "neither accept nor reject it. Measure more points, or from more stations.");
+        "neither accept nor reject it. Measure more points or from more stations, or agree on its probability of "
+        "conforming.");
   if (!errors_of(inspection).empty() || advice.empty())
     advice.emplace_back("Do not accept the part on this report: supply what is missing, and inspect again.");
   return advice;
@@ -152,12 +158,12 @@ Document document_of(const InspectionRun& run) {
   for (const FeatureResult& feature : inspection.features)
     deviation_maps.emplace_back(feature.id, &feature.deviation_map);
   Document document = signed_document(run, "Inspection");
-  document.sheets = {characteristics_sheet(run), positions_sheet(inspection), features_sheet(inspection),
-                     deviations_sheet(deviation_maps)};
+  document.sheets = {characteristics_sheet(run), positions_sheet(inspection), risks_sheet(run),
+                     features_sheet(inspection), deviations_sheet(deviation_maps)};
   document.leading_sheets = 2;
   document.figures = [&] { return figures_of(run); };
   document.advice = advice_of(inspection);
-  document.sheets[3].terminal_rows = 0;
+  document.sheets.back().terminal_rows = 0;
   return document;
 }
 

@@ -1,8 +1,10 @@
 #include <fmt/format.h>
 
 #include "report/figures/chart.h"
-#include "report/figures/svg.h"
+#include "report/figures/value_map.h"
+#include "report/trend/element_output.h"
 #include "report/trend/trend_output.h"
+#include "report/trend/wavelet_output.h"
 
 namespace sightline {
 namespace {
@@ -54,7 +56,7 @@ void add_signals(const TrendAnalysis& analysis, const SeriesDetail& detail, std:
        "",
        {{"", Mark::bars, scaled(own.lags, 1 / seconds), own.correlations},
         {"", Mark::line, scaled(own.lags, 1 / seconds), expected, {}, 1}}});
-  add("Spectrum", "The amplitude of what is not lasting.",
+  add("Spectrum", "The amplitude at each frequency, after the lasting movement is taken out.",
       {.x_label = "Cycles a day",
        .y_label = "mm",
        .series = {{"", Mark::line, scaled(detail.spectrum.frequencies, kDaySeconds),
@@ -65,56 +67,31 @@ void add_signals(const TrendAnalysis& analysis, const SeriesDetail& detail, std:
       {lag, "", {{"", Mark::line, scaled(detail.cross.lags, 1 / seconds), detail.cross.correlations}}});
 }
 
-/// From white to red, and to blue below 0.
-std::string shade(double share) {
-  const double depth = std::min(1.0, std::abs(share));
-  const auto mixed = [&](int below, int above) {
-    return static_cast<int>(std::lerp(255.0, share < 0 ? below : above, depth));
-  };
-  return fmt::format("#{:02x}{:02x}{:02x}", mixed(33, 190), mixed(102, 50), mixed(172, 30));
-}
-
-/// The grid seen from above, with the points on it and a scale of colours below.
+/// The grid seen from above, with the points on it.
 std::string draw_map(const TrendAnalysis& analysis, const DisplacementField& field, const FieldComponent& component,
                      double Estimate::* shown) {
-  constexpr double kSide = 300;
   const int stride = 1 + std::max(field.grid_columns, field.grid_rows) / 70;
-  const double cell = kSide / std::max(field.grid_columns, field.grid_rows);
-  const double height = cell * field.grid_rows;
-  double low = 0;
-  double high = 0;
-  for (int k = 0; k < field.grid_columns * field.grid_rows; ++k) {
-    low = std::min(low, component.displacements[k].*shown);
-    high = std::max(high, component.displacements[k].*shown);
-  }
-  const double largest = std::max({-low, high, 1e-12});
-  std::string svg =
-      begin_svg(kSide, height + 36, "A map of the displacement field") + R"(<g shape-rendering="crispEdges">)";
-  const auto box = [&](double x, double y, double wide, double tall, double value) {
-    svg += fmt::format(R"(<rect x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}" fill="{}"/>)", x, y, wide + 0.2,
-                       tall + 0.2, shade(value / largest));
-  };
+  const double step = analysis.options.field.grid;
+  ValueMap map{.dots = places_in_plan(analysis), .unit = "mm"};
   for (int row = 0; row < field.grid_rows; row += stride) {
-    for (int column = 0; column < field.grid_columns; column += stride)
-      box(column * cell, height - (row + stride) * cell, stride * cell, stride * cell,
-          component.displacements[row * field.grid_columns + column].*shown);
+    for (int column = 0; column < field.grid_columns; column += stride) {
+      const int node = row * field.grid_columns + column;
+      map.add_cell(field.places[node].second.head<2>(), Vector2::Constant(stride * step),
+                   1e3 * component.displacements[node].*shown);
+    }
   }
-  constexpr int kShades = 30;
-  for (int k = 0; k < kShades; ++k)
-    box(k * kSide / kShades, height + 8, kSide / kShades, 10, std::lerp(low, high, (k + 0.5) / kShades));
-  svg += "</g>";
-  for (const Vector3& place : analysis.places) {
-    const Vector2 at =
-        cell * ((place - field.places[0].second).head<2>() / analysis.options.field.grid + Vector2(0.5, 0.5));
-    if (at.allFinite()) svg += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="2.2"/>)", at.x(), height - at.y());
-  }
-  const auto legend = [&](double x, double value, std::string_view anchor) {
-    return svg_text(x, height + 31, fmt::format("{:.3g} mm", 1e3 * value), "label", anchor);
-  };
-  return svg + legend(0, low, "start") + legend(kSide, high, "end") + "</svg>";
+  return draw_value_map(map, "A map of the displacement field");
 }
 
 }  // namespace
+
+std::vector<Vector2> places_in_plan(const TrendAnalysis& analysis) {
+  std::vector<Vector2> places;
+  for (const Vector3& place : analysis.places) {
+    if (place.head<2>().allFinite()) places.emplace_back(place.head<2>());
+  }
+  return places;
+}
 
 std::vector<Figure> trend_figures(const TrendAnalysis& analysis) {
   std::vector<Figure> figures;
@@ -132,7 +109,9 @@ std::vector<Figure> trend_figures(const TrendAnalysis& analysis) {
     figures.push_back(
         {"Common motion", "Each component as it shows in the series where it is largest.", draw_chart(chart), true});
   }
-  if (analysis.field && analysis.field->grid_rows > 0) {
+  if (analysis.field && analysis.field->elements) {
+    std::ranges::move(element_figures(analysis, *analysis.field->elements), std::back_inserter(figures));
+  } else if (analysis.field && analysis.field->grid_rows > 0) {
     for (const auto& [title, shown] : {std::pair("Displacement", &Estimate::value), {"Its sigma", &Estimate::sigma}}) {
       for (const FieldComponent& component : analysis.field->components)
         figures.push_back({fmt::format("{} in {}", title, axis_name(component.axis)),
@@ -142,6 +121,7 @@ std::vector<Figure> trend_figures(const TrendAnalysis& analysis) {
   }
   for (int k = 0; k < std::min(kMostDrawn, count(analysis.details)); ++k) {
     figures.push_back(history_figure(analysis, analysis.details[k]));
+    std::ranges::move(wavelet_figures(analysis, analysis.details[k]), std::back_inserter(figures));
     add_signals(analysis, analysis.details[k], figures);
   }
   return figures;

@@ -2,7 +2,9 @@
 #include "core/time.h"
 #include "report/analysis/analysis_parts.h"
 #include "report/json_parts.h"
+#include "report/trend/element_output.h"
 #include "report/trend/trend_output.h"
+#include "report/trend/wavelet_output.h"
 
 namespace sightline {
 namespace {
@@ -106,11 +108,12 @@ void write_common(JsonWriter& json, const TrendAnalysis& analysis, const CommonM
 void write_field(JsonWriter& json, const DisplacementField& field) {
   write_time(json, "start", field.start);
   write_time(json, "time", field.time);
+  json.field("method", field.elements ? "elements" : "collocation");
   json.field("grid_columns", field.grid_columns);
   json.field("grid_rows", field.grid_rows);
   json.key("components").objects(field.components, [&](const FieldComponent& component) {
     json.field("component", axis_name(component.axis));
-    write_covariance_function(json, component.covariance);
+    if (!field.elements) write_covariance_function(json, component.covariance);
     json.field("leave_one_out_rms", component.left_out_rms);
     json.field("leave_one_out_ratio", component.left_out_ratio);
   });
@@ -119,7 +122,9 @@ void write_field(JsonWriter& json, const DisplacementField& field) {
     for (int axis = 0; axis < 3; ++axis) json.field(axis_name(axis), field.places[k].second[axis]);
     json.key("displacement").array(field.at(k).first);
     json.key("sigma").array(field.at(k).second);
+    if (field.elements) write_plan_strain(json, field.elements->place_strains[k]);
   });
+  if (field.elements) write_elements(json, *field.elements);
 }
 
 }  // namespace
@@ -141,10 +146,12 @@ void write_trend(JsonWriter& json, const TrendAnalysis& analysis) {
   json.key("series").objects(indices(count(analysis.series)), [&](int k) {
     write_name(json, analysis, k);
     write_series(json, analysis.series[k]);
+    write_wavelets(json, analysis.series[k].wavelets);
   });
   json.key("details").objects(analysis.details, [&](const SeriesDetail& detail) {
     write_name(json, analysis, detail.series);
     write_detail(json, detail);
+    write_time_scale(json, detail.time_scale);
   });
   if (analysis.common) json.key("common_motion").object([&] { write_common(json, analysis, *analysis.common); });
   if (analysis.field) json.key("field").object([&] { write_field(json, *analysis.field); });

@@ -7,6 +7,8 @@
 #include "core/text.h"
 #include "core/time.h"
 #include "report/analysis/analysis_parts.h"
+#include "report/trend/element_output.h"
+#include "report/trend/wavelet_output.h"
 
 namespace sightline {
 namespace {
@@ -191,8 +193,10 @@ void add_field(const DisplacementField& field, const Style& style, Document& doc
   for (const FieldComponent& component : field.components) {
     document.facts.emplace_back(
         fmt::format("Field in {}", axis_name(component.axis)),
-        fmt::format("signal: {}; a point left out is missed by {} ({:.2f} sigmas)",
-                    describe_covariance_function(component.covariance, style),
+        fmt::format("{}; a point left out is missed by {} ({:.2f} sigmas)",
+                    field.elements ? counted(count(field.elements->strains), "triangle") + " in " +
+                                         counted(field.elements->mesh.pieces, "piece")
+                                   : "signal: " + describe_covariance_function(component.covariance, style),
                     style.quantity(component.left_out_rms, Format::fine_length), component.left_out_ratio));
   }
   Sheet sheet{"field",
@@ -211,6 +215,7 @@ void add_field(const DisplacementField& field, const Style& style, Document& doc
   for (const char* key : {"x", "y", "z"}) sheet.columns.push_back({key, key, Format::length});
   for (const char* key : {"dx", "dy", "dz", "sx", "sy", "sz"}) sheet.columns.push_back({key, key, Format::fine_length});
   document.sheets.push_back(std::move(sheet));
+  if (field.elements) add_element_sheets(*field.elements, document);
 }
 
 /// The points of which some series has a property.
@@ -279,6 +284,7 @@ Document document_of(const TrendAnalysis& analysis, const Style& style, const st
   document.sheets.push_back(velocity_sheet(analysis));
   add_failures(analysis, document);
   add_causes(analysis, document);
+  add_noise_sheets(analysis, document);
   if (analysis.common) add_common(analysis, *analysis.common, document);
   if (analysis.field) add_field(*analysis.field, style, document);
   return document;

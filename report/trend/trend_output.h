@@ -13,6 +13,9 @@ void write_trend(JsonWriter& json, const TrendAnalysis& analysis);
 
 std::vector<Figure> trend_figures(const TrendAnalysis& analysis);
 
+/// Of the points that have x and y.
+std::vector<Vector2> places_in_plan(const TrendAnalysis& analysis);
+
 /// Writes the times of a failure as an object, or null if none is forecast.
 void write_failure(JsonWriter& json, const std::optional<FailureForecast>& failure);
 

@@ -1,4 +1,4 @@
-#include "io/points/json_document.h"
+#include "io/text/json_document.h"
 
 #include <fmt/format.h>
 

@@ -1,12 +1,12 @@
-#include "pipeline/analysis/saved_json.h"
+#include "io/saved/saved_json.h"
 
 #include <fmt/format.h>
 
 #include <filesystem>
 
 #include "core/errors.h"
-#include "io/points/json_document.h"
-#include "io/store/store.h"
+#include "io/text/file_bytes.h"
+#include "io/text/json_document.h"
 #include "io/text/text_file.h"
 
 namespace sightline::saved_json {
@@ -14,7 +14,8 @@ namespace sightline::saved_json {
 bool read_document(const std::string& path, const std::string& name, const std::function<void(const Json&)>& read) {
   const std::string extension = lower(std::filesystem::path(path).extension().string());
   std::error_code ignored;
-  if (!std::filesystem::exists(path, ignored) || extension == ".ply" || extension == ".pcd" || Store::recognises(path))
+  if (!std::filesystem::exists(path, ignored) || extension == ".ply" || extension == ".pcd" ||
+      leading_bytes(path, 16).starts_with("SQLite format 3"))
     return false;
   Decoding decoding;
   const std::string text = read_text(path, decoding);
