@@ -122,9 +122,25 @@ void LocalGeoid::solve(const FieldData& all, const GeoidOptions& options) {
       values[used[k]].miss = {left_out.misses[k] / unit, left_out.sigmas[k] / unit};
     }
     for (const int k : left_out.blunders) values[used[k]].blunder = true;
-    if (left_out.blunders.empty() || !options.reject_blunders) return find_undetermined(data);
+    if (!options.reject_blunders || (left_out.blunders.empty() && (round > 3 || !readmit(all))))
+      return find_undetermined(data);
+    used = indices(count(values));
     std::erase_if(used, [&](int value) { return values[value].blunder; });
   }
+}
+
+bool LocalGeoid::readmit(const FieldData& all) {
+  bool any = false;
+  for (int i = 0; i < count(values); ++i) {
+    CheckedValue& own = values[i];
+    if (!own.blunder) continue;
+    const double unit = in_slope_units(own.quantity);
+    own.miss = {own.value - collocation_->predict({all.functionals[i]})[0] / unit,
+                std::sqrt(collocation_->variances({all.functionals[i]})[0] / square(unit) + square(own.sigma))};
+    own.blunder = std::abs(own.miss.value) > limit * own.miss.sigma;
+    any = any || !own.blunder;
+  }
+  return any;
 }
 
 void LocalGeoid::find_undetermined(const FieldData& data) {

@@ -51,6 +51,9 @@ class LocalGeoid {
 
  private:
   void solve(const FieldData& all, const GeoidOptions& options);
+  /// A blunder can make its neighbour look worse than itself, so each that is out is tested again. True if one was
+  /// good.
+  bool readmit(const FieldData& all);
   void find_undetermined(const FieldData& data);
   double sigma_scale() const { return std::fmax(1, left_out_ratio); }
 

@@ -30,11 +30,7 @@ Earth::Earth(const Network& network, const EarthOptions& options)
         options.deflection_east * network.compass.east[axis] + options.deflection_north * network.compass.north[axis];
     compass_.col(axis) << network.compass.east[axis], network.compass.north[axis];
   }
-  geoid_at_origin_ = geoid_rise(Vector3::Zero());
-}
-
-double Earth::geoid_rise(const Vector3& map) const {
-  return options_.geoid ? options_.geoid->at(east_north(map)).height - geoid_at_origin_ : 0;
+  if (options.geoid) geoid_at_origin_ = options.geoid->at(east_north(Vector3::Zero())).height;
 }
 
 Earth Earth::flattened() const {

@@ -49,8 +49,6 @@ class Earth {
 
   /// East and north of a place on the map, as a geoid takes them.
   Vector2 east_north(const Vector3& map) const { return compass_ * (map + origin_).head<2>(); }
-  /// How much higher the geoid is there than at the origin; 0 without one.
-  double geoid_rise(const Vector3& map) const;
 
  private:
   EarthOptions options_;

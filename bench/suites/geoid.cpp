@@ -18,17 +18,13 @@ std::vector<Vector2> inner_places(testing::Simulation& random, int size) {
   return places;
 }
 
-/// About the plane that fits it best, so that the tilt does not count as signal.
-double signal_of(const std::vector<Vector2>& places, const Vector& truth, bool tilted) {
-  Matrix design(count(places), tilted ? 3 : 1);
-  for (int k = 0; k < count(places); ++k) design.row(k) = Vector3(1, places[k].x(), places[k].y()).head(design.cols());
-  return (truth - design * solve_square(inner_product(design, design), inner_product(design, truth))).norm();
-}
+double about_mean(const Vector& values) { return (values.array() - values.mean()).matrix().norm(); }
 
 bool accuracy(int masses, double shallowest, bool both_signs) {
   constexpr int kFields = 60;
   std::array<std::vector<double>, kFieldQuantities> shares;
   std::array<double, kFieldQuantities> covered{};
+  std::vector<double> differences;
   int rejected = 0;
   for (int seed = 0; seed < kFields; ++seed) {
     testing::Simulation random(1000 + seed);
@@ -45,13 +41,16 @@ bool accuracy(int masses, double shallowest, bool both_signs) {
         errors[i] = found[i][k].value - truth[i];
         covered[k] += std::abs(errors[i]) < 1.96 * found[i][k].sigma ? 100.0 / kFields / count(places) : 0;
       }
-      shares[k].push_back(100 * errors.norm() / signal_of(places, truth, k == 0));
+      // The bias and the tilt are no signal.
+      for (int i = 0; i < count(places) && k == 0; ++i) truth[i] -= field.plane_at(places[i]);
+      shares[k].push_back(100 * errors.norm() / about_mean(truth));
+      if (k == 0) differences.push_back(100 * about_mean(errors) / about_mean(truth));
     }
   }
   fmt::print("| {}, {:g} to {:g} km deep, {} |", masses, shallowest / 1e3, 3 * shallowest / 1e3,
              both_signs ? "either sign" : "all heavy");
   for (int k = 0; k < kFieldQuantities; ++k) fmt::print(" {:.1f} %, {:.1f} % |", median(shares[k]), covered[k]);
-  fmt::print(" {:.2f} |\n", 1.0 * rejected / kFields);
+  fmt::print(" {:.1f} % | {:.2f} |\n", median(differences), 1.0 * rejected / kFields);
   return median(shares[0]) < 15 && std::ranges::min(covered) > 90;
 }
 
@@ -75,7 +74,7 @@ int main() try {
   namespace bench = sightline::bench;
   fmt::print(
       "For each quantity: the median error as a share of the signal, and the coverage of 95 % intervals.\n\n"
-      "| Masses | n | xi | eta | dg | Good values rejected |\n|---|---|---|---|---|---|\n");
+      "| Masses | n | xi | eta | dg | Differences of n | Good values rejected |\n|---|---|---|---|---|---|---|\n");
   bool met = bench::accuracy(40, 2000, true);
   met &= bench::accuracy(8, 2000, false);
   met &= bench::accuracy(150, 1200, true);

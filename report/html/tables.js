@@ -10,6 +10,7 @@
    * @returns {Row[]}
    */
   function rowsOf(table) {
+    /** @type {Row[]} */
     const shown = Array.from(table.tBodies[0].rows, row => {
       const cells = Array.from(row.cells);
       return {

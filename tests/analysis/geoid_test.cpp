@@ -85,6 +85,8 @@ TEST(Geoid, AMissIsThatOfASolutionWithoutTheValueAndBlundersOfEachKindAreFound) 
   Simulation random(seed(0));
   std::vector<FieldValue> values = BuriedMasses(random, 30, 2500, true).survey(random, 150, 20, 4);
   const LocalGeoid clean(values, {});
+  // The peak above a shallow mass may pass for a blunder; the benchmark gives that rate.
+  EXPECT_LE(std::ranges::count_if(clean.values, &CheckedValue::blunder), 1);
   for (const int out : {3, 160, 192}) {
     std::vector<FieldValue> others = values;
     others.erase(others.begin() + out);
@@ -94,7 +96,8 @@ TEST(Geoid, AMissIsThatOfASolutionWithoutTheValueAndBlundersOfEachKindAreFound) 
   }
   for (const int bad : {3, 160, 192}) values[bad].value += 15 * clean.values[bad].miss.sigma;
   const LocalGeoid spoilt(values, {});
-  for (int i = 0; i < count(values); ++i) EXPECT_EQ(spoilt.values[i].blunder, i == 3 || i == 160 || i == 192) << i;
+  for (int i = 0; i < count(values); ++i)
+    EXPECT_EQ(spoilt.values[i].blunder, clean.values[i].blunder || i == 3 || i == 160 || i == 192) << i;
 }
 
 TEST(GeoidProgram, WhatTheDataCannotDetermineIsNamed) {
@@ -161,7 +164,7 @@ class HallOnAGeoid : public ::testing::Test {
     return scratch.write(
         "job.toml",
         "points = 'points.csv'\nobservations = ['readings.csv', 'levels.csv']\n"
-        "instrument = {sigma_hz = '0.1 mgon', sigma_v = '0.1 mgon', sigma_sd = '0.05 mm', levelled = true}\n"
+        "instrument = {sigma_hz = '0.1 mgon', sigma_v = '0.1 mgon', sigma_distance = '0.05 mm', levelled = true}\n"
         "[earth]\norigin = ['0 m', '0 m']\nrefraction = 0\n" +
             earth);
   }
@@ -177,8 +180,7 @@ TEST_F(HallOnAGeoid, EachStationStandsOnItsOwnPlumbLineAndLevellingFollowsIt) {
   EXPECT_LT(result["summary"]["sigma0"], 0.2);
   for (const json& point : result["points"]) {
     const Vector3& place = truth.at(point["id"]);
-    // Levelling alone gives a height above the sphere.
-    EXPECT_NEAR(point["z"], point["id"] == "L" ? level_of(place) + height(400, -100) : place.z(), 1e-5) << point["id"];
+    EXPECT_NEAR(point["z"], place.z(), 1e-5) << point["id"];
     EXPECT_NEAR(point["geoid_height"], height(place.x(), place.y()), 1e-6);
   }
   EXPECT_GT(json_from({"adjust", job("model = 'sphere'")})["summary"]["sigma0"], 3);

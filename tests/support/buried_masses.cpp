@@ -14,7 +14,7 @@ BuriedMasses::BuriedMasses(Simulation& random, int masses, double shallowest, bo
 
 double BuriedMasses::at(const Vector2& place, FieldQuantity quantity) const {
   constexpr double kGravity = 9.81;
-  std::array sums{plane_[0] + plane_.tail<2>().dot(place), -plane_[2], -plane_[1], 0.0};
+  std::array sums{plane_at(place), -plane_[2], -plane_[1], 0.0};
   for (const auto& [where, mass] : masses_) {
     const Vector3 line(place.x() - where.x(), place.y() - where.y(), where.z());
     const Vector3 pull = mass * line / std::pow(line.norm(), 3);

@@ -14,6 +14,8 @@ class BuriedMasses {
   BuriedMasses(Simulation& random, int masses, double shallowest, bool both_signs);
 
   double at(const Vector2& place, FieldQuantity quantity) const;
+  /// The geoid height of the bias and the tilt alone.
+  double plane_at(const Vector2& place) const { return plane_[0] + plane_.tail<2>().dot(place); }
   /// At random places, with errors of 0.3 mGal, 0.2 arcsec and 5 mm.
   std::vector<FieldValue> survey(Simulation& random, int gravity, int deflections, int heights) const;
 

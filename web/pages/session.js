@@ -1,7 +1,7 @@
 // The live page of a session, for a tablet beside the instrument.
 
 import {call, follow, make, part, showInstruments} from './live.js';
-import {AXES, coordinate, distance, fine, showReadout} from './session_readout.js';
+import {AXES, coordinate, distance, showReadout} from './session_readout.js';
 import {drawMap} from './site_map.js';
 
 /** @type {any} */

@@ -19,10 +19,6 @@ Equation difference_equation(const Equations& equations, const Observation& obse
       const Place& place = equations.place(point);
       coordinate = levelling ? LineFunction{place.level, place.jacobian.transpose() * place.up()}
                              : LineFunction{place.cartesian[axis], place.jacobian.row(axis)};
-      // A point that only levelling reaches is computed at the origin, but its geoid is that of its given place.
-      const Vector3 given = equations.earth().given(equations.network().points[point]);
-      if (levelling && (equations.selection().axes[point] & kPlan) == 0 && given.head<2>().allFinite())
-        coordinate.value -= equations.earth().geoid_rise(given);
     }
     const double sign = end == 0 ? -1 : 1;
     equation.residual += sign * coordinate.value;
