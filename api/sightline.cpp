@@ -1,7 +1,7 @@
 #include "api/include/sightline/sightline.h"
 
+#include "api/call.h"
 #include "core/ellipsoid.h"
-#include "core/errors.h"
 #include "report/adjustment/adjustment_output.h"
 #include "report/comparison/comparison_output.h"
 #include "report/inspection/inspection_output.h"
@@ -23,18 +23,11 @@ auto guarded(const Work& work) {
   }
 }
 
-Vector plain(const Vector3& vector) { return {vector.x(), vector.y(), vector.z()}; }
-
-Matrix plain(const Matrix3& matrix, Axes axes) {
-  Matrix rows{};
-  rows.fill({kMissing, kMissing, kMissing});
-  for (const int axis : axis_list(axes)) rows[axis] = plain(restricted(matrix.col(axis), axes, kMissing));
-  return rows;
-}
+using sdk::plain;
 
 Shape shape_of(const Quantities& values) {
-  return {plain(values.segment<3>(kPointAt)), plain(values.segment<3>(kDirectionAt)), values[kRadiusAt],
-          values[kHalfAngleAt]};
+  return {plain(Vector3(values.segment<3>(kPointAt))), plain(Vector3(values.segment<3>(kDirectionAt))),
+          values[kRadiusAt], values[kHalfAngleAt]};
 }
 
 Fit fit_source(PointSource source, const std::string& shape, const Settings& settings) {

@@ -11,7 +11,7 @@ function(sightline_settings target)
     # At this level GCC warns of optionals that have been checked.
     target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
   endif()
-  target_compile_options(${target} PRIVATE -fno-math-errno $<$<CONFIG:Release>:${level}>)
+  target_compile_options(${target} PRIVATE -fno-math-errno -fno-semantic-interposition $<$<CONFIG:Release>:${level}>)
   if(PROJECT_IS_TOP_LEVEL)
     # Designated initialisers leave the other members at their defaults on purpose.
     target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers

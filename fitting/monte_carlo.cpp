@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/errors.h"
+#include "core/progress.h"
 
 namespace sightline {
 
@@ -12,6 +13,7 @@ Matrix simulate(const PointSet& points, const Evaluation& measure, int trials, i
   Matrix results;
   int done = 0;
   for (int trial = 0; trial < trials; ++trial) {
+    report_stage("simulating errors");
     const Vector errors = noise.draw(1);
     const double scale = noise.draw_scale(dof);
     for (int i = 0; i < points.size(); ++i)

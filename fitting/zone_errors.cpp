@@ -1,6 +1,7 @@
 #include "fitting/zone_errors.h"
 
 #include "core/distributions.h"
+#include "core/progress.h"
 #include "fitting/monte_carlo.h"
 #include "fitting/solve/gauss_helmert.h"
 
@@ -64,6 +65,7 @@ Uncertainty form_uncertainty(const Surface& surface, const PointSet& points, con
   PointNoise noise(points);
   Vector errors(linear.misclosure.size());
   for (int trial = trials_for(options, {.positions = points.positions}, 400); trial > 0; --trial) {
+    report_stage("simulating errors");
     const Vector drawn = noise.draw();
     for (int row = 0; row < errors.size(); ++row)
       errors[row] = linear.normals.col(row).dot(drawn.segment<3>(3L * (row / linear.per_point)));

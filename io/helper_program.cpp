@@ -1,5 +1,6 @@
 #include "io/helper_program.h"
 
+#include <dlfcn.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -38,6 +39,11 @@ std::string find_helper(const std::string& name) {
   std::vector<std::string> folders = split(path != nullptr ? path : "", ':');
   std::error_code ignored;
   folders.insert(folders.begin(), std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path());
+  // In a shared library, such as the Python module, the program lies beside that.
+  static const char kInThisLibrary = 0;
+  if (Dl_info library{};
+      dladdr(&kInThisLibrary, &library) != 0 && library.dli_fname != nullptr && library.dli_fname[0] == '/')
+    folders.insert(folders.begin() + 1, std::filesystem::path(library.dli_fname).parent_path());
   for (const std::string& folder : folders) {
     std::string program = std::filesystem::path(folder) / name;
     if (folder.starts_with('/') && access(program.c_str(), X_OK) == 0) return program;

@@ -2,6 +2,7 @@
 
 #include "adjust/adjust.h"
 #include "core/errors.h"
+#include "core/progress.h"
 #include "pipeline/survey/stored_input.h"
 
 namespace sightline {
@@ -28,7 +29,7 @@ void derive_covariance(const std::vector<int>& points, Adjustment& adjustment) {
 void report_progress_to(ProgressFactory factory) { progress_factory() = std::move(factory); }
 
 Solution solve_job(Job& job) {
-  if (!job.options.progress && progress_factory()) job.options.progress = progress_factory()();
+  if (!job.options.progress) job.options.progress = progress_factory() ? progress_factory()() : report_stage;
   Solution solution = adjust(std::move(job.network), job.options);
   job.options.progress = nullptr;
   solution.warnings.append(job.warnings);

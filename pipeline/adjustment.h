@@ -22,7 +22,7 @@ struct Adjustment {
 };
 
 /// Adjusts a job's network, which it takes, and adds the warnings of its readers. The job's own `progress` is told of
-/// each stage; without one, that of `report_progress_to` is.
+/// each stage; without one, that of `report_progress_to` is, or else the watcher of the thread.
 Solution solve_job(Job& job);
 
 /// Is called for each adjustment, and returns the function that its stages are reported to.

@@ -10,6 +10,9 @@
 
 namespace sightline {
 
+/// The strain field of this many points takes a fraction of a second.
+inline constexpr int kMostFieldPoints = 500;
+
 struct EpochInput {
   std::string path;
   std::vector<std::string> overrides;

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/diagnostics.h"
-#include "service/site.h"
+#include "pipeline/site/site.h"
 
 namespace sightline {
 

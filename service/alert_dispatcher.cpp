@@ -6,9 +6,9 @@
 
 #include "core/time.h"
 #include "monitor/watch/rules.h"
+#include "pipeline/site/stored_rounds.h"
 #include "service/documents.h"
 #include "service/log.h"
-#include "service/stored_rounds.h"
 #include "service/unrecorded_alerts.h"
 
 namespace sightline {

@@ -3,9 +3,9 @@
 #include <list>
 
 #include "monitor/watch/monitor.h"
+#include "pipeline/site/site.h"
 #include "service/alert_checkpoint.h"
 #include "service/delivery/delivery_worker.h"
-#include "service/site.h"
 
 namespace sightline {
 

@@ -6,7 +6,7 @@
 
 #include "io/store/store.h"
 #include "monitor/watch/evidence.h"
-#include "service/site.h"
+#include "pipeline/site/site.h"
 
 namespace sightline {
 

@@ -5,7 +5,7 @@
 
 #include "core/text.h"
 #include "io/store/state_bytes.h"
-#include "service/stored_rounds.h"
+#include "pipeline/site/stored_rounds.h"
 
 namespace sightline {
 namespace {

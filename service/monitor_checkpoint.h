@@ -4,7 +4,7 @@
 
 #include "io/store/store.h"
 #include "monitor/watch/monitor.h"
-#include "service/site.h"
+#include "pipeline/site/site.h"
 
 namespace sightline {
 

@@ -8,9 +8,9 @@
 
 #include "core/text.h"
 #include "core/time.h"
+#include "pipeline/site/replay.h"
 #include "service/documents.h"
 #include "service/monitor_checkpoint.h"
-#include "service/stored_rounds.h"
 
 namespace sightline {
 namespace {
@@ -21,12 +21,6 @@ constexpr int kMostWarnings = 20;
 
 std::vector<int> epochs_in(const Store& store, const EpochRange& range) {
   return monitored_epochs(store, range.first, range.last);
-}
-
-/// Nobody acknowledges the past.
-WatchOptions without_escalation(WatchOptions options) {
-  options.escalate_after = kInfinity;
-  return options;
 }
 
 std::vector<int> shard_of(const std::vector<int>& ids, const ReprocessOptions& options) {
@@ -66,7 +60,7 @@ Run open_run(const Site& site, const Store& store, const ReprocessOptions& optio
 class Reprocessor {
  public:
   Reprocessor(const Site& site, const Store& store, const ReprocessOptions& options)
-      : site_(site), store_(store), options_(options), monitor_(without_escalation(site.watch), site.job.options) {}
+      : site_(site), store_(store), options_(options), monitor_(monitor_for_replay(site)) {}
 
   Reprocessed run() {
     const Run run = open_run(site_, store_, options_);
@@ -74,29 +68,17 @@ class Reprocessor {
     result_.warnings = site_.job.warnings;
     ids_ = shard_of(epochs_in(store_, run.range), options_);
     result_.range = ids_.empty() ? EpochRange{1, 0} : EpochRange{ids_.front(), ids_.back()};
-    const std::vector<Renewal> renewals = Journal(store_.database()).renewals();
     if (ids_.empty()) return std::move(result_);
     resume_monitor(site_, store_, ids_.front(), options_.threads, monitor_, [](int, const EpochFindings&) {});
-    int renewal = renewal_before(renewals, ids_.front());
-    each_round(site_, store_, ids_, options_.threads, [&](Round round) {
-      if (!round.findings.damage.empty()) throw StoreError(round.findings.damage);
-      const Moment now{round.findings.time, round.findings.epoch};
-      if (const int own = renewal_before(renewals, static_cast<int>(now.epoch)); own != std::exchange(renewal, own)) {
-        monitor_.state = {};
-        note(monitor_.alerts.forget_reference(now));
-      }
-      keep(monitor_.take(std::move(round), now));
-    });
+    replay_epochs(site_, store_, ids_, options_.threads, monitor_, [&](MonitorStep step) { keep(std::move(step)); });
     write_batch();
     await_writing();
     return std::move(result_);
   }
 
  private:
-  void note(const std::vector<Notice>& notices) { std::ranges::copy(notices, std::back_inserter(result_.notices)); }
-
   void keep(MonitorStep step) {
-    note(step.notices);
+    std::ranges::copy(step.notices, std::back_inserter(result_.notices));
     for (const Diagnostic& warning : step.findings.warnings) {
       if (count(warned_) < kMostWarnings && warned_.insert(warning.message).second)
         result_.warnings.append({warning}, fmt::format("first in epoch {}: ", step.findings.epoch));

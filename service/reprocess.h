@@ -7,7 +7,7 @@
 #include "io/store/results.h"
 #include "io/store/store.h"
 #include "monitor/watch/alerts.h"
-#include "service/site.h"
+#include "pipeline/site/site.h"
 
 namespace sightline {
 

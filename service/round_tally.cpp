@@ -1,6 +1,6 @@
 #include "service/round_tally.h"
 
-#include "service/round_notes.h"
+#include "pipeline/site/round_notes.h"
 
 namespace sightline {
 namespace {

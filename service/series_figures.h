@@ -1,9 +1,9 @@
 #pragma once
 
 #include "io/store/results.h"
+#include "pipeline/site/site.h"
 #include "report/figures/plan_view.h"
 #include "report/layout/document.h"
-#include "service/site.h"
 
 // The pictures of a monitored period.
 

@@ -5,10 +5,10 @@
 #include "io/store/results.h"
 #include "io/store/store.h"
 #include "io/write/json_writer.h"
+#include "pipeline/site/site.h"
 #include "report/layout/document.h"
 #include "report/presentation.h"
 #include "service/notice_output.h"
-#include "service/site.h"
 #include "service/verdicts.h"
 
 namespace sightline {

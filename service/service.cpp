@@ -8,10 +8,10 @@
 #include "core/text.h"
 #include "core/time.h"
 #include "monitor/watch/rules.h"
+#include "pipeline/site/stored_rounds.h"
 #include "service/documents.h"
 #include "service/log.h"
 #include "service/monitor_checkpoint.h"
-#include "service/stored_rounds.h"
 #include "service/supervisor.h"
 
 namespace sightline {

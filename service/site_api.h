@@ -1,6 +1,6 @@
 #pragma once
 
-#include "service/site.h"
+#include "pipeline/site/site.h"
 #include "service/status.h"
 #include "web/portal.h"
 

@@ -5,7 +5,7 @@
 
 #include "io/store/store.h"
 #include "monitor/watch/alerts.h"
-#include "service/site.h"
+#include "pipeline/site/site.h"
 
 namespace sightline {
 

@@ -211,23 +211,6 @@ struct WebServer::Parts {
   }
 };
 
-WebAddress parse_web_address(const std::string& text) {
-  const std::size_t colon = text.rfind(':');
-  const std::string port = colon == std::string::npos ? text : text.substr(colon + 1);
-  WebAddress address;
-  if (colon != std::string::npos && colon > 0 && text.substr(0, colon) != "localhost")
-    address.host = text.substr(0, colon);
-  if (address.host.starts_with('[') && address.host.ends_with(']'))
-    address.host = address.host.substr(1, address.host.size() - 2);
-  ErrorCode error;
-  asio::ip::make_address(address.host, error);
-  if (error || port.empty() || port.size() > 5 || port.find_first_not_of("0123456789") != std::string::npos ||
-      std::stoi(port) > 65535)
-    throw ValueError(quote(text) + " is no address to listen on, such as \"127.0.0.1:9477\"");
-  address.port = std::stoi(port);
-  return address;
-}
-
 WebServer::WebServer(const WebAddress& address, WebHandler handler, const WebLimits& limits)
     : parts_(std::make_unique<Parts>()) {
   parts_->handler = std::move(handler);

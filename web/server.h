@@ -5,6 +5,8 @@
 #include <memory>
 #include <string>
 
+#include "io/text/web_address.h"
+
 namespace sightline {
 
 struct WebRequest {
@@ -33,15 +35,6 @@ struct WebResponse {
 
 /// It runs in the server's one thread, so it must be quick. An exception becomes status 500.
 using WebHandler = std::function<WebResponse(const WebRequest&)>;
-
-struct WebAddress {
-  std::string host = "127.0.0.1";
-  /// 0: any free one.
-  int port = 0;
-};
-
-/// `127.0.0.1:9477`, `[::1]:9477`, or a port alone, which is on loopback. Throws ValueError.
-WebAddress parse_web_address(const std::string& text);
 
 struct WebLimits {
   unsigned header_bytes = 8192;

@@ -8,7 +8,9 @@
 #include <glog/logging.h>
 
 #include <deque>
+#include <mutex>
 #include <thread>
+#include <utility>
 
 namespace sightline {
 namespace {
@@ -122,6 +124,33 @@ void add_rows(const Design& design, ceres::LossFunction* loss, Vector& step, std
   }
 }
 
+/// Ceres logs a failed trial step, which is no news to a user, and has no switch for that but glog's level. The level
+/// belongs to the whole program, so it is put back when the last solve ends.
+class QuietSolver {
+ public:
+  QuietSolver() {
+    const std::scoped_lock lock(shared().mutex);
+    if (shared().solves++ == 0) shared().level = std::exchange(FLAGS_minloglevel, google::GLOG_FATAL);
+  }
+  QuietSolver(const QuietSolver&) = delete;
+  QuietSolver& operator=(const QuietSolver&) = delete;
+  ~QuietSolver() {
+    const std::scoped_lock lock(shared().mutex);
+    if (--shared().solves == 0) FLAGS_minloglevel = shared().level;
+  }
+
+ private:
+  struct Shared {
+    std::mutex mutex;
+    int solves = 0;
+    int level = 0;
+  };
+  static Shared& shared() {
+    static Shared one;
+    return one;
+  }
+};
+
 int thread_count(const Design& design, int wanted) {
   const int cores = std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
   return std::clamp(wanted > 0 ? wanted : design.rows() / 50000, 1, cores);
@@ -131,7 +160,7 @@ int thread_count(const Design& design, int wanted) {
 
 Minimum minimise(const Design& design, const Elimination& elimination,
                  const std::function<void(const Vector& step)>& evaluate, const MinimiseOptions& options) {
-  FLAGS_minloglevel = google::GLOG_FATAL;  // a failed trial step is no news to a user
+  const QuietSolver quiet;
   Minimum minimum{Vector::Zero(design.columns())};
   Evaluator evaluator(minimum.step, evaluate);
   const std::unique_ptr<ceres::LossFunction> loss = make_loss(options);

@@ -9,11 +9,11 @@
 #include "core/time.h"
 #include "io/store/store.h"
 #include "monitor/watch/rules.h"
+#include "pipeline/site/site.h"
 #include "report/json_parts.h"
 #include "service/delivery/channel.h"
 #include "service/documents.h"
 #include "service/notice_output.h"
-#include "service/site.h"
 
 namespace sightline {
 namespace {

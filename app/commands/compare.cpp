@@ -31,9 +31,6 @@ struct CompareArguments {
   bool assume_stable = false;
 };
 
-/// The strain field of this many points takes a fraction of a second.
-constexpr int kMostFieldPoints = 500;
-
 std::pair<std::string, std::string> split_at_equals(const std::string& text, const std::string& option,
                                                     const std::string& form) {
   const std::vector<std::string> parts = split(text, '=');

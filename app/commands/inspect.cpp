@@ -1,7 +1,6 @@
 #include "app/command.h"
 #include "app/option_advice.h"
 #include "app/publish.h"
-#include "core/errors.h"
 #include "report/inspection/inspection_output.h"
 
 namespace sightline {
@@ -13,14 +12,7 @@ struct InspectArguments {
 };
 
 int run_inspect_command(const CommonArguments& common, const InspectArguments& arguments) {
-  PlanFile plan = load_plan(arguments.plan, common.overrides);
-  const std::string input = arguments.input.empty() ? plan.input : arguments.input;
-  if (input.empty())
-    throw InputError(arguments.plan, 0,
-                     "no measurement is named; put its file after the plan, or set input in the plan");
-  plan.input_overrides.insert(plan.input_overrides.begin(), plan.decoding.begin(), plan.decoding.end());
-  PointSource source = load_points(input, plan.input_overrides, plan.length_unit);
-  InspectionRun result = run_inspection(std::move(plan), std::move(source));
+  InspectionRun result = run_inspection(arguments.plan, arguments.input, common.overrides);
   add_option_advice(result.from.warnings);
   const int status = publish(common, present(result), result.inspection.verdict != Conformity::conforms);
   return status == kDone && !result.inspection.complete() ? kNotComputed : status;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/errors.h"
+#include "core/progress.h"
 #include "core/text.h"
 #include "fitting/inspection/profiles.h"
 #include "fitting/inspection/trial_errors.h"
@@ -224,6 +225,7 @@ class Inspector {
     PointSet moved = truth;
     std::vector<Quantities> squares(result_.features.size(), Quantities::Zero());
     for (int trial = 0; trial < trials; ++trial) {
+      report_stage("simulating errors");
       const Vector errors = noise.draw(2);
       const double stretch = plan_.part.sigma_scale() * errors.tail<2>()[0];
       for (int i = 0; i < truth.size(); ++i)

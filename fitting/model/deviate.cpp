@@ -5,6 +5,7 @@
 #include "core/distributions.h"
 #include "core/errors.h"
 #include "core/lists.h"
+#include "core/progress.h"
 #include "core/text.h"
 #include "fitting/solve/gauss_helmert.h"
 #include "fitting/solve/least_squares.h"
@@ -235,6 +236,7 @@ class Deviator {
     std::mt19937 random(1);
     std::normal_distribution normal(0.0, 1.0);
     for (int trial = 0; trial < std::clamp(400000 / points_.size(), 60, 400); ++trial) {
+      report_stage("simulating errors");
       const Vector drawn = noise.draw(1);
       const auto error_of = [&](int point) -> Vector3 {
         return result_.motion.rotation * drawn.segment<3>(3L * point);

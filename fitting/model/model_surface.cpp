@@ -1,11 +1,13 @@
 #include "fitting/model/model_surface.h"
 
+#include "core/progress.h"
 #include "core/side_by_side.h"
 #include "fitting/model/box_tree.h"
 
 namespace sightline {
 
 std::vector<NearestPoint> ModelSurface::nearest_all(const std::vector<Vector3>& points, int threads) const {
+  report_stage("finding the nearest points of the model");
   constexpr int kChunk = 512;
   const std::vector<std::pair<std::uint64_t, int>> order = z_order(points);
   std::vector<NearestPoint> found(points.size());

@@ -10,6 +10,7 @@
 #include "io/job/observation_table.h"
 #include "io/job/point_covariance.h"
 #include "io/points/formats.h"
+#include "io/text/memory_files.h"
 #include "io/text/setting.h"
 
 namespace sightline {
@@ -76,6 +77,8 @@ bool read_points(std::string text, bool repeats, const Setting& settings, Decodi
       return false;
     if (!table.has(names::kCoordinate[0]) && (table.has(names::kStation) || table.has(names::kValue))) return false;
     read_coordinate_table(table, repeats, file);
+  } else if (MemoryFiles::find(path) != nullptr) {
+    throw InputError(path, 0, "the columns x, y and z are expected, and the table has " + quote(content));
   } else {
     read_bare_points(text, decoding, file);
   }

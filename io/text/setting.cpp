@@ -11,6 +11,7 @@
 #include "core/text.h"
 #include "core/thousands.h"
 #include "io/text/decimal_mark.h"
+#include "io/text/memory_files.h"
 #include "io/text/text_file.h"
 #include "io/text/toml_text.h"
 #include "io/text/unicode.h"
@@ -98,7 +99,7 @@ std::string with_slashes(std::string_view name) {
 
 bool is_there(const fs::path& path) {
   std::error_code ignored;
-  return fs::exists(without_sheet(path.string()), ignored);
+  return MemoryFiles::find(path.string()) != nullptr || fs::exists(without_sheet(path.string()), ignored);
 }
 
 std::string similar_file(const fs::path& path) {

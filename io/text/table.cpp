@@ -66,6 +66,13 @@ Table::Table(std::string path, std::string text, const std::vector<ColumnNames>&
   uses_.resize(headings_.size());
   names_given_ = head->line == 0;
   line_ = head->line;
+  if (const MemoryFile* held = MemoryFiles::find(path_); held != nullptr && !held->columns.empty()) {
+    if (headings_.size() != held->columns.size()) fail("the names of the columns are not understood");
+    held_ = held;
+    held_texts_.resize(headings_.size());
+    line_ = 0;
+    decimal_ = DecimalMark('.');
+  }
   if (!head->doubtful_titles.empty())
     decoding_.warnings.add("title_not_read",
                            path_ + ": taken as a title, and not read: line " + list_names(head->doubtful_titles));
@@ -108,6 +115,11 @@ Column Table::qualifier(ColumnNames names, const Unit& unit) {
   Column found = column(names);
   found.unit = unit;
   const std::string_view stated = found ? header_unit(found) : "";
+  if (found && stated.empty() && held_ != nullptr && held_->si_units && unit.factor != 1) {
+    constexpr std::array kSiUnits{"m", "rad", "", "degC", "/K", "s", "Pa", "m/s2"};
+    found.unit = {kSiUnits[static_cast<int>(unit.dimension)], unit.dimension, 1};
+  }
+  found.unit_stated = found && held_ != nullptr && held_->si_units;
   if (stated.empty() || (unit.dimension == Dimension::ratio && (stated == "-" || stated == "1" || stated == "m/m")))
     return found;
   try {
@@ -155,7 +167,23 @@ void Table::report_other_columns(const std::vector<ColumnNames>& vocabulary, Dia
                                                 others.size() == 1 ? "column" : "columns", list_names(others)));
 }
 
+const double* Table::held_number(const Column& column) const {
+  const std::vector<double>* numbers = held_ != nullptr && column ? held_->columns[column.index].numbers : nullptr;
+  return numbers != nullptr ? &(*numbers)[line_ - 1] : nullptr;
+}
+
+std::string_view Table::held_text(int column) const {
+  const double* number = held_number({column});
+  if (number == nullptr) return trim((*held_->columns[column].texts)[line_ - 1]);
+  return held_texts_[column] = std::isnan(*number) ? "" : fmt::format("{}", *number);
+}
+
 bool Table::next() {
+  if (held_ != nullptr) {
+    if (line_ == held_->rows) return false;
+    ++line_;
+    return true;
+  }
   do {
     try {
       const bool more = records_.next();
@@ -231,6 +259,10 @@ void Table::finish() {
 }
 
 double Table::quantity(const Column& column) {
+  // Any other number takes the way of a text, which knows degrees and minutes and words the errors.
+  if (const double* number = held_number(column);
+      number != nullptr && column.unit.name != "dms" && !(std::abs(*number * column.unit.factor) > kLargestValue))
+    return *number * column.unit.factor;
   const std::string_view cell = text(column);
   if (cell.empty()) return kMissing;
   if (means_not_measured(cell)) {
@@ -260,6 +292,7 @@ double Table::temperature(const Column& column) {
 }
 
 double Table::number(const Column& column) {
+  if (const double* number = held_number(column); number != nullptr && !std::isinf(*number)) return *number;
   try {
     return text(column).empty() ? kMissing : parse_number(decimal_.with_point(text(column), line_));
   } catch (const ValueError& error) {
@@ -291,7 +324,8 @@ double Table::time(const Column& date, const Column& clock) {
     return std::string(
         trim(fmt::format("{} {}", date ? row.cell(date.index) : "", clock ? row.cell(clock.index) : "")));
   };
-  const std::string written = written_in(records_);
+  const std::string written =
+      held_ != nullptr ? std::string(trim(fmt::format("{} {}", text(date), text(clock)))) : written_in(records_);
   if (written.empty()) return kMissing;
   if (const std::optional<double> serial = to_serial_date(written)) {
     if (!std::exchange(has_serial_dates_, true))
@@ -299,7 +333,7 @@ double Table::time(const Column& date, const Column& clock) {
                                       quote(written), format_time(*serial)));
     return *serial;
   }
-  if (!dates_surveyed_ && date_orders_of(written) != kAnyDateOrder) survey_dates(written_in);
+  if (held_ == nullptr && !dates_surveyed_ && date_orders_of(written) != kAnyDateOrder) survey_dates(written_in);
   try {
     return parse_date(written, date_orders_);
   } catch (const ValueError& error) {

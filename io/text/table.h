@@ -8,6 +8,7 @@
 #include "core/numbers.h"
 #include "core/units.h"
 #include "io/text/decimal_mark.h"
+#include "io/text/memory_files.h"
 #include "io/text/table_head.h"
 #include "io/text/text_file.h"
 
@@ -60,6 +61,7 @@ class Table {
 
   /// Empty if the table lacks the column.
   std::string_view text(const Column& column) const {
+    if (held_ != nullptr) return column ? held_text(column.index) : std::string_view();
     const std::string_view cell = column ? records_.cell(column.index) : std::string_view();
     if (cell.starts_with('#')) refuse_error_value(column, cell);
     return cell;
@@ -86,6 +88,9 @@ class Table {
   void warn(DiagnosticCode code, const std::string& message);
   void refuse_error_value(const Column& column, std::string_view cell) const;
   void survey_dates(const std::function<std::string(const Records&)>& written_in);
+  std::string_view held_text(int column) const;
+  /// Null unless the table is in memory and the column holds numbers.
+  const double* held_number(const Column& column) const;
   bool is_no_row();
   void check_cells();
   bool may_be_short();
@@ -109,6 +114,9 @@ class Table {
   std::vector<int> short_rows_;
   std::vector<std::string> unmeasured_rows_;
   bool has_serial_dates_ = false;
+  /// Of a table in memory, whose `line_` counts its rows from 1; and the text of each number that was asked for.
+  const MemoryFile* held_ = nullptr;
+  mutable std::vector<std::string> held_texts_;
 };
 
 }  // namespace sightline

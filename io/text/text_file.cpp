@@ -5,6 +5,7 @@
 #include "core/errors.h"
 #include "core/text.h"
 #include "io/text/encoding.h"
+#include "io/text/memory_files.h"
 #include "io/text/unicode.h"
 #include "io/text/xlsx/workbook.h"
 
@@ -45,6 +46,7 @@ std::string without_sheet(const std::string& path) {
 }
 
 std::string read_text(const std::string& path, Decoding& decoding, Content content) {
+  if (const MemoryFile* held = MemoryFiles::find(path)) return held->text;
   const std::string file = without_sheet(path);
   std::string text = read_bytes(file, content);
   refuse_documents(path, text);

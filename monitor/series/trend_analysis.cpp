@@ -7,6 +7,7 @@
 #include "core/ellipsoid.h"
 #include "core/errors.h"
 #include "core/lists.h"
+#include "core/progress.h"
 #include "core/side_by_side.h"
 #include "core/text.h"
 #include "core/time.h"
@@ -67,6 +68,7 @@ void fit_all(TrendAnalysis& analysis) {
     std::optional<SeriesFitter> fitter;
     for (int k = first; k < end; ++k) {
       const TimeSeries observed = observed_in(analysis, all[k]);
+      report_stage("fitting series");
       const std::vector<double> temperatures = temperatures_at(analysis.points[all[k].point], observed.times);
       const std::vector<double> scales = epoch_scales(analysis.points[all[k].point], all[k].axis);
       try {

@@ -247,4 +247,15 @@ InspectionRun run_inspection(PlanFile plan, PointSource source) {
   return run;
 }
 
+InspectionRun run_inspection(const std::string& plan_path, const std::string& measurement,
+                             const std::vector<std::string>& overrides) {
+  PlanFile plan = load_plan(plan_path, overrides);
+  const std::string input = measurement.empty() ? plan.input : measurement;
+  if (input.empty())
+    throw InputError(plan_path, 0, "no measurement is named; put its file after the plan, or set input in the plan");
+  plan.input_overrides.insert(plan.input_overrides.begin(), plan.decoding.begin(), plan.decoding.end());
+  PointSource source = load_points(input, plan.input_overrides, plan.length_unit);
+  return run_inspection(std::move(plan), std::move(source));
+}
+
 }  // namespace sightline

@@ -65,5 +65,8 @@ AxisRun run_axis_fit(std::vector<PointSource> sources, const std::vector<std::st
 
 PlanFile load_plan(const std::string& path, const std::vector<std::string>& overrides);
 InspectionRun run_inspection(PlanFile plan, PointSource source);
+/// Without a `measurement`, on the plan's own input.
+InspectionRun run_inspection(const std::string& plan_path, const std::string& measurement,
+                             const std::vector<std::string>& overrides);
 
 }  // namespace sightline

@@ -10,6 +10,7 @@
 
 #include "core/text.h"
 #include "io/store/store.h"
+#include "io/text/setting_lines.h"
 
 namespace sightline {
 namespace {
@@ -29,20 +30,6 @@ std::array<unsigned char, 32> sha256(std::istream& stream) {
   std::array<unsigned char, 32> digest{};
   EVP_DigestFinal(context.get(), digest.data(), nullptr);
   return digest;
-}
-
-void list_members(const Setting& parent, const std::string& prefix, const std::vector<std::string>& without,
-                  std::vector<std::string>& lines) {
-  for (int i = 0; i < count(parent.members); ++i) {
-    const Setting& member = parent.members[i];
-    if (std::ranges::find(without, member.key) != without.end()) continue;
-    const std::string path = prefix + (parent.type == Setting::Type::list ? std::to_string(i + 1) : member.key);
-    if (member.type == Setting::Type::table || member.type == Setting::Type::list) {
-      list_members(member, path + ".", without, lines);
-    } else {
-      lines.push_back(path + " = " + printable(member.written));
-    }
-  }
 }
 
 std::string for_shell(const std::string& word) {
@@ -70,12 +57,6 @@ std::string script_hash(std::string_view script) {
   std::array<unsigned char, 45> text{};
   EVP_EncodeBlock(text.data(), digest.data(), digest.size());
   return "'sha256-" + std::string(text.begin(), text.end() - 1) + "'";
-}
-
-std::vector<std::string> list_settings(const Setting& root, const std::vector<std::string>& without) {
-  std::vector<std::string> lines;
-  list_members(root, "", without, lines);
-  return lines;
 }
 
 std::vector<std::string> settings_in(const std::vector<std::string>& inputs) {

@@ -3,8 +3,6 @@
 #include <string>
 #include <vector>
 
-#include "io/text/setting.h"
-
 // What a result was made from, so that it can be made again. Nothing here tells a secret.
 
 namespace sightline {
@@ -14,9 +12,6 @@ std::string checksum_of(const std::string& path);
 
 /// For a page's Content-Security-Policy: `'sha256-…'`.
 std::string script_hash(std::string_view script);
-
-/// A line `table.key = value` for each value, but for those under the keys `without`, at any depth.
-std::vector<std::string> list_settings(const Setting& root, const std::vector<std::string>& without);
 
 /// Those of the TOML files among the inputs, without what they say about delivery and access.
 std::vector<std::string> settings_in(const std::vector<std::string>& inputs);

@@ -86,7 +86,10 @@ TEST(Installation, RunsItsDemoAndServesAConsumerOutsideTheCheckout) {
   output_of({"cmake", "--build", scratch.path("built")});
   const std::string example = prefix + "/share/doc/sightline/config/example/";
   EXPECT_THAT(output_of({scratch.path("built/consumer"), example + "epoch-1.toml", example + "epoch-2.toml"}),
-              AllOf(HasSubstr("32 points"), HasSubstr("P16 moved, dz -0.2 mm"), HasSubstr("radius 2.0000")));
+              AllOf(HasSubstr("32 points"), HasSubstr("P16 moved, dz -0.2 mm"), HasSubstr("radius 2.0000"),
+                    HasSubstr("4 stations")));
+  EXPECT_THAT(output_of({"nm", "-C", scratch.path("built/consumer")}),
+              ::testing::Not(::testing::AnyOf(HasSubstr("WebServer"), HasSubstr("mosquitto"), HasSubstr("el_init"))));
 }
 
 TEST(Init, WritesFilesThatRunAndReplacesNone) {

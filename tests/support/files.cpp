@@ -50,6 +50,16 @@ std::string shared_data(const std::string& name) { return fs::absolute("../share
 
 bool has_shared_data() { return fs::exists(shared_data("gama")); }
 
+void keep_documents(const std::string& text) {
+  const char* folder = std::getenv("SIGHTLINE_DOCUMENTS");
+  if (folder == nullptr || !text.starts_with('{') || text.size() > 400000 ||
+      text.find("\"sightline.") == std::string::npos)
+    return;
+  std::error_code ignored;
+  fs::create_directories(folder, ignored);
+  std::ofstream(fs::path(folder) / (std::to_string(std::hash<std::string>()(text)) + ".json")) << text;
+}
+
 Exit run_program(const std::vector<std::string>& arguments) {
   const Scratch scratch;
   std::vector<std::string> words{program_path()};
@@ -57,6 +67,7 @@ Exit run_program(const std::vector<std::string>& arguments) {
   Process process(words, scratch.write("err", ""));
   process.close_input();
   const int status = process.stop(0);
+  keep_documents(process.output());
   return {status, process.output(), read_file(scratch.path("err"))};
 }
 

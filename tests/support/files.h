@@ -37,6 +37,9 @@ struct Exit {
   std::string err;
 };
 
+/// Saves JSON documents that the program gave, so that the last test can hold them against their schemas.
+void keep_documents(const std::string& text);
+
 /// Runs the `sightline` that was built beside the tests.
 Exit run_program(const std::vector<std::string>& arguments);
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-/// Sightline as a library: what the commands `adjust`, `compare` and `fit` do, in metres and radians.
-/// What does not exist, or cannot be computed, is NaN. Every function throws `Error`.
+/// The first interface of the library, which sdk.h goes beyond: what the commands `adjust`, `compare` and `fit` do, in
+/// metres and radians. What does not exist, or cannot be computed, is NaN. Every function throws `Error`.
 namespace sightline::api {
 
 using Vector = std::array<double, 3>;

@@ -1,5 +1,6 @@
 // Usage: consumer EARLIER LATER
 
+#include <sightline/sdk.h>
 #include <sightline/sightline.h>
 
 #include <cstdio>
@@ -18,9 +19,15 @@ int main(int argc, char** argv) {
     const api::Fit ball =
         api::fit("sphere", {{3, 0, 0}, {-1, 0, 0}, {1, 2, 0}, {1, -2, 0}, {1, 0, 2}}, {"fit.sigma=1 mm"});
     std::printf("radius %.4f +- %.4f\n", ball.shape.radius, ball.sigma.radius);
+
+    const sightline::sdk::Adjustment typed = sightline::sdk::adjust(argv[1]);
+    std::printf("%zu stations\n", typed.stations.size());
     return 0;
   } catch (const api::Error& error) {
     std::fprintf(stderr, "%s\n", error.what());
     return error.bad_input() ? 2 : 1;
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "%s\n", error.what());
+    return 1;
   }
 }

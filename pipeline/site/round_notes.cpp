@@ -1,4 +1,4 @@
-#include "service/round_notes.h"
+#include "pipeline/site/round_notes.h"
 
 #include <fmt/format.h>
 

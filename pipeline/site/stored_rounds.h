@@ -7,7 +7,7 @@
 #include "io/store/journal.h"
 #include "io/store/store.h"
 #include "monitor/watch/round.h"
-#include "service/site.h"
+#include "pipeline/site/site.h"
 
 namespace sightline {
 

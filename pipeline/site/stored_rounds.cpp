@@ -1,12 +1,12 @@
-#include "service/stored_rounds.h"
+#include "pipeline/site/stored_rounds.h"
 
 #include <map>
 #include <thread>
 #include <unordered_set>
 #include <utility>
 
-#include "service/in_order.h"
-#include "service/round_notes.h"
+#include "pipeline/site/in_order.h"
+#include "pipeline/site/round_notes.h"
 
 namespace sightline {
 namespace {

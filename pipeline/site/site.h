@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "io/text/web_address.h"
 #include "monitor/watch/options.h"
 #include "pipeline/survey/setup.h"
-#include "web/server.h"
 
 namespace sightline {
 

@@ -1,12 +1,12 @@
-#include "service/site.h"
+#include "pipeline/site/site.h"
 
 #include <fmt/format.h>
 
 #include <filesystem>
 
 #include "core/text.h"
+#include "io/text/setting_lines.h"
 #include "io/text/words.h"
-#include "report/html/provenance.h"
 
 namespace sightline {
 namespace {
