@@ -40,6 +40,9 @@ FNR == 1 {
   computes = folder ~ /^(adjust|fitting|monitor)$/
 }
 
+# The installed headers name each other without a folder, and nothing else.
+FILENAME ~ /^api\/include\// && /^#include "[^\/]*"/ { next }
+
 folder in checked && /^#include "/ {
   header = $2
   gsub(/"/, "", header)

@@ -10,21 +10,27 @@ namespace sightline {
 namespace {
 
 /// By name: `sightline.adjust/1` for a document, and `job.toml` for a kind of settings file.
-std::map<std::string, std::string_view> all_schemas() {
-  std::map<std::string, std::string_view> schemas;
+std::map<std::string, std::string> all_schemas() {
+  std::map<std::string, std::string> schemas;
   for (const auto& [path, content] : embedded_files()) {
-    if (!path.starts_with("schemas/")) continue;
-    const std::string stem(path.substr(path.rfind('/') + 1, path.rfind('.') - path.rfind('/') - 1));
-    const std::size_t dash = stem.rfind('-');
-    schemas[path.starts_with("schemas/settings/") ? stem + ".toml"
-                                                  : "sightline." + stem.substr(0, dash) + "/" + stem.substr(dash + 1)] =
-        content;
+    if (path == "schemas/settings.json") {
+      // The kinds share most of their tables, so they are definitions in one file.
+      for (const char* kind : {"job", "session", "site", "plan", "layout", "trend", "scene", "profile"}) {
+        schemas[fmt::format("{}.toml", kind)] =
+            fmt::format("{{\n \"allOf\": [{{\"$ref\": \"#/definitions/{}.toml\"}}],{}", kind, content.substr(1));
+      }
+    } else if (path.starts_with("schemas/")) {
+      const std::string_view file = path.substr(path.rfind('/') + 1);
+      const std::size_t dash = file.rfind('-');
+      schemas[fmt::format("sightline.{}/{}", file.substr(0, dash), file.substr(dash + 1, file.rfind('.') - dash - 1))] =
+          content;
+    }
   }
   return schemas;
 }
 
 int print_schema(const std::string& name) {
-  const std::map<std::string, std::string_view> schemas = all_schemas();
+  const std::map<std::string, std::string> schemas = all_schemas();
   std::vector<std::string> names;
   names.reserve(schemas.size());
   for (const auto& [own, content] : schemas) names.push_back(own);

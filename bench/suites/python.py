@@ -16,6 +16,7 @@ from scipy.sparse import coo_matrix
 import sightline
 
 GON = np.pi / 200
+INSTRUMENT = {"sigma_hz": "0.15 mgon", "sigma_v": "0.15 mgon", "sigma_distance": "0.6 mm"}
 
 
 def best_time(runs: int, work: Callable[[], Any]) -> tuple[float, Any]:

@@ -224,7 +224,8 @@ PartAlignment align_to_datums(const std::vector<std::string>& names, const Featu
                               const std::optional<Similarity>& guess) {
   std::vector<Datum> datums;
   for (const std::string& name : names) {
-    const Feature& feature = require_geometry(actual.get(name, "datum"));
+    const Feature& feature = actual.get(name, "datum");
+    require_geometry(feature);
     datums.push_back({&feature, feature.shape, nominal_of(feature, nominal, "datum")});
   }
   const std::vector<Cue> cues = find_cues(datums);

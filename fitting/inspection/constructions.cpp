@@ -119,10 +119,9 @@ std::string describe(const Feature& feature) {
   return fmt::format("the {} {}", name_of(feature.shape.kind), quote(feature.id));
 }
 
-const Feature& require_geometry(const Feature& feature) {
+void require_geometry(const Feature& feature) {
   if (feature.shape.kind == ShapeKind::surface)
     throw GeometryError(describe(feature) + " is of free form, and has only a profile");
-  return feature;
 }
 
 Matrix3 leaving(const Shape& shape) {

@@ -32,7 +32,7 @@ std::pair<double, double> extent_along(const Shape& shape, const std::vector<Vec
 std::vector<Vector3> ends_of(const Shape& shape, const std::vector<Vector3>& points);
 
 /// Throws GeometryError for a free-form surface, which has no centre, axis or plane.
-const Feature& require_geometry(const Feature& feature);
+void require_geometry(const Feature& feature);
 
 /// "the plane 'A'".
 std::string describe(const Feature& feature);

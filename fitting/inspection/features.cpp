@@ -269,7 +269,7 @@ void Features::fit_again(const FeaturePlan& plan, const PointSet& points, double
 void Features::construct(const FeaturePlan& plan, Feature& feature) const {
   std::vector<const Feature*> parents;
   parents.reserve(plan.sources.size());
-  for (const std::string& id : plan.sources) parents.push_back(&require_geometry(get(id)));
+  for (const std::string& id : plan.sources) require_geometry(*parents.emplace_back(&get(id)));
   Constructed made = sightline::construct(plan.construction, parents);
   feature.shape = made.shape;
   feature.outline = std::move(made.outline);

@@ -72,7 +72,10 @@ class PatternPlacer {
     PatternMember member{&characteristic, &feature, feature.outline};
     member.allowed = characteristic.upper + bonus_of(feature, characteristic.material, part_.drawing.plan);
     if (!is_profile(characteristic.type)) {
-      if (!about_datum()) nominal_of(require_geometry(feature), part_.drawing.nominal, "feature");
+      if (!about_datum()) {
+        require_geometry(feature);
+        nominal_of(feature, part_.drawing.nominal, "feature");
+      }
       return member;
     }
     if (characteristic.type == Measurand::point_profile) member.allowed -= characteristic.lower;

@@ -60,7 +60,9 @@ def _add_column(name: str, values: Any, columns: Columns) -> None:
     if isinstance(values, list) and values and all(type(value) is str for value in values):
         columns[name] = values
         return
-    array = np.ma.filled(values.astype(float), np.nan) if isinstance(values, np.ma.MaskedArray) else np.asarray(values)
+    array = np.asarray(values)
+    if isinstance(values, np.ma.MaskedArray):
+        array = np.where(values.mask, np.nan, array.astype(float))
     if array.ndim != 1:
         raise InputError(f"the column {name!r} must be a sequence with one value for each row")
     if array.dtype.kind == "M":

@@ -6,6 +6,7 @@ import os
 from typing import Any, Mapping, Sequence
 
 from . import _core
+from ._errors import InputError
 from ._inputs import Data, Path, Progress, Settings, options_of, plain, settings_file
 from ._results import Adjustment, Comparison, Deviations, Fit, Inspection, Shape, Transformation, Trends, typed
 from ._tables import Characteristics, CommonPoints, Displacements, Points, Poses, Residuals, Series, SurfacePoints
@@ -35,6 +36,8 @@ def compare(
 
     `reference` names the points that should be stable, and `alpha` is the rate of false alarms.
     """
+    if isinstance(earlier, Points) or isinstance(later, Points):
+        raise InputError("adjusted points lack their correlations, on which the tests rest; compare the readings of the two epochs")
     stable, left_out = ([names] if isinstance(names, str) else [str(name) for name in names] for names in (reference, exclude))
     found = _core.compare(plain(earlier), plain(later), stable, left_out, alpha, common_datum, options_of(settings, progress))
     return Comparison(**typed(found, points=Displacements))

@@ -26,7 +26,7 @@ sdk::Network exact_network(double sag = 0) {
 
 TEST(Sdk, ANetworkInMemoryGivesItsPointsResidualsAndPosesAndIsCompared) {
   const sdk::Adjustment survey = sdk::adjust(exact_network());
-  EXPECT_TRUE(survey.diagnostics.empty()) << survey.outputs.summary();
+  EXPECT_EQ(survey.diagnostics.size(), 1U) << "exact readings fail the global test: " << survey.outputs.summary();
   EXPECT_LT(survey.sigma0, 1e-4);
   ASSERT_EQ(survey.stations.size(), 2U);
   EXPECT_NEAR(survey.stations[1].position[0], 6, 1e-8);

@@ -9,9 +9,17 @@ from typing import Any
 import pytest
 
 
+def printed(*words: object) -> str:
+    return subprocess.run([os.environ["SIGHTLINE"], *map(str, words)], check=True, capture_output=True, text=True).stdout
+
+
 def command(*words: object) -> Any:
-    """The JSON that the program prints. It is kept for the check against its schema."""
-    text = subprocess.run([os.environ["SIGHTLINE"], *map(str, words), "--json"], check=True, capture_output=True, text=True).stdout
+    """The JSON that the program prints."""
+    return kept(printed(*words, "--json"))
+
+
+def kept(text: str) -> Any:
+    """Parses a document, and keeps it for the check against its schema."""
     if folder := os.environ.get("SIGHTLINE_DOCUMENTS"):
         Path(folder).mkdir(parents=True, exist_ok=True)
         (Path(folder) / f"{hash(text)}.json").write_text(text)

@@ -83,7 +83,8 @@ def test_sigmas_and_known_points_in_memory_are_in_si_units_too() -> None:
     held = sightline.adjust({**columns, **sigmas}, points=known.set_index("id"))
     assert np.allclose(np.sort(held.points.xyz[:, 0]), np.sort(free.points.xyz[:, 0]) + 100, atol=1e-6)
     assert np.allclose(sightline.transform(free.points, held.points).translation, [100, 0, 0], atol=1e-5)
-    assert not sightline.compare(free.points, held.points).deformed
+    with pytest.raises(sightline.InputError, match="correlations"):
+        sightline.compare(free.points, held.points)
 
 
 def test_points_come_as_any_array_and_a_plan_as_a_dict(tmp_path: Path) -> None:

@@ -16,6 +16,7 @@
 #include "core/numbers.h"
 #include "core/text.h"
 #include "core/time.h"
+#include "tests/support/files.h"
 
 namespace sightline::testing {
 namespace {
@@ -115,6 +116,7 @@ std::string http_get(int port, const std::string& path) {
 }
 
 void Inbox::add(std::string message) {
+  keep_documents(message.substr(std::min(message.find('{'), message.size())));
   const std::lock_guard lock(mutex_);
   messages_.push_back(std::move(message));
 }

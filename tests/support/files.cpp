@@ -19,6 +19,10 @@ Scratch::Scratch() : folder_((fs::temp_directory_path() / "sightline-XXXXXX").st
 
 Scratch::~Scratch() {
   std::error_code ignored;
+  for (fs::recursive_directory_iterator file(folder_, ignored); file != fs::end(file); file.increment(ignored)) {
+    if (file->path().filename() == "result.json" && file->is_regular_file(ignored))
+      keep_documents(read_file(file->path()));
+  }
   fs::remove_all(folder_, ignored);
 }
 

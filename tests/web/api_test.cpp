@@ -40,6 +40,7 @@ TEST(LiveApi, AForeignPageChangesNothing) {
   site.control("move P3 0 0 -0.008");
   ASSERT_TRUE(eventually([&] { return !fetch(url + "/api/status").json()["alerts"].empty(); }));
 
+  EXPECT_EQ(fetch(url + "/api/points").json()["points"][2]["id"], "P3");
   const json first{{"number", 1}};
   for (const char* header : {"Origin: http://other.example", "Origin: null", "Origin: http://127.0.0.1:1",
                              "Host: other.example", "Host: 127.0.0.1.other.example", "X-Forwarded-For: 192.0.2.1"}) {

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "tests/service/receivers.h"
+#include "tests/support/files.h"
 
 namespace sightline::testing {
 
@@ -27,6 +28,7 @@ HttpAnswer fetch(const std::string& url, const std::vector<std::string>& headers
   if (!body.empty()) curl_easy_setopt(curl.get(), CURLOPT_POSTFIELDS, body.c_str());
   if (curl_easy_perform(curl.get()) == CURLE_OK) curl_easy_getinfo(curl.get(), CURLINFO_RESPONSE_CODE, &answer.status);
   curl_slist_free_all(list);
+  keep_documents(answer.body);
   return answer;
 }
 
