@@ -58,7 +58,7 @@ if(SIGHTLINE_VIEWER)
   add_subdirectory(viewer)
 endif()
 
-if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD)
+if(PROJECT_IS_TOP_LEVEL)
   add_subdirectory(packaging)
 endif()
 
