@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 import pandas
 from conftest import command
@@ -46,3 +47,9 @@ def test_backups_are_reprocessed_side_by_side_on_a_dask_cluster(girder: tuple[Pa
     first = table.groupby("settings")["first"].max()
     assert first["confirm after 4"] > first["as it is"]
     assert table[table.settings == "ignore below 50 mm"].alerts.sum() == 0
+
+
+def test_the_manuals_example_runs() -> None:
+    names: dict[str, Any] = {}
+    exec(Path("docs/python.md").read_text().split("```python\n")[1].split("```")[0], names)
+    assert len(names["table"]) == len(names["plane"].residuals) > 3
