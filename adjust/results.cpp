@@ -219,8 +219,8 @@ void collect_results(const Survey& survey, Fit fit, Solution& solution) {
   const Diagnostics of_solving = std::exchange(solution.warnings, {});
   add_warnings(survey, fit, solution);
   if (cofactors.datum().widened)
-    solution.warnings.add("datum_widened",
-                          "the datum points are too few to hold the network; all points hold what they leave open");
+    solution.warnings.add(
+        "datum_widened", "the datum points are too few to fix the network, so all points define the rest of the datum");
   solution.warnings.append(of_solving);
   solution.precision =
       std::make_shared<Precision>(Precision{survey.earth,

@@ -33,6 +33,24 @@ const std::vector<Option>& adjustment_options() {
   return options;
 }
 
+struct CommandGroup {
+  std::string heading;
+  std::vector<std::string> names;
+};
+
+/// The help lists the commands in this order. One that is not named here comes last.
+const std::vector<CommandGroup>& command_groups() {
+  static const std::vector<CommandGroup> groups{
+      {"Get started", {"demo", "init", "schema"}},
+      {"Measure", {"plan", "instrument", "session", "emulate", "epochs"}},
+      {"Compute coordinates", {"convert", "adjust", "transform", "combine", "geoid"}},
+      {"Inspect a part", {"fit", "deviate", "inspect"}},
+      {"Watch a structure", {"teach", "monitor", "alerts", "reference"}},
+      {"Analyse movement", {"compare", "trend", "reprocess", "runs"}},
+      {"Show results", {"report", "view"}}};
+  return groups;
+}
+
 /// A name must be spelled as `read_text` spells it, but a file as it is on the disk.
 std::string as_in_files(const std::string& value) {
   std::error_code ignored;
@@ -44,7 +62,19 @@ class CommandLine {
   CommandLine(int argc, char** argv) : words_(argv + 1, argv + argc) {
     app_.set_version_flag("--version", "sightline " SIGHTLINE_VERSION);
     app_.require_subcommand(0, 1);
-    for (const Command& command : commands_) add_command(app_, command);
+    std::vector<const Command*> ungrouped;
+    ungrouped.reserve(commands_.size());
+    for (const Command& command : commands_) ungrouped.push_back(&command);
+    for (const CommandGroup& group : command_groups()) {
+      for (const std::string& name : group.names) {
+        const auto command = std::ranges::find(ungrouped, name, &Command::name);
+        if (command == ungrouped.end()) continue;
+        add_command(app_, **command);
+        app_.get_subcommand(name)->group(group.heading);
+        ungrouped.erase(command);
+      }
+    }
+    for (const Command* command : ungrouped) add_command(app_, *command);
   }
 
   int run(int argc, char** argv) {

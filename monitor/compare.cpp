@@ -309,7 +309,7 @@ Comparison compare(Epoch earlier, Epoch later, const CompareOptions& options) {
   if (!options.common_datum) explain_datum(difference, reference, stable, result);
   if (displacements.datum.widened)
     result.warnings.add("datum_widened",
-                        "the stable points are too few to hold the datum; all points hold what they leave open");
+                        "the stable points are too few to fix the datum, so all points define the rest of it");
   if (freedoms[kScale])
     result.warnings.add("scale_in_datum", "the scale is part of the datum, so a uniform expansion cannot be seen");
   analyse_shapes(difference, displacements, options, result);

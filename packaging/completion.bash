@@ -4,7 +4,7 @@ _sightline() {
   local word=${COMP_WORDS[COMP_CWORD]} command=() help names typed
   for typed in "${COMP_WORDS[@]:1:COMP_CWORD}"; do
     help=$("$1" "${command[@]}" --help 2>/dev/null)
-    names=$(sed -n '/^Subcommands:/,$s/^  \([a-z][a-z]*\).*/\1/p' <<<"$help")
+    names=$(sed -n '/^Options:/,$s/^  \([a-z][a-z]*\).*/\1/p' <<<"$help")
     if ((${#command[@]} + 1 == COMP_CWORD)) || ! grep -qxF -- "$typed" <<<"$names"; then break; fi
     command+=("$typed")
   done

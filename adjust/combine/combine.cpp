@@ -303,7 +303,8 @@ class Stack {
           return member.equations.motions.cols() < defect_.cols();
         }))
       throw GeometryError(
-          "the blocks do not hold each other: some can move against the rest; they need more shared points, not on one "
+          "the blocks are not rigidly connected: some can move against the rest; they need more shared points, not on "
+          "one "
           "line");
   }
 

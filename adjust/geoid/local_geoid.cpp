@@ -97,7 +97,7 @@ LocalGeoid::LocalGeoid(const std::vector<FieldValue>& given, const GeoidOptions&
                              options.reject_blunders ? "left out" : "kept", list_names(blunders)));
   if (left_out_ratio > 1.3)
     warnings.add("sigmas_scaled",
-                 fmt::format("values that are left out are missed by {:.2f} times their sigma, so the sigmas "
+                 fmt::format("the leave-one-out residuals are {:.2f} times their sigmas, so the sigmas "
                              "of the results are multiplied by that",
                              left_out_ratio));
 }

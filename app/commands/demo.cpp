@@ -49,7 +49,17 @@ int run_demo_command(CommonArguments common, const DemoArguments& arguments) {
   const EpochPair pair = compare_files(inputs, {});
   const Presentation presentation = present(pair);
   write_folder(presentation, folder.string());
-  print(presentation, common.json);
+  if (common.json) {
+    print(presentation, true);
+  } else {
+    say(presentation.document().headline + "\n");
+    for (const PointChange& point : pair.comparison.points) {
+      if (!point.moved) continue;
+      const Vector3 way = point.displacement.normalized();
+      say(fmt::format("  {} by {:.3f} mm, with a sigma of {:.3f} mm\n", point.id, 1e3 * point.displacement.norm(),
+                      1e3 * std::sqrt(way.dot(point.covariance * way))));
+    }
+  }
   say(fmt::format("\nOpen the report: {}\nTo watch a structure in a browser, add --live.\n",
                   fs::absolute(folder / "report.html").lexically_normal().string()));
   return common.check && pair.comparison.deformed() ? kNegativeVerdict : kDone;

@@ -31,7 +31,7 @@ Command transform_command() {
                       {"--datum", &arguments->datum, "ID,...",
                        "Put FROM into the datum of these points, fitted to TO if that is given"},
                       {"--freedoms", SettingKey{"transform.freedoms"}, "shift|levelled|rigid|similarity",
-                       "What that datum settles (the defect of FROM)"}},
+                       "The freedoms that this datum fixes; by default the datum defect of FROM"}},
           .run =
               [arguments](const CommonArguments& common) {
                 TransformRun run = run_transform(*arguments, common.overrides);

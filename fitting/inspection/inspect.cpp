@@ -260,7 +260,7 @@ class Inspector {
     if (errors->first().suspect) {
       result.error = "no uncertainty: it rests on a suspect point or a rejected alignment";
     } else if (errors->first().ambiguous) {
-      result.error = "no uncertainty: a feature that it rests on could as well be quite another shape";
+      result.error = "no uncertainty: a quite different shape fits one of its features equally well";
     } else if (result_.trials == 0) {
       result.error = "no uncertainty: the points have no sigmas";
     } else {
@@ -268,7 +268,8 @@ class Inspector {
           errors->uncertainty(plan_.confidence, result_.trials).with_dof(plan_.confidence, variance_dof_);
       result.uncertainty = {std::hypot(own.sigma, plan.sigma), std::hypot(own.below, factor * plan.sigma),
                             std::hypot(own.above, factor * plan.sigma)};
-      if (!known(own.sigma)) result.error = "no uncertainty: errors as large as those of the points undo its features";
+      if (!known(own.sigma))
+        result.error = "no uncertainty: its features could not be computed in too many of the trials";
       check_size(*errors, result);
     }
     result.verdict =
@@ -276,7 +277,7 @@ class Inspector {
     // With the missing member the pattern could only fit worse, so that a failure stands.
     if (errors->first().placed && errors->first().placed->incomplete && result.verdict == Conformity::conforms) {
       result.verdict = Conformity::undecided;
-      result.error = "another feature of its pattern is missing, and would have a say in where the zones lie";
+      result.error = "another feature of its pattern is missing, and could change where the zones lie";
     }
     if (plan.toleranced() && result.error.empty()) assess(*errors, result);
   }

@@ -6,6 +6,7 @@
 #include <cstring>
 #include <filesystem>
 
+#include "core/numbers.h"
 #include "core/text.h"
 #include "io/helper_program.h"
 #include "io/model/mesh_sides.h"

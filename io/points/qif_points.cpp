@@ -58,7 +58,7 @@ class QifReader {
       }
     }
     for (const XmlNode feature : features) take_feature(feature);
-    for (MeasuredSet& set : sets_) {
+    for (const MeasuredSet& set : sets_) {
       if (set.users.empty()) add_feature({.name = "set" + set.id, .probe_radius = set.probe_radius}, set.positions);
     }
     for (const XmlNode device : elements_in(element_at(xml_.root(), "MeasurementResources/MeasurementDevices"))) {

@@ -106,7 +106,7 @@ void judge_all(TrendAnalysis& analysis) {
         },
         "these step at their very start or end, which one bad epoch would explain as well: "},
        {[](const SeriesModel& model) { return model.inflation > 1; },
-        "these wander more slowly than AR(1) noise does, so their sigmas were widened: "},
+        "these have more long-period noise than AR(1) explains, so their sigmas were widened: "},
        {[](const SeriesModel& model) { return model.spikes > 0; },
         "these have single values or jumps beyond 5 sigmas, which stay in the fit: "},
        {[](const SeriesModel& model) { return (model.end - model.start) * (1 - model.rho) < 5 * model.spacing; },

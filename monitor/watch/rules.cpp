@@ -322,10 +322,10 @@ void check_limits(const WatchOptions& options, EpochFindings& findings) {
       ids.push_back(point.id);
   }
   if (!ids.empty())
-    findings.warnings.add(
-        "limit_too_fine",
-        "the displacement limit is below the movement that one epoch can detect, so it may be passed unnoticed at " +
-            list_names(ids));
+    findings.warnings.add("limit_too_fine",
+                          "the displacement limit is below the movement that one epoch can detect, so it may be "
+                          "exceeded without an alert at " +
+                              list_names(ids));
 }
 
 RuleEvidence fact(Rule rule, std::string subject, Severity severity, std::string text) {

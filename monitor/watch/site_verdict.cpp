@@ -128,7 +128,8 @@ void add_warnings(const Comparison& comparison, EpochFindings& findings) {
     findings.warnings.add(
         "sigmas_scaled",
         fmt::format("the readings scatter {:g} or more times as much as their sigmas say, so the monitor "
-                    "goes by what it learns of them; correct them under [instrument]",
+                    "uses the scatter that it has estimated. Unless a target moved during the round, correct them "
+                    "under [instrument]",
                     findings.variance.factor < 25 ? 1.4 : 5));
 }
 

@@ -120,7 +120,10 @@ TEST(Program, ExitStatus) {
   EXPECT_EQ(run_program({"compare", kFirst, kSecond}).status, 0);
   EXPECT_EQ(run_program({"compare", kFirst, kSecond, "--check"}).status, 3);
   EXPECT_EQ(run_program({"compare", kFirst, kFirst, "--check"}).status, 0);
-  EXPECT_EQ(run_program({"--help"}).status, 0);
+  const Exit help = run_program({"--help"});
+  EXPECT_EQ(help.status, 0);
+  EXPECT_THAT(help.out, HasSubstr("Inspect a part:\n  fit "));
+  EXPECT_THAT(help.out, ::testing::Not(HasSubstr("Subcommands:"))) << "a command is in no group";
   for (const std::vector<std::string>& arguments :
        std::vector<std::vector<std::string>>{{},
                                              {"adjust"},
