@@ -242,10 +242,10 @@ py::dict trend_for_python(const py::object& series, const py::object& options) {
   const Trends result = unlocked(options, [input = input_in(series)](const Options& own) { return trend(input, own); });
   const std::vector<SeriesTrend>& all = result.series;
   using Row = SeriesTrend;
-  py::dict columns("point"_a = column(all, &Row::point), "component"_a = column(all, &Row::component),
-                   "p_value"_a = column(all, &Row::p_value), "moves"_a = column(all, &Row::moves),
-                   "limit_time"_a = column(all, &Row::limit_time), "failure_time"_a = column(all, &Row::failure_time),
-                   "model"_a = column(all, &Row::model));
+  const py::dict columns("point"_a = column(all, &Row::point), "component"_a = column(all, &Row::component),
+                         "p_value"_a = column(all, &Row::p_value), "moves"_a = column(all, &Row::moves),
+                         "limit_time"_a = column(all, &Row::limit_time),
+                         "failure_time"_a = column(all, &Row::failure_time), "model"_a = column(all, &Row::model));
   for (const auto& [name, member] :
        {std::pair<std::string, Estimate Row::*>("velocity", &Row::velocity), {"displacement", &Row::displacement}}) {
     columns[name.c_str()] = column(all, [part = member](const Row& row) { return (row.*part).value; });

@@ -16,8 +16,10 @@ LiveModel::LiveModel(const std::vector<std::string>& words, Unit unit) {
       throw ValueError(quote(words[i]) + " is none of offset=19.05mm, sigma_offset=5um, tolerance=0.2mm and unit=mm");
     if (sides[0] == "unit") {
       unit = parse_unit(sides[1], Dimension::length);
-    } else if ((*lengths.at(sides[0]) = parse_quantity(sides[1], Dimension::length)) < 0) {
-      throw ValueError(quote(words[i]) + " must not be negative");
+    } else {
+      const double length = parse_quantity(sides[1], Dimension::length);
+      if (length < 0) throw ValueError(quote(words[i]) + " must not be negative");
+      *lengths.at(sides[0]) = length;
     }
   }
   model_ = read_model(words[0], unit);

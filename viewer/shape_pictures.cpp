@@ -85,6 +85,23 @@ void show_failures(Picture& picture) {
   }
 }
 
+void widen_scale(Picture& picture, const json& deviations) {
+  for (const json& point : in(deviations, "points")) {
+    if (in(point, "rejected") != true)
+      picture.scale.reach = std::max(picture.scale.reach, 1e3 * std::abs(or_zero(number(in(point, "deviation")))));
+  }
+}
+
+void add_feature(Picture& picture, const json& shape, const std::set<std::string>& failed) {
+  const std::string id = shape.contains("id") ? text(shape["id"]) : text(in(shape, "shape"));
+  const bool bad = failed.contains(id);
+  add_outline(picture, outline_inshape, bad ? kOrange : kGrey);
+  add_marker(
+      picture,
+      {vector_in(in(shape, "point")), bad ? Symbol::diamond : Symbol::square, bad ? kOrange : kBlue, id, bad ? 3 : 2},
+      bad ? "feature out of tolerance" : "feature");
+}
+
 }  // namespace
 
 void draw_deviations(Picture& picture, const json& result) {
@@ -145,19 +162,10 @@ void draw_shapes(Picture& picture, const json& result) {
   };
   picture.scale = {"deviation, mm; + is outside"};
   for (const json* shape : shapes) {
-    for (const json& point : in(deviations_of(*shape), "points")) {
-      if (in(point, "rejected") != true)
-        picture.scale.reach = std::max(picture.scale.reach, 1e3 * std::abs(or_zero(number(in(point, "deviation")))));
-    }
+    widen_scale(picture, deviations_of(*shape));
   }
   for (const json* shape : shapes) {
-    const std::string id = shape->contains("id") ? text((*shape)["id"]) : text(in(*shape, "shape"));
-    const bool bad = failed.contains(id);
-    add_outline(picture, outline_in(*shape), bad ? kOrange : kGrey);
-    add_marker(picture,
-               {vector_in(in(*shape, "point")), bad ? Symbol::diamond : Symbol::square, bad ? kOrange : kBlue, id,
-                bad ? 3 : 2},
-               bad ? "feature out of tolerance" : "feature");
+    add_feature(picture, *shape, failed);
     add_whiskers(picture, deviations_of(*shape));
   }
   show_failures(picture);

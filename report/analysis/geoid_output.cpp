@@ -89,6 +89,12 @@ Sheet geoid_values_sheet(const GeoidRun& run) {
           .verdict = [&, order](int row) { return values[order[row]].blunder ? Verdict::bad : Verdict::good; }};
 }
 
+void mark_given_values(const GeoidRun& run, int quantity, ValueMap& map) {
+  for (const CheckedValue& value : run.geoid.values) {
+    if (static_cast<int>(value.quantity) == quantity) (value.blunder ? map.rings : map.dots).push_back(value.place);
+  }
+}
+
 std::vector<Figure> geoid_figures(const GeoidRun& run) {
   const Vector2 size = run.high - run.low;
   const Eigen::Array2i cells =
@@ -110,9 +116,7 @@ std::vector<Figure> geoid_figures(const GeoidRun& run) {
     for (int k = 0; k < count(field); ++k)
       map.add_cell(centres[k], cell,
                    (sigma ? field[k][quantity].sigma : field[k][quantity].value - mean) / shown.factor);
-    for (const CheckedValue& value : run.geoid.values) {
-      if (static_cast<int>(value.quantity) == quantity) (value.blunder ? map.rings : map.dots).push_back(value.place);
-    }
+    mark_given_values(run, quantity, map);
     const std::string title =
         fmt::format("{} {}", sigma ? "Sigma of the" : "The",
                     quantity % 3 == 0 ? std::string(shown.title) : "deflection " + field_key(quantity));

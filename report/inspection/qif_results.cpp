@@ -62,7 +62,7 @@ class QifResults {
     const Node features = add(root, "Features");
     const Node characteristics = add(root, "Characteristics");
     add(characteristics, "FormalStandardId", standard);
-    Node all_results = add(root, "Results");
+    const Node all_results = add(root, "Results");
     const Node results = qif_.add_entry(add(all_results, "MeasurementResultsSet"), "MeasurementResults");
     add_detail(results, "InspectionTraceability/InspectionOperator/Name", "Inspector");
     features_ = write_qif_features(run_.inspection, qif_, features, results);
@@ -73,7 +73,7 @@ class QifResults {
     const std::string status =
         std::array{"PASS", "FAIL", "UNKNOWN", "UNKNOWN"}[static_cast<int>(run_.inspection.verdict)];
     add(results, "InspectionStatus/InspectionStatusEnum", status);
-    Node set = add(all_results, "ActualComponentSets/ActualComponentSet");
+    const Node set = add(all_results, "ActualComponentSets/ActualComponentSet");
     set.parent().append_attribute("n") = 1;
     const Node component = qif_.add_entry(set, "ActualComponent");
     add_detail(component, "SerialNumber", "Serial");

@@ -104,7 +104,8 @@ TEST(GeoidProgram, WhatTheDataCannotDetermineIsNamed) {
   const Scratch scratch;
   std::string gravity = "id,x,y,dg[mGal],sigma_dg\n";
   for (int k = 0; k < 16; ++k)
-    gravity += fmt::format("G{},{},{},{},0.2\n", k, 500 * (k % 4), 500 * (k / 4), 5 * std::sin(k % 4) + k / 4);
+    gravity +=
+        fmt::format("G{},{},{},{},0.2\n", k, 500 * (k % 4), 500 * (k / 4), 5 * std::sin(k % 4) + std::floor(k / 4.0));
   const std::string places = scratch.write("places.csv", "id,x,y\nA,700,700\n");
   const json open = json_from({"geoid", scratch.write("g.csv", gravity), "--at", places, "--check"}, 3);
   EXPECT_THAT(open["warning_codes"], Contains("geoid_undetermined"));
@@ -140,7 +141,7 @@ class HallOnAGeoid : public ::testing::Test {
     std::string grid = "x,y,n\n";
     for (int k = 0; k < 41 * 21; ++k)
       grid += fmt::format("{0},{1},{2}\n", 20 * (k % 41) - 100, 20 * (k / 41) - 200,
-                          height(20 * (k % 41) - 100, 20 * (k / 41) - 200));
+                          height(20 * (k % 41) - 100, 20 * std::floor(k / 41.0) - 200));
     scratch.write("grid.csv", grid);
     std::string readings = "station,target,hz,v,sd\n";
     for (const char* station : {"S1", "S2"}) {

@@ -82,8 +82,7 @@ TEST_F(Block, EveryKindOfCharacteristicIsHandedOverAsValidQifAndAsAFirstArticleT
   feature("id = 'P', shape = 'point', points = 'T_4', nominal = [100, 50, 50], nominal_direction = 'z'");
   std::vector<std::string> texts{
       "type = 'diameter', feature = 'H', nominal = 20, upper = 0.2, lower = -0.1, id = '=1+1 <b>', location = 'B3'",
-      "type = 'position', feature = 'H', datums = ['A', 'B', 'C'], tolerance = 0.1, modifier = 'mmc', size = [19.9, "
-      "20.2]",
+      "type = 'position', feature = 'H', datums = ['A','B','C'], tolerance = 0.1, modifier='mmc', size=[19.9, 20.2]",
       "type = 'radius', feature = 'S', max = 10",
       "type = 'angle', feature = 'K', nominal = 33, tolerance = 1",
       "type = 'angle', features = ['A', 'B']",
@@ -99,8 +98,8 @@ TEST_F(Block, EveryKindOfCharacteristicIsHandedOverAsValidQifAndAsAFirstArticleT
         "'sphericity', feature = 'S'", "'cylindricity', feature = 'H'", "'parallelism', feature = 'T', datum = 'A'",
         "'perpendicularity', feature = 'H', datum = 'A'", "'angularity', feature = 'B', datum = 'A', angle = 90",
         "'position', feature = 'S'", "'coaxiality', feature = 'G', datum = 'H'",
-        "'coaxiality', feature = 'G', datum = {feature = 'H', modifier = 'mmc', size = [19.9, 20.2]}, modifier = "
-        "'mmc', size = [19.9, 20.1]",
+        ("'coaxiality', feature = 'G', datum = {feature = 'H', modifier = 'mmc', size = [19.9, 20.2]}, "
+         "modifier = 'mmc', size = [19.9, 20.1]"),
         "'symmetry', feature = 'S', datum = 'M'", "'runout', feature = 'R', datum = 'H'",
         "'total_runout', feature = 'G', datum = 'H'", "'line_profile', feature = 'R'",
         "'surface_profile', feature = 'T', datum = 'A', outside = 0.4", "'point_profile', feature = 'P'"})

@@ -60,6 +60,7 @@ TEST_F(Pattern, ItsWorstShareOfAToleranceIsTheLeastThatASearchFindsInAnyOrder) {
     std::map<std::string, double> first;
     for (const std::array<int, 4>& order : {std::array{0, 1, 2, 3}, {3, 1, 0, 2}}) {
       std::vector<std::string> texts;
+      texts.reserve(order.size());
       for (const int k : order)
         texts.push_back(fmt::format("type = 'position', feature = 'H{}', datum = 'A', pattern = 'p', tolerance = {}",
                                     k + 1, tolerances[k]));
@@ -175,8 +176,7 @@ TEST_F(Pattern, IntervalsCoverTheTruthOnFormsOfAnotherKind) {
   const std::string faces = features;
   const std::vector<std::string> texts{
       "type = 'position', feature = ['H1', 'H2', 'H3', 'H4'], datum = 'A', tolerance = 0.2",
-      "type = 'position', feature = 'W', datums = ['A', 'B', 'C'], tolerance = 0.1, modifier = 'mmc', size = [19.8, "
-      "20.2]",
+      "type = 'position', feature = 'W', datums = ['A','B','C'], tolerance = 0.1, modifier='mmc', size=[19.8, 20.2]",
       "type = 'two_point_size', feature = 'W', nominal = 20, tolerance = 0.1",
       "type = 'line_profile', feature = 'W', tolerance = 0.1",
       "type = 'surface_profile', feature = 'T', datum = 'A', upper = 0.1, lower = -0.02",
