@@ -95,7 +95,7 @@ void widen_scale(Picture& picture, const json& deviations) {
 void add_feature(Picture& picture, const json& shape, const std::set<std::string>& failed) {
   const std::string id = shape.contains("id") ? text(shape["id"]) : text(in(shape, "shape"));
   const bool bad = failed.contains(id);
-  add_outline(picture, outline_inshape, bad ? kOrange : kGrey);
+  add_outline(picture, outline_in(shape), bad ? kOrange : kGrey);
   add_marker(
       picture,
       {vector_in(in(shape, "point")), bad ? Symbol::diamond : Symbol::square, bad ? kOrange : kBlue, id, bad ? 3 : 2},
